@@ -61,7 +61,7 @@ def analysis(problem: Problem) -> None:
     counts = sum(site.measured.sum(axis=1) for site in problem.radials)
     hour = int(np.argmin(abs(counts - 630)))
     forecast, H, y, R = one_hour(problem, hour)
-    method = Etkf(members=MEMBERS, rep_error=ERROR)
+    method = Etkf(calibrate=False, members=MEMBERS, rep_error=ERROR)
     rows = ensemble.member_times(problem.model, MEMBERS, method.seed)
     chosen = problem.model.state[rows].astype(float)
     members = forecast + chosen - chosen.mean(axis=0)

@@ -5,7 +5,7 @@ import numpy as np
 import blending
 from benchmarks.report import report
 from blending.methods.nudging import Nudging
-from blending.scores.validation import covered_points
+from blending.scores.coverage import covered_points
 
 LEADS = np.array([0, 1, 3, 6, 12, 24])
 

@@ -8,7 +8,7 @@ from blending.core.grid import components
 from blending.methods.etkf import Etkf
 from blending.methods.spacetime import Spacetime
 from blending.methods.variational import EofTwoDVar
-from blending.scores.validation import covered_points
+from blending.scores.coverage import covered_points
 
 NINETY_PERCENT = 1.645
 ERRORS = (0.06, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.6)

@@ -1,13 +1,14 @@
 """The functions that scripts and notebooks call."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import pandas as pd
 import xarray as xr
 
-from blending.core.errors import SeablendError
+from blending.core.errors import WARNING, SeablendError
 from blending.experiments.case import Case, load_case
 from blending.experiments.comparison import comparisons
 from blending.experiments.contest import Contest
@@ -23,7 +24,9 @@ from blending.io.zarr_writer import is_zarr_name
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
 from blending.prepare.pipeline import Preparation
+from blending.scores.patches import patch_score
 from blending.scores.sweep import Sweep
+from blending.scores.validation import Validation
 from blending.scores.withholding import Withholding
 
 Paths = PathLike | Iterable[PathLike]
@@ -31,20 +34,26 @@ Names = str | Iterable[str]
 
 
 class Blend:
-    """The result of `blend`. Each part is computed when it is first asked for."""
+    """The result of `blend`. Each part is computed when it is first asked for.
+
+    Asking for any of them warns, once, if the blend may be wrong.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._warned: set[str] = set()
 
     @cached_property
     def dataset(self) -> xr.Dataset:
         """u, v and, where the method has them, u_std and v_std, in m/s on (time, lat, lon)."""
+        self._warn(self._patches)
         return self._run.dataset()
 
     @cached_property
     def scores(self) -> pd.DataFrame:
         """RMS, RER and skill score at each site, dependent and independent."""
-        return scores_of(self._run).to_frame()
+        self._warn(validation := scores_of(self._run))
+        return validation.to_frame()
 
     def save(
         self,
@@ -64,6 +73,18 @@ class Blend:
             write_netcdf(self.dataset, path)
         else:
             write_output(self._run, path, hour=hour, site=site, figure=figure)
+        self._warn(self._patches)
+
+    @cached_property
+    def _patches(self) -> Validation:
+        """A check that costs one more blend, where the scores cost one for each site."""
+        return Validation((), 1, patch_score(self._run.given, self._run.method))
+
+    def _warn(self, validation: Validation) -> None:
+        for note in (*self._run.case.warnings, *validation.warnings):
+            if note not in self._warned:
+                self._warned.add(note)
+                warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=3)
 
 
 def load(

@@ -2,8 +2,6 @@
 
 import argparse
 
-import pandas as pd
-
 from blending.cli.options import (
     BEST,
     Commands,
@@ -20,6 +18,8 @@ from blending.experiments.outputs.results import scores_of, sweep_of
 from blending.experiments.outputs.subject import FIGURES, OVERVIEW, Subject
 from blending.io.zarr_writer import check_store, is_zarr_name
 from blending.methods import name_of
+from blending.scores.coverage import why_patches
+from blending.scores.validation import Validation
 
 
 def register(commands: Commands) -> None:
@@ -59,7 +59,7 @@ def blend(options: argparse.Namespace) -> None:
     run = start_run(experiment_from(options))
     for path in files:
         check_destination(path, run.case.material.files)
-    tell(*run.method.notes(run.given))
+    tell(*run.method_notes)
     shown = Subject.of(run, options.figure_hour, options.figure_site)
     with progress_bar() as progress:
         if options.rep_error == BEST:
@@ -68,7 +68,7 @@ def blend(options: argparse.Namespace) -> None:
         for path in stores:
             if found := run.write_zarr(path, progress):
                 tell(f"{path} held {found} times already, which were kept.")
-        scores = pd.DataFrame() if options.no_scores else scores_of(run, progress).to_frame()
+        validation = Validation((), 1) if options.no_scores else scores_of(run, progress)
         for path in files:
             write_output(
                 run,
@@ -79,7 +79,9 @@ def blend(options: argparse.Namespace) -> None:
                 progress=progress,
             )
 
+    scores, on_patches = validation.to_frame(), validation.patch_rms
     if options.json:
+        tell(*validation.warnings)
         print_json(
             {
                 "method": name_of(run.method),
@@ -87,17 +89,26 @@ def blend(options: argparse.Namespace) -> None:
                 "hours": len(run.case.times),
                 "settings": run.experiment.settings,
                 "scores": scores.to_dict("records"),
+                "withheld": on_patches
+                and dict(zip(("first_guess_rms", "rms"), on_patches, strict=True)),
+                "tides": run.written_tides,
                 "output": paths[0] if paths else None,
                 "outputs": paths,
                 **case_fields(run.case),
+                "notes": [*run.notes, *validation.warnings],
             }
         )
         return
     if not options.no_scores:
         print(f"{run.case.title}: {run.method.title}, {len(run.case.times)} times, RMS in m/s")
         print(scores.round(4).to_string(index=False))
+        if on_patches:
+            print("On patches withheld from the blend: {:.4f} to {:.4f}".format(*on_patches))
         if run.case.problem.model is None:
             tell("There is no model: model_rms is that of the method's first guess.")
-        if len(run.case.sites) == 1:
-            tell("Independent validation needs a second site.")
+        if validation.by_patches:
+            tell(why_patches(run.case.problem))
+        tell(*validation.warnings)
+    else:
+        tell("With --no-scores, the blend is not checked against withheld radials.")
     tell(*(f"Wrote {path}" for path in paths))

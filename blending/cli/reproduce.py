@@ -1,11 +1,12 @@
 """`seablend reproduce`: a paper's findings beside ours."""
 
 import argparse
-from dataclasses import asdict
 
 from blending.cli.options import Commands, add_command, add_json_flag
 from blending.cli.terminal import print_json, progress_bar
 from blending.experiments import papers
+
+_KEYS = ("claim", "published", "ours", "holds", "verdict")
 
 
 def register(commands: Commands) -> None:
@@ -19,11 +20,18 @@ def register(commands: Commands) -> None:
 def reproduce(options: argparse.Namespace) -> None:
     with progress_bar() as progress:
         findings = papers.reproduce(options.case.lower(), progress)
+    caveat = papers.CAVEATS.get(options.case.lower())
+    notes = [caveat] if caveat else []
     if options.json:
-        print_json({"simulated": True, "findings": [asdict(finding) for finding in findings]})
+        rows = [{key: getattr(finding, key) for key in _KEYS} for finding in findings]
+        print_json({"simulated": True, "findings": rows, "notes": notes})
         return
-    print("Our figures come from a simulated twin, not from the paper's own data.")
+    print(
+        "Our figures come from a simulated twin, not from the paper's own data.", *notes, sep="\n"
+    )
     for finding in findings:
-        print(f"\n{'holds' if finding.holds else 'FAILS'}  {finding.claim}")
+        print(
+            f"\n{finding.verdict if finding.holds else finding.verdict.upper():<7}{finding.claim}"
+        )
         for label, text in (("published:", finding.published), ("ours:", finding.ours)):
             print(f"       {label:<11}" + text.replace("\n", "\n" + " " * 18))

@@ -14,6 +14,7 @@ from blending.cli.options import (
 )
 from blending.cli.terminal import case_fields, print_json, progress_bar, scheduled, start_run, tell
 from blending.experiments.outputs.results import sweep_of
+from blending.scores.coverage import why_patches
 
 
 def register(commands: Commands) -> None:
@@ -28,8 +29,10 @@ def sweep(options: argparse.Namespace) -> None:
     run = start_run(experiment_from(options))
     with progress_bar() as progress:
         result = sweep_of(run, progress)
-    if len(run.case.sites) == 1:
-        tell("The best value is scored at a second site, and there is none.")
+    withheld = result.withheld
+    assert withheld
+    if result.by_patches:
+        tell(why_patches(run.case.problem))
 
     if options.json:
         curves = [
@@ -48,6 +51,12 @@ def sweep(options: argparse.Namespace) -> None:
                 "model_rms": result.model_rms,
                 "curves": curves,
                 f"best_{result.setting}": result.best,
+                "withheld": {
+                    "rms": withheld.rms.tolist(),
+                    "first_guess_rms": withheld.first_guess_rms,
+                    "best": withheld.best,
+                },
+                "judge_by": "withheld" if result.by_patches else "curves",
                 **case_fields(run.case),
             }
         )
@@ -59,7 +68,10 @@ def sweep(options: argparse.Namespace) -> None:
         },
         index=pd.Index([*result.values, "unblended"], name=result.setting),
     )
+    table["all, on patches"] = [*withheld.rms, withheld.first_guess_rms]
     print(f"{run.case.title}: RMS in m/s over {result.hours} times, of each site blended alone")
     print(table.round(4).to_string())
-    for site, value in result.best.items():
+    for site, value in () if result.by_patches else result.best.items():
         print(f"Best {result.setting} for {site}: {value:g}")
+    if withheld.best is not None:
+        print(f"Best {result.setting} on withheld patches: {withheld.best:g}")

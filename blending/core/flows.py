@@ -7,17 +7,19 @@ smoothed by (1 - l²∇²)⁻², which cannot leak across a headland (Lindgren e
 """
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.grid import Grid
+from blending.core.memo import shared
 
 # With this l, the current along a line decorrelates to 1/e over about one length scale.
 _SMOOTHING_PER_LENGTH = 0.55
 _MAX_MARGIN_CELLS = 24
 _BATCH = 32
+_COAST_CELLS, _COAST_BLOCKING = 0.8, 0.9
 
 
 def random_flows(
@@ -69,6 +71,26 @@ def through_flow(grid: Grid, left: tuple[float, float], right: tuple[float, floa
     psi[free] = splu(laplacian[free][:, free].tocsc()).solve(-(laplacian @ psi)[free])
     u, v = (velocity @ psi).reshape(2, *grid.sea.shape)[:, grid.sea]
     return np.concatenate([u, v]) / np.hypot(u, v).max()
+
+
+@shared(4)
+def along_the_coast(grid: Grid) -> sparse.csr_array:
+    """Takes away most of the flow across a shore."""
+    land = (~grid.sea).astype(float)
+    east, north = (
+        ndimage.gaussian_filter(land, _COAST_CELLS, order=order, mode="nearest")[grid.sea]
+        for order in ((0, 1), (1, 0))
+    )
+    slope = np.hypot(east, north)
+    normal = np.column_stack([east, north]) / (slope[:, None] + 1e-12)
+    blocked = _COAST_BLOCKING * (slope * _COAST_CELLS * np.sqrt(2 * np.pi)).clip(max=1)
+    return pointwise(np.eye(2) - np.einsum("n,ni,nj->nij", blocked, normal, normal))
+
+
+def pointwise(matrices: Floats) -> sparse.csr_array:
+    """Applies a 2 × 2 matrix to the current at each point."""
+    blocks = [[sparse.diags_array(matrices[:, i, j]) for j in range(2)] for i in range(2)]
+    return sparse.block_array(blocks, format="csr", dtype=np.float32)
 
 
 def _stream_function(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array, sparse.csr_array]:

@@ -7,6 +7,7 @@ from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import wrap_near
 from blending.core.grid import Grid
 from blending.core.memo import shared
+from blending.core.problem import Problem
 from blending.core.radials import Radials
 
 
@@ -47,6 +48,12 @@ def projection(grid: Grid, lon: Floats, lat: Floats, heading: Floats) -> sparse.
 @shared(32)
 def radial_operator(grid: Grid, radials: Radials) -> sparse.csr_array:
     return projection(grid, radials.lon, radials.lat, radials.heading)
+
+
+@shared(16)
+def stacked_operator(problem: Problem) -> sparse.csr_array:
+    """H for the cells of all sites, one site after another."""
+    return sparse.vstack([radial_operator(problem.grid, r) for r in problem.radials], format="csr")
 
 
 def as_seen_by(radials: Radials, grid: Grid, states: Floats) -> Floats:

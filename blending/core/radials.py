@@ -86,6 +86,10 @@ class Radials:
             flagged=self.flagged[:, cells],
         )
 
+    def without_empty_cells(self) -> "Radials":
+        reports = self.measured.any(axis=0)
+        return self if reports.all() else self.at_cells(np.flatnonzero(reports)).stowed()
+
     def on_times(self, times: Times, rows: Indices) -> "Radials":
         """The record on another time axis, whose step i takes `rows[i]`, or nothing at -1."""
         empty = (rows < 0)[:, None]

@@ -2,14 +2,15 @@
 
 from collections import ChainMap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from blending.core.arrays import Mask, Times
-from blending.core.errors import FileError, SeablendError
+from blending.core.errors import WARNING, FileError, SeablendError
 from blending.core.grid import Grid
+from blending.core.memo import shared
 from blending.core.operator import reaches
 from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
@@ -23,12 +24,12 @@ from blending.io.coast import land_within, on_land, sea_mask
 from blending.io.sources import listed
 from blending.prepare.domain import covered_area, fitted_grid
 from blending.prepare.gaps import Gaps
+from blending.prepare.notes import site_notes, tide_notes
 from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_site
-from blending.prepare.tides import has_tides
+from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
 from blending.prepare.timeline import common_times, nearest_rows
 
 MAX_GRID_NODES = 250_000
-WARNING = "Warning:"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +75,14 @@ class Case:
                 return site
         raise SeablendError(f"There is no site {named!r}. There are: {', '.join(self.sites)}.")
 
+    def prepared_without(self, site: str, hidden: Mask) -> Prepared:
+        """A site prepared anew, with no part for what is hidden on its raw (time, cell)."""
+        raw, model = self.prepared[site].raw, self.problem.model
+        unusable = _unusable(
+            raw, self.problem.grid, self.land, _artificial_gaps(self)[site] | hidden
+        )
+        return prepare_site(raw, self.preparation, unusable_cells=unusable, model=model)
+
     def __repr__(self) -> str:
         return f"<Case {self.title}: sites {', '.join(self.sites)}, {span(self.times)} UTC>"
 
@@ -96,17 +105,48 @@ def prepare_case(material: Material, preparation: Preparation, progress: Progres
     land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
     progress(0.4, "Preparing the radials")
     prepared = {one.raw.site: one for one in _prepared(material, sites, preparation, grid, land)}
-    notes += _tide_warnings(material, preparation)
-    notes += (_account(one) for one in prepared.values())
+    accounts = [note for one in prepared.values() for note in site_notes(one)]
     usable = tuple(one.radials for one in prepared.values() if one.radials.count)
     if not usable:
         raise FileError(
             listed(material.inputs.radials) or material.title,
-            "no radial is left after preparation. " + " ".join(map(_account, prepared.values())),
+            "no radial is left after preparation. " + " ".join(accounts),
         )
+    notes += accounts + tide_notes([prepared[one.site] for one in usable], preparation)
     progress(1.0, "Preparing the radials")
     problem = Problem(grid, sites[0].times, usable, material.model)
     return Case(material, preparation, problem, prepared, land, tuple(notes))
+
+
+@shared(4)
+def stopped_at(case: Case, stop: np.datetime64) -> Case:
+    """The case with its radials up to `stop` prepared as if none came after.
+
+    The later ones stay as they were in its `problem`, to score the forecast.
+    """
+    later, prepared, sites = (case.times > stop)[:, None], {}, []
+    for whole in case.problem.radials:
+        early = prepared[whole.site] = case.prepared_without(whole.site, later)
+        kept, raw = case.prepared[whole.site].kept_cells, early.raw
+        velocity, error = np.full((2, *raw.velocity.shape), np.nan, np.float32)
+        for cells, radials, rows in (
+            (kept, whole, later),
+            (early.kept_cells, early.radials, ~later),
+        ):
+            at = np.ix_(rows[:, 0], cells)
+            velocity[at], error[at] = radials.velocity[rows[:, 0]], radials.error[rows[:, 0]]
+        both = replace(raw, velocity=velocity, error=error).without_empty_cells()
+        sites.append(
+            replace(both, error=np.nan_to_num(both.error, nan=ERROR_WHERE_NONE_IS_GIVEN)).stowed()
+        )
+    return replace(case, problem=replace(case.problem, radials=tuple(sites)), prepared=prepared)
+
+
+@shared(2)
+def _artificial_gaps(case: Case) -> dict[str, Mask]:
+    """What preparation hid of each site's raw record, which must stay hidden."""
+    masks = Gaps(scenario=case.preparation.gaps).hidden([x.raw for x in case.prepared.values()])
+    return dict(zip(case.prepared, masks, strict=True))
 
 
 def _prepared(
@@ -116,21 +156,15 @@ def _prepared(
     grid: Grid,
     land: shapely.Geometry,
 ) -> list[Prepared]:
-    def prepare(raw: Radials, hidden: Mask, detide: bool) -> Prepared:
-        unusable = {
-            "on land": on_land(land, raw.lon, raw.lat),
-            "outside the grid": ~reaches(grid, raw.lon, raw.lat),
-        }
-        if hidden.any():
-            unusable[HIDDEN] = hidden
-        return prepare_site(raw, preparation, unusable_cells=unusable, detide=detide)
+    def prepare(raw: Radials, hidden: Mask) -> Prepared:
+        unusable = _unusable(raw, grid, land, hidden)
+        return prepare_site(raw, preparation, unusable_cells=unusable, model=material.model)
 
     def prepare_all() -> list[Prepared]:
         masks = Gaps(scenario=preparation.gaps).hidden(sites)
-        detide = _should_detide(material, preparation)
         # Preparing a site takes many times the room of its record.
         each = map if max(mask.size for mask in masks) > BLOCK_VALUES else in_parallel
-        return list(each(lambda n: prepare(sites[n], masks[n], detide), range(len(sites))))
+        return list(each(lambda n: prepare(sites[n], masks[n]), range(len(sites))))
 
     if material.content_key is None:
         return prepare_all()
@@ -139,6 +173,14 @@ def _prepared(
         "prepared", key, lambda: dict(ChainMap(*(one.to_arrays() for one in prepare_all())))
     )
     return [Prepared.from_arrays(raw, stored) for raw in sites]
+
+
+def _unusable(raw: Radials, grid: Grid, land: shapely.Geometry, hidden: Mask) -> dict[str, Mask]:
+    unusable = {
+        "on land": on_land(land, raw.lon, raw.lat),
+        "outside the grid": ~reaches(grid, raw.lon, raw.lat),
+    }
+    return unusable | {HIDDEN: hidden} if hidden.any() else unusable
 
 
 def _on_common_times(material: Material, notes: list[str]) -> list[Radials]:
@@ -182,30 +224,3 @@ def _grid_for(sites: Sequence[Radials], preparation: Preparation) -> Grid:
             "here. Choose a larger one."
         )
     return fitted_grid(area, preparation.grid_km, sea_mask)
-
-
-def _should_detide(material: Material, preparation: Preparation) -> bool:
-    if preparation.detide != "auto":
-        return preparation.detide == "on"
-    return material.model is not None and has_tides(material.model) is False
-
-
-def _tide_warnings(material: Material, preparation: Preparation) -> list[str]:
-    if material.model is None or preparation.detide == "auto":
-        return []
-    tidal = has_tides(material.model)
-    if preparation.detide == "on" and tidal:
-        return [f"{WARNING} the tide is removed from the radials, but the model has tides."]
-    if preparation.detide == "off" and tidal is False:
-        return [f"{WARNING} the radials keep their tide, but the model has none."]
-    return []
-
-
-def _account(site: Prepared) -> str:
-    removed = ", ".join(f"{count} {why}" for why, count in site.removed.items() if count)
-    words = f"{site.raw.site}: {site.radials.count} of {site.raw.count} radials kept"
-    words += f" ({removed})." if removed else "."
-    if site.tide is not None:
-        names = site.tide.names
-        words += f" {len(names)} tidal constituents removed." if names else " Too short to detide."
-    return words

@@ -20,6 +20,8 @@ from blending.scores.metrics import rms
 from blending.scores.taylor import Taylor
 
 GUESS, CELL_MEAN, PERSISTENCE = BASELINES = ("first guess", "cell mean", "persistence")
+# A tie must rule out being worse than the best by more than this share.
+TIE_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +93,7 @@ class Comparison:
             ours, theirs = (float(rms(x.errors[own.solved])) for x in (own, scored[self.reference]))
             return Standing(
                 own,
-                "best" if name == best else _verdict(behind),
+                "best" if name == best else _verdict(behind, scored[best].rms),
                 bootstrap.interval(resampled[name]),
                 behind,
                 bootstrap.interval(resampled[name] / reference),
@@ -144,8 +146,10 @@ def currents_of(contest: Contest, outcome: Outcome) -> Currents | None:
     return Currents(test.given.grid, test.withheld.times, states)
 
 
-def _verdict(behind: Interval) -> str:
-    return "unsure" if np.isnan(behind.high) else "tie" if behind.holds_zero else "worse"
+def _verdict(behind: Interval, best_rms: float) -> str:
+    if not behind.holds_zero:
+        return "worse"
+    return "tie" if behind.high <= TIE_MARGIN * best_rms else "unsure"
 
 
 @shared(8)

@@ -13,12 +13,10 @@ from blending.core.memo import shared
 from blending.core.radials import Radials
 from blending.core.times import HOUR, span, typical_step
 from blending.experiments.case import Case
-from blending.prepare.gaps import Gaps
-from blending.prepare.pipeline import prepare_site
 from blending.scores import withholding
 from blending.scores.bootstrap import Bootstrap
+from blending.scores.coverage import covered_points
 from blending.scores.metrics import rms
-from blending.scores.validation import covered_points
 from blending.scores.withholding import Split, Withholding
 
 
@@ -126,20 +124,11 @@ def _prepared_without(case: Case, window: Radials, rows: Indices, mask: Mask) ->
     if mask.all() or not mask.any():
         return window.without(mask)
     before = case.prepared[window.site]
-    raw = before.raw.without(_artificial_gaps(case)[window.site]).at_cells(before.kept_cells)
-    gap = np.zeros(raw.velocity.shape, dtype=bool)
-    gap[rows] = mask
-    after = prepare_site(
-        raw.without(gap), case.preparation, unusable_cells={}, detide=before.tide is not None
-    )
-    velocity, error = np.full((2, *mask.shape), np.nan, dtype=window.velocity.dtype)
+    gap = np.zeros(before.raw.velocity.shape, dtype=bool)
+    gap[np.ix_(rows, before.kept_cells)] = mask
+    after = case.prepared_without(window.site, gap)
+    velocity, error = np.full((2, *gap[rows].shape), np.nan, dtype=window.velocity.dtype)
     cells = after.kept_cells
     velocity[:, cells], error[:, cells] = after.radials.velocity[rows], after.radials.error[rows]
+    velocity, error = velocity[:, before.kept_cells], error[:, before.kept_cells]
     return replace(window, velocity=velocity, error=error)
-
-
-@shared(2)
-def _artificial_gaps(case: Case) -> dict[str, Mask]:
-    """What preparation hid of each site's raw record, which must stay hidden."""
-    masks = Gaps(scenario=case.preparation.gaps).hidden([x.raw for x in case.prepared.values()])
-    return dict(zip(case.prepared, masks, strict=True))

@@ -81,13 +81,8 @@ def tidal_ellipses(case: Case, constituent: str) -> tuple[Complexes, Complexes]:
 
 def cell_series(case: Case, site: str, cell: int) -> tuple[Floats, Floats]:
     """A cell's kept radials with their tide, and the tidal fit about their mean."""
-    prepared = case.prepared[site]
-    values = prepared.radials.velocity[:, [cell]].astype(float)
-    if fit := prepared.tide:
-        tide = TidalFit(fit.names, fit.latitude, fit.amplitudes[:, [cell]]).at(case.times)
-        values += tide
-    else:
-        tide = _fitted(case, values).at(case.times)
+    values = case.prepared[site].with_tide().velocity[:, [cell]].astype(float)
+    tide = _fitted(case, values).at(case.times)
     return values[:, 0], (tide + mean_of_finite(values - tide))[:, 0]
 
 

@@ -17,6 +17,7 @@ from blending.io.text import decode
 from blending.io.typed_toml import keyword, parse_toml
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
+from blending.methods.etkf import Etkf
 from blending.prepare.pipeline import Preparation
 
 FORMAT_VERSION = 1
@@ -149,5 +150,11 @@ def _from_table(table: dict[str, Any], folder: Path) -> Experiment:
         Inputs(keyword(", ".join(texts("case"))) or None, radials, model, wind=wind),
         keyword(", ".join(texts("method"))) if "method" in stored else DEFAULT_METHOD,
         texts("sites") if "sites" in stored else None,
-        _by_keyword(settings),
+        _with_plain_etkf(_by_keyword(settings)),
     )
+
+
+def _with_plain_etkf(settings: dict[str, Any]) -> dict[str, Any]:
+    """A file with every setting of the ETKF but `calibrate` was saved before there was that one."""
+    lacking = Etkf.declared().keys() - settings.keys()
+    return settings | {"calibrate": False} if lacking == {"calibrate"} else settings

@@ -12,8 +12,8 @@ from blending.core.progress import Progress, part_of, quiet
 from blending.experiments.outage import Outage
 from blending.methods.variational import EofTwoDVar, TwoDVar
 from blending.prepare.tides import fit_tides
+from blending.scores.coverage import covered_points
 from blending.scores.mapping import Ratio, field_errors, radial_error
-from blending.scores.validation import covered_points
 
 TIDE = "M2"
 _TIDE_HOURS = 12

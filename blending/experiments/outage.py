@@ -12,7 +12,6 @@ from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.experiments.case import Case
 from blending.prepare.gaps import Gaps
-from blending.prepare.pipeline import HIDDEN, prepare_site
 
 # A time is one of heavy loss if it lacks this much more of its radials than the usual time does.
 _HEAVY_LOSS = 0.12
@@ -61,20 +60,14 @@ def _outage(case: Case, settings: tuple[tuple[str, object], ...]) -> Outage:
     gaps = gaps.changed(off=",".join(map(case.site_code, gaps.silent)))
     prepared = list(case.prepared.values())
     raw = [site.raw for site in prepared]
-    already = Gaps(scenario=case.preparation.gaps).hidden(raw)
     rest, withheld = [], []
-    for site, hidden, before in zip(prepared, gaps.hidden(raw), already, strict=True):
+    for site, hidden in zip(prepared, gaps.hidden(raw), strict=True):
         if not site.radials.count:
             continue
         cells, left = site.kept_cells, site.radials
         withheld.append(left.without(~hidden[:, cells]))
         if hidden.any():
-            left = prepare_site(
-                site.raw.at_cells(cells),
-                case.preparation,
-                unusable_cells={HIDDEN: (hidden | before)[:, cells]},
-                detide=site.tide is not None,
-            ).radials
+            left = case.prepared_without(left.site, hidden).radials
         rest += [left] if left.count else []
     if not rest:
         raise SeablendError("These gaps hide every radial. Shorten them, or leave a radar on.")

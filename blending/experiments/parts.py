@@ -24,7 +24,13 @@ _TIDE_VALUES = 20_000_000
 
 
 def parts(
-    case: Case, method: Method, given: Problem, start: int, progress: Progress
+    case: Case,
+    method: Method,
+    given: Problem,
+    start: int,
+    progress: Progress,
+    *,
+    restore_tide: bool,
 ) -> Iterator[tuple[slice, Currents]]:
     """The steps from `start` on. The cuts are the same wherever the jobs run."""
     count = len(given.times)
@@ -39,7 +45,7 @@ def parts(
     progress(start / count, "Blending")
     results = map_jobs(partial(_analysed, given, method), jobs)
     for rows, (state, spread) in zip(jobs, results, strict=True):
-        if case.preparation.restore_tide:
+        if restore_tide:
             offset = (rows.start - start) % tide_steps
             state = np.add(
                 state, tide(rows.start - offset)[offset:][: len(state)], dtype=np.float32

@@ -14,16 +14,22 @@ from blending.core.problem import Problem
 from blending.core.progress import Progress, quiet
 from blending.core.settings import PerSite
 from blending.core.spill import roomy
-from blending.experiments.case import Case
+from blending.experiments.case import Case, stopped_at
 from blending.experiments.experiment import FORMAT_VERSION, Experiment
 from blending.experiments.mapping import map_jobs
 from blending.experiments.parts import parts
-from blending.io.cf_writer import axes_of, to_dataset
+from blending.io.cf_writer import axes_of, to_dataset, with_radars
 from blending.io.sources import PathLike
 from blending.io.zarr_writer import Store
 from blending.methods.base import Method
+from blending.methods.forecasting import until
+from blending.prepare.notes import Tides, tide_notes, tides_held
+from blending.scores.coverage import radars_covering
+from blending.scores.patches import Withheld, patch_curves
 from blending.scores.sweep import Sweep, sweep_sites
 from blending.scores.validation import Validation, validate
+
+_RESTORED = "The removed tide is added back to these currents. It fades away from the radars."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +56,36 @@ class Run:
         return self
 
     @property
+    def prepared_case(self) -> Case:
+        """The case, prepared anew where the method's data stop before its end."""
+        stop = self.method.data_stop
+        return self.case if stop is None else stopped_at(self.case, stop)
+
+    @property
     def given(self) -> Problem:
         """All that the method is shown."""
-        return self.case.problem.only(self.sites)
+        return self.prepared_case.problem.only(self.sites)
+
+    @property
+    def tides(self) -> Tides:
+        """Whether the blend holds the tide, before any is added back."""
+        case = self.prepared_case
+        return tides_held([case.prepared[x] for x in self.sites or case.sites], case.preparation)
+
+    @property
+    def written_tides(self) -> Tides:
+        restored = self.case.preparation.restore_tide and self.tides == "removed"
+        return "included" if restored else self.tides
+
+    @property
+    def method_notes(self) -> list[str]:
+        """What the method fell back on and chose, and what a stop of its data changes."""
+        case, given = self.prepared_case, self.given
+        tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
+        changed = [
+            f"{note} That is before the data stop." for note in tides if note not in case.notes
+        ]
+        return [*changed, *self.method.notes(given), *self.method.estimates(given)]
 
     @property
     def experiment(self) -> Experiment:
@@ -61,14 +94,17 @@ class Run:
     @property
     def notes(self) -> tuple[str, ...]:
         """The case's notes, and then the method's."""
-        return (*self.case.notes, *self.method.notes(self.given))
+        return (*self.case.notes, *self.method_notes)
 
     def validations(self) -> Iterator[Validation]:
         truth = self.case.material.truth
-        return validate(self.case.problem, self.method, self.sites, truth, map_jobs)
+        return validate(self.prepared_case.problem, self.method, self.sites, truth, map_jobs)
 
     def sweeps(self) -> Iterator[Sweep]:
-        return sweep_sites(self.case.problem, self.method, self.sites, map_jobs)
+        return sweep_sites(self.prepared_case.problem, self.method, self.sites, map_jobs)
+
+    def patch_curves(self) -> Iterator[Withheld]:
+        return patch_curves(self.given, self.method, map_jobs)
 
     def dataset(self, progress: Progress = quiet) -> xr.Dataset:
         """The whole record, with its spread and any forecast. A long one is in temporary files."""
@@ -76,6 +112,9 @@ class Run:
         whole: dict[Hashable, xr.Variable] = {}
         for rows, part in self._parts(written, 0, progress):
             for name, values in part.data_vars.items():
+                if "time" not in values.dims:
+                    whole[name] = values.variable
+                    continue
                 if name not in whole:
                     room = roomy((len(written.times), *values.shape[1:]), values.dtype)
                     whole[name] = xr.Variable(values.dims, room, values.attrs)
@@ -103,19 +142,26 @@ class Run:
     def _parts(
         self, written: Problem, start: int, progress: Progress
     ) -> Iterator[tuple[slice, xr.Dataset]]:
-        case = self.case
+        case = self.prepared_case
+        restored = self.written_tides != self.tides
+        notes = [*self.notes, *[_RESTORED] * restored]
         attributes = {
             "title": f"Blended surface currents: {case.title}",
             "source": f"Seablend {version('seablend')}, {self.method.title}",
             "history": f"Blended from the radials of {', '.join(self.sites) or 'no site'}",
-            "comment": "\n".join(self.notes),
+            "comment": "\n".join(notes),
+            "tides": self.written_tides,
             "simulated": str(case.simulated).lower(),
             "seablend_format": np.int32(FORMAT_VERSION),
             "seablend_settings": self.experiment.to_toml(),
             "seablend_input_sha256": json.dumps(case.material.checksums),
         }
-        for rows, currents in parts(case, self.method, written, start, progress):
-            part = to_dataset(currents, attributes)
+        stop = self.method.data_stop
+        radars = radars_covering(self.given if stop is None else until(self.given, stop))
+        for rows, currents in parts(
+            case, self.method, written, start, progress, restore_tide=restored
+        ):
+            part = with_radars(to_dataset(currents, attributes), currents.grid, radars)
             hours = np.arange(rows.start, rows.stop)
             for name, meaning, unit, values in self.method.fields(written, hours):
                 on_map = currents.grid.to_map(values.astype(np.float32))
@@ -123,7 +169,14 @@ class Run:
             yield rows, part
 
     def with_best(self, sweep: Sweep) -> "Run":
-        """The paper's second scheme: each site at the value that scored best at the others."""
+        """Each site at the value that scored best at the others, as in the paper's second scheme.
+
+        Where the sites cannot score one another, all take the best value on withheld patches.
+        """
+        if sweep.by_patches:
+            if sweep.withheld is None or sweep.withheld.best is None:
+                raise SeablendError("The best setting is unknown: too few radials can be withheld.")
+            return Run.of(self.case, self.method.with_tuned(sweep.withheld.best), self.sites)
         if missing := [site for site in self.sites if site not in sweep.best]:
             raise SeablendError(
                 f"The best setting for {', '.join(missing)} is unknown: it is scored at a second "

@@ -83,10 +83,14 @@ def winner_sentence(comparison: Comparison) -> str:
         words += f", or {number(best.ratio.value, '.2f')} of {called(comparison.reference)}’s error"
     if np.isnan(best.rms.high):
         return f"{words}. The gap is too short to tell a win from a tie."
-    ties = [called(other) for other, one in others if one.verdict == "tie"]
-    if ties:
-        return f"{words}. Tied with it: {', '.join(ties)}."
-    return f"{words}. Nothing ties with it." if others else f"{words}."
+    ties, unsure = (
+        ", ".join(called(other) for other, one in others if one.verdict == verdict)
+        for verdict in ("tie", "unsure")
+    )
+    words += "." + f" Tied with it: {ties}." * bool(ties)
+    if unsure:
+        return f"{words} Too uncertain to rank: {unsure}."
+    return words + " Nothing ties with it." * bool(others and not ties)
 
 
 def tuning_sentence(tuning: Tuning) -> str:
@@ -97,7 +101,9 @@ def tuning_sentence(tuning: Tuning) -> str:
     if tuning.winner is tuning.start:
         return f"In {runs}, the search found nothing better than the present settings of {title}."
     gain = verdict.gain
-    judged = "a tie" if gain.holds_zero else "a real gain" if gain.value > 0 else "a real loss"
+    judged = (
+        "no clear gain" if gain.holds_zero else "a real gain" if gain.value > 0 else "a real loss"
+    )
     judged = "too few to judge by" if np.isnan(gain.high) else judged
     return (
         f"Tuning takes {title} from {100 * verdict.before.value:.2f} to "

@@ -28,10 +28,11 @@ def mapped_tide(case: Case, sites: Sequence[str], times: Times) -> Floats:
     flows = smooth_flows(grid, automatic_length_km(case.problem), BACKGROUND_FLOWS, 0)
     seen = np.hstack([as_seen_by(radials, grid, flows) for radials, _ in fitted])
     coverage = np.concatenate([radials.measured.mean(axis=0) for radials, _ in fitted])
-    amplitudes = np.hstack([tide.amplitudes for _, tide in fitted])
+    names = tuple(dict.fromkeys(name for _, tide in fitted for name in tide.names))
+    # A constituent that was not found at a site is zero there.
+    amplitudes = np.hstack([(np.c_[list(names)] == x.names) @ x.amplitudes for _, x in fitted])
 
     weighted = seen * coverage / (coverage.max() * _RELATIVE_ERROR**2)
     normal = weighted @ seen.T + len(flows) * np.eye(len(flows))
     mixture = linalg.solve(normal, weighted, assume_a="pos") @ amplitudes.T
-    first = fitted[0][1]
-    return TidalFit(first.names, first.latitude, mixture.T @ flows).at(times)
+    return TidalFit(names, fitted[0][1].latitude, mixture.T @ flows).at(times)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from blending.core.arrays import Times
+from blending.core.arrays import Indices, Times
 from blending.core.currents import Currents
-from blending.core.grid import components
+from blending.core.grid import Grid, components
 from blending.core.spill import BLOCK_VALUES, blocks
 from blending.io.netcdf import LIBRARY_LOCK
 from blending.io.output import writing
@@ -31,6 +31,7 @@ _AXES = {
     },
 }
 _DIRECTIONS = {"u": "eastward", "v": "northward"}
+_TIDE_WORDS = {"included": ", tide included", "removed": ", tide removed"}
 _COMPRESSION: dict[str, Any] = {"zlib": True, "complevel": 1}
 _TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "standard", "dtype": "float64"}
 
@@ -45,6 +46,7 @@ def to_dataset(currents: Currents, attributes: Mapping[str, object]) -> xr.Datas
     )
     for half, (name, direction) in enumerate(_DIRECTIONS.items()):
         standard, words = f"surface_{direction}_sea_water_velocity", f"{direction} surface current"
+        words += _TIDE_WORDS.get(str(attributes.get("tides")), "")
         layers = [(name, currents.state, standard, words)]
         if currents.spread is not None:
             layers += [
@@ -61,6 +63,20 @@ def to_dataset(currents: Currents, attributes: Mapping[str, object]) -> xr.Datas
             dataset[key] = (tuple(axes), values, described)
         if currents.spread is not None:
             dataset[name].attrs["ancillary_variables"] = f"{name}_std"
+    return dataset
+
+
+def with_radars(dataset: xr.Dataset, grid: Grid, count: Indices) -> xr.Dataset:
+    """With `radars` on (lat, lon), from the number of sites that cover each sea point."""
+    described = {
+        "long_name": "number of blended radar sites that usually cover the point",
+        "comment": "At 0, no radial supports the currents: they are a first guess or extrapolated.",
+        "units": "1",
+    }
+    dataset["radars"] = ("lat", "lon"), grid.to_map(count.astype(np.float32)), described
+    for name in _DIRECTIONS:
+        before = dataset[name].attrs.get("ancillary_variables", "")
+        dataset[name].attrs["ancillary_variables"] = f"{before} radars".strip()
     return dataset
 
 

@@ -2,7 +2,7 @@
 
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -61,7 +61,7 @@ class Store:
             if not (self._path / "time").exists():
                 self._create(part)
             end = self.written + part.sizes["time"]
-            for name, values in part.data_vars.items():
+            for name, values in _in_time(part).items():
                 zarr.open_array(self._path / str(name), mode="r+")[self.written : end] = values.data
             zarr.open_array(self._path / "time", mode="r+").attrs[_WRITTEN] = self.written = end
 
@@ -74,14 +74,14 @@ class Store:
     def _create(self, part: xr.Dataset) -> None:
         import zarr
 
-        axes = axes_of(part, self._times)
+        axes = axes_of(part, self._times).assign(part.drop_dims("time").data_vars)
         axes["time"].attrs.update({_FINGERPRINT: self._fingerprint, _WRITTEN: 0})
         scratch = self._path.with_name(f".{self._path.name}.{uuid.uuid4().hex[:8]}.part")
         try:
             # Format 2 is the one that netCDF-C and older libraries read too.
             axes.to_zarr(scratch, zarr_format=2, consolidated=False, encoding=axes_encoding(axes))
             group = zarr.open_group(scratch, mode="r+")
-            for name, values in part.data_vars.items():
+            for name, values in _in_time(part).items():
                 group.create_array(
                     str(name),
                     shape=(len(self._times), *values.shape[1:]),
@@ -95,6 +95,10 @@ class Store:
             scratch.rename(self._path)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _in_time(part: xr.Dataset) -> dict[Hashable, xr.DataArray]:
+    return {name: values for name, values in part.data_vars.items() if "time" in values.dims}
 
 
 def _account(store: Path) -> dict[str, object]:

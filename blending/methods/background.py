@@ -1,18 +1,20 @@
 """What stands in for a model when there is none: a smooth mean flow, and smooth variability."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import linalg
 
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, Indices
 from blending.core.flows import random_flows
 from blending.core.grid import Grid
 from blending.core.memo import shared
 from blending.core.operator import as_seen_by
 from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
+from blending.core.radials import Radials
 from blending.core.spill import blocks
+from blending.methods.model_error import beyond_radars
 
 # A mean flow has jets and shears that take more flows to draw than one hour's anomaly does.
 BACKGROUND_FLOWS = 1500
@@ -25,6 +27,13 @@ _DIVERGENT_SHARE = 0.25
 _CELL_BIAS = 0.5
 # Successive hours are alike, so only about one in this many is news about the mean.
 _HOURS_PER_SAMPLE = 6
+
+
+def first_guess(problem: Problem, hours: Indices, length_km: float, seed: int) -> Floats:
+    """On (hour, state): the model, or else the fitted mean flow."""
+    if problem.model is not None:
+        return problem.model.at(problem.times[hours])
+    return np.tile(fitted_background(problem, length_km, seed)[0], (len(hours), 1))
 
 
 @shared(4)
@@ -50,20 +59,47 @@ def fitted_background(problem: Problem, length_km: float, seed: int) -> tuple[Fl
     if not sites:
         return np.zeros(2 * problem.grid.size), 0.0
     flows = smooth_flows(problem.grid, length_km, BACKGROUND_FLOWS, seed)
-    seen = np.block(
-        [[as_seen_by(r, problem.grid, flows[some]) for r in sites] for some in blocks(*flows.shape)]
-    )
+    fit = _Fit(problem.grid, sites, flows)
+    mean = np.concatenate([fit.mixture @ flows[:, some] for some in blocks(*flows.T.shape)])
+    squares = sum(np.nansum((some - fit.fitted) ** 2) for some in _velocities(sites))
+    return mean, float(np.sqrt(squares / fit.count.sum()))
 
-    def velocities() -> Iterator[Floats]:
-        for hours in blocks(len(problem.times), seen.shape[1]):
-            yield np.hstack([radials.velocity[hours] for radials in sites])
 
-    count = np.concatenate([radials.measured.sum(axis=0) for radials in sites])
-    cell_mean = sum(np.nansum(some, axis=0, dtype=float) for some in velocities()) / count.clip(1)
+@shared(8)
+def background_variance(problem: Problem, length_km: float, seed: int) -> Floats:
+    """On the state: the error variance of `fitted_background`, large where no beam looks along."""
+    flows = smooth_flows(problem.grid, length_km, BACKGROUND_FLOWS, seed)
+    fit = _Fit(problem.grid, [radials for radials in problem.radials if radials.count], flows)
+    left = [
+        (linalg.solve_triangular(fit.root, flows[:, some], lower=True) ** 2).sum(axis=0)
+        for some in blocks(*flows.T.shape)
+    ]
+    # Far from the radars it is as uncertain as it is strong where they see it.
+    strength = np.average(fit.fitted**2, weights=fit.count)
+    return (fit.scale + strength * beyond_radars(problem)) * np.concatenate(left)
 
-    weight = (count > 0) / (_CELL_BIAS**2 + 1 / (1 + count / _HOURS_PER_SAMPLE))
-    normal = (seen * weight) @ seen.T + len(flows) * np.eye(len(flows))
-    mixture = linalg.solve(normal, seen @ (weight * cell_mean), assume_a="pos")
-    mean = np.concatenate([mixture @ flows[:, some] for some in blocks(*flows.T.shape)])
-    squares = sum(np.nansum((some - mixture @ seen) ** 2) for some in velocities())
-    return mean, float(np.sqrt(squares / count.sum()))
+
+class _Fit:
+    """The `mixture` of flows that fits each cell's time mean, by damped least squares.
+
+    `root` is the Cholesky factor of its normal matrix. The weights are relative, and `scale` is the
+    likeliest variance in m²/s² that they are relative to.
+    """
+
+    def __init__(self, grid: Grid, sites: Sequence[Radials], flows: Floats) -> None:
+        seen = np.block(
+            [[as_seen_by(r, grid, flows[x]) for r in sites] for x in blocks(*flows.shape)]
+        )
+        count = self.count = np.concatenate([radials.measured.sum(axis=0) for radials in sites])
+        means = sum(np.nansum(x, axis=0, dtype=float) for x in _velocities(sites)) / count.clip(1)
+        weight = (count > 0) / (_CELL_BIAS**2 + 1 / (1 + count / _HOURS_PER_SAMPLE))
+        normal = (seen * weight) @ seen.T + len(flows) * np.eye(len(flows))
+        self.root = linalg.cholesky(normal, lower=True)
+        self.mixture = linalg.cho_solve((self.root, True), seen @ (weight * means))
+        self.fitted = self.mixture @ seen
+        self.scale = float(weight * means @ (means - self.fitted)) / np.count_nonzero(count)
+
+
+def _velocities(sites: Sequence[Radials]) -> Iterator[Floats]:
+    for hours in blocks(len(sites[0].times), sum(radials.lon.size for radials in sites)):
+        yield np.hstack([radials.velocity[hours] for radials in sites])

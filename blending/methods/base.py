@@ -10,7 +10,7 @@ from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Quantity, Settings
-from blending.methods.background import fitted_background
+from blending.methods.background import first_guess
 
 
 class Field(NamedTuple):
@@ -110,16 +110,17 @@ class Method(Settings):
         """What the user must know of this analysis, such as a fallback. Quick to answer."""
         return []
 
+    def estimates(self, problem: Problem) -> list[str]:
+        """What the method has chosen from the radials, in sentences. It may take some work."""
+        return []
+
     def fields(self, problem: Problem, hours: Indices) -> list[Field]:
         """What is written beside the currents of these hours."""
         return []
 
     def background(self, problem: Problem, hours: Indices) -> Floats:
         """The first guess on (hour, state): the model, or a mean flow fitted to the radials."""
-        if problem.model is not None:
-            return problem.model.at(problem.times[hours])
-        mean = fitted_background(problem, self.length_km(problem), self.seed)[0]
-        return np.tile(mean, (len(hours), 1))
+        return first_guess(problem, hours, self.length_km(problem), self.seed)
 
     def length_km(self, problem: Problem) -> float:
         return self.length_scale or automatic_length_km(problem)

@@ -78,8 +78,8 @@ def parse_stop(text: str) -> np.datetime64 | None:
 def until(problem: Problem, stop: np.datetime64) -> Problem:
     """The problem without the radials from after `stop`."""
     later = (problem.times > stop)[:, None]
-    sites = tuple(radials.without(later).stowed() for radials in problem.radials)
-    return replace(problem, radials=sites)
+    sites = (radials.without(later).stowed() for radials in problem.radials)
+    return replace(problem, radials=tuple(r.without_empty_cells() if r.count else r for r in sites))
 
 
 def times_after(times: Times, hours: int) -> Times:

@@ -3,11 +3,13 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, Indices
 from blending.core.geometry import cartesian_km, look_from
 from blending.core.radials import Radials
 
 _LONE_CELL_KM = 2.0
+# Cells whose beams differ by more than this measure different things, however close they lie.
+_ALIKE_DEGREES = 25.0
 
 
 def polar_steps(radials: Radials) -> tuple[Floats, float, float] | None:
@@ -27,3 +29,20 @@ def nearest_spacing_km(radials: Radials) -> float:
     if len(places) < 2:
         return _LONE_CELL_KM
     return float(np.median(KDTree(places).query(places, k=2)[0][:, 1]))
+
+
+def nearest_cells(radials: Radials, count: int) -> Indices:
+    """On (cell, neighbour): the nearest other cells with much the same beam, or -1 for none."""
+    angle = np.radians(radials.heading)
+    beams = np.column_stack([np.sin(angle), np.cos(angle)])
+    # A turn of the beam by 10° counts as one step between cells.
+    places = np.hstack(
+        [
+            cartesian_km(radials.lon, radials.lat) / nearest_spacing_km(radials),
+            beams / np.radians(10),
+        ]
+    )
+    distance, cells = KDTree(places).query(places, k=range(2, count + 2))
+    cells = np.where(np.isfinite(distance), cells, -1)
+    alike = np.cos(angle[cells] - angle[:, None]) > np.cos(np.radians(_ALIKE_DEGREES))
+    return np.where(alike, cells, -1)

@@ -6,16 +6,20 @@ import numpy as np
 import param
 
 from blending.core.arrays import Indices, Mask
+from blending.core.currents import Currents
 from blending.core.errors import SeablendError
 from blending.core.radials import Radials
 from blending.core.settings import Choice, Quantity, Settings
 from blending.core.storage import Arrays
 from blending.prepare import qartod as qartod_tests
+from blending.prepare.detiding import Found, detiding
 from blending.prepare.gaps import SCENARIO_MEANING, SCENARIOS
-from blending.prepare.quality import mad_outliers, with_usable_errors
-from blending.prepare.tides import TidalFit, fit_tides
+from blending.prepare.outliers import mad_outliers, neighbour_outliers
+from blending.prepare.quality import with_usable_errors
+from blending.prepare.tides import TidalFit
 
 HIDDEN = "hidden by artificial gaps"
+OUTLIERS = "outliers"
 
 
 class Preparation(Settings):
@@ -35,19 +39,26 @@ class Preparation(Settings):
         doc=f"Any of {', '.join(qartod_tests.TESTS)}, with commas.",
     )
     remove_outliers = param.Boolean(
-        True, label="Outlier filter", doc="Drop values far from the median of their cell."
+        True, label="Outlier filter", doc="Drop the values that fail the outlier test."
+    )
+    outlier_test = Choice(
+        ["neighbours", "cell median"],
+        label="Outlier test",
+        doc="What a value must agree with: its neighbours in space and time, or its cell's median "
+        "over the record, which also drops rare events.",
     )
     mad_limit = Quantity(
         3.0,
         bounds=(1, 20),
         unit="scaled MAD",
         label="Outlier limit",
-        doc="How far from its cell's median a value may lie.",
+        doc="How far a value may lie from what the outlier test expects.",
     )
     detide = Choice(
         ["auto", "on", "off"],
         label="Remove the tide",
-        doc="Remove the tide from each cell; auto does so when there is a model without tides.",
+        doc="Auto takes out only a tide that radials and model do not share. On removes all motion "
+        "at tidal periods from the radials, the sea breeze too.",
     )
     restore_tide = param.Boolean(
         False,
@@ -84,8 +95,10 @@ class Prepared:
     raw: Radials
     radials: Radials
     removed_by_cell: dict[str, Indices]
+    outliers_by_time: Indices
+    tide_found: Found
     tide: TidalFit | None
-    """Of the cells that are left."""
+    """What was subtracted from the cells that are left."""
 
     @property
     def removed(self) -> dict[str, int]:
@@ -108,6 +121,8 @@ class Prepared:
         arrays = self.radials.to_arrays()
         arrays[f"{site}.reasons"] = np.array(list(self.removed))
         arrays[f"{site}.removed"] = np.array(list(self.removed_by_cell.values()))
+        arrays[f"{site}.outliers_by_time"] = self.outliers_by_time
+        arrays[f"{site}.tide_found"] = np.array(self.tide_found.value)
         if self.tide:
             arrays[f"{site}.constituents"] = np.array(self.tide.names, dtype=str)
             arrays[f"{site}.amplitudes"] = self.tide.amplitudes
@@ -120,12 +135,21 @@ class Prepared:
         if (names := arrays.get(f"{site}.constituents")) is not None:
             tide = TidalFit(tuple(names.tolist()), raw.origin[1], arrays[f"{site}.amplitudes"])
         return cls(
-            raw, Radials.from_arrays(site, arrays), dict(zip(reasons, counts, strict=True)), tide
+            raw,
+            Radials.from_arrays(site, arrays),
+            dict(zip(reasons, counts, strict=True)),
+            arrays[f"{site}.outliers_by_time"],
+            Found(str(arrays[f"{site}.tide_found"])),
+            tide,
         )
 
 
 def prepare_site(
-    raw: Radials, settings: Preparation, *, unusable_cells: dict[str, Mask], detide: bool
+    raw: Radials,
+    settings: Preparation,
+    *,
+    unusable_cells: dict[str, Mask],
+    model: Currents | None = None,
 ) -> Prepared:
     """Only the site's own values take part, so a withheld site cannot leak into another.
 
@@ -149,18 +173,20 @@ def prepare_site(
         reject(
             f"QARTOD {name.replace('_', ' ')}", qartod_tests.TESTS[name](tested, settings.qartod)
         )
-    if settings.remove_outliers:
-        reject("outliers", mad_outliers(radials.velocity, settings.mad_limit))
-    tide = None
-    if detide:
-        tide = fit_tides(radials.times, radials.velocity, radials.origin[1])
-        reject("too few to detide", np.isnan(tide.amplitudes.sum(axis=0)))
-        residual = radials.velocity - tide.at(radials.times)
-        radials = replace(radials, velocity=residual.astype(np.float32))
-    left = np.flatnonzero(radials.measured.any(axis=0))
+    before = radials.measured.sum(axis=1)
+    if settings.remove_outliers and settings.outlier_test == "neighbours":
+        reject(OUTLIERS, neighbour_outliers(radials, settings.mad_limit))
+    elif settings.remove_outliers:
+        reject(OUTLIERS, mad_outliers(radials.velocity, settings.mad_limit))
+    outliers = before - radials.measured.sum(axis=1)
+
+    radials = radials.without_empty_cells()
+    found, tide = detiding(radials, model, settings.detide)
     if tide:
-        tide = replace(tide, amplitudes=tide.amplitudes[:, left])
-    return Prepared(raw, with_usable_errors(radials.at_cells(left)).stowed(), removed, tide)
+        radials = replace(
+            radials, velocity=(radials.velocity - tide.at(radials.times)).astype(np.float32)
+        )
+    return Prepared(raw, with_usable_errors(radials).stowed(), removed, outliers, found, tide)
 
 
 def _qartod_names(settings: Preparation) -> list[str]:

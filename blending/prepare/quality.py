@@ -1,26 +1,15 @@
-"""Quality control of radials."""
+"""The errors that radials report, and the median that their quality tests share."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from blending.core.arrays import Floats, Mask
+from blending.core.arrays import Floats
 from blending.core.radials import Radials
 
-MAD_TO_STANDARD_DEVIATION = 1.4826
-# A MAD from fewer values than this is too erratic to reject anything.
-MIN_SAMPLES_FOR_MAD = 10
 # A reported error of zero means a single sample, not a perfect one.
 ERROR_FLOOR = 0.02
 ERROR_WHERE_NONE_IS_GIVEN = 0.05
-
-
-def mad_outliers(series: Floats, limit: float) -> Mask:
-    """Values on (time, cell) more than `limit` scaled MADs from their cell's median."""
-    deviation = abs(series - median_of_finite(series))
-    scaled = MAD_TO_STANDARD_DEVIATION * median_of_finite(deviation)
-    judged = (np.isfinite(series).sum(axis=0) >= MIN_SAMPLES_FOR_MAD) & (scaled > 0)
-    return judged & (deviation > limit * scaled)
 
 
 def with_usable_errors(radials: Radials) -> Radials:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from blending.core.arrays import Complexes, Floats, Times
-from blending.core.currents import Currents
 from blending.core.times import HOUR, hours_since, typical_step
 from blending.prepare.timeline import without_strays
 
@@ -62,9 +61,17 @@ def harmonics(times: Times, names: Sequence[str], latitude: float) -> Complexes:
 
 
 def fit_tides(
-    times: Times, series: Floats, latitude: float, names: Sequence[str] | None = None
+    times: Times,
+    series: Floats,
+    latitude: float,
+    names: Sequence[str] | None = None,
+    *,
+    any_length: bool = False,
 ) -> TidalFit:
-    """Least squares for a mean and each constituent, in every column of a gappy (time, series)."""
+    """Least squares for a mean and each constituent, in every column of a gappy (time, series).
+
+    With `any_length`, a series with too few values gets what the damping leaves of its fit.
+    """
     names = resolvable(times) if names is None else tuple(names)
     waves = harmonics(times, names, latitude)
     design = np.column_stack([waves.real, -waves.imag, np.ones(len(times))])
@@ -85,21 +92,7 @@ def fit_tides(
         normal[:, upper[0], upper[1]] = normal[:, upper[1], upper[0]] = sums[cells]
         solution[cells] = np.linalg.solve(normal + damping, solution[cells, :, None])[..., 0]
 
-    solution[present.sum(axis=0) < VALUES_PER_UNKNOWN * unknowns] = np.nan
+    if not any_length:
+        solution[present.sum(axis=0) < VALUES_PER_UNKNOWN * unknowns] = np.nan
     amplitudes = solution[:, : len(names)] + 1j * solution[:, len(names) : -1]
     return TidalFit(names, latitude, amplitudes.T)
-
-
-def has_tides(model: Currents) -> bool | None:
-    """Whether lunar tides stand out of the model's currents. None if the record cannot tell."""
-    times = model.times[: 24 * 60]
-    if typical_step(times) > 6 * HOUR:
-        return False
-    lunar = [name for name in ("M2", "O1") if name in resolvable(times)]
-    if "M2" not in lunar or len(times) < 24:
-        return None
-    # Differences in time flatten the red spectrum beneath the tidal lines.
-    change = np.diff(model.state[: len(times), :: max(1, model.grid.size // 100)], axis=0)
-    tide = fit_tides(times[1:], change, model.grid.box.centre[1], lunar).at(times[1:])
-    by_chance = 2 * len(lunar) / len(change)
-    return bool(np.sum(tide**2) > (0.1 + 5 * by_chance) * np.sum(change**2))

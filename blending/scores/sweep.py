@@ -15,7 +15,9 @@ from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.methods.base import Method
 from blending.scores.batches import Mapper, hour_batches
+from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.metrics import mean_of_finite
+from blending.scores.patches import Withheld
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,9 @@ class Sweep:
 
     `curves` are keyed by (assimilated site, scored site), and so are `baselines`, the RMS of the
     first guess. With a model that is the same whichever site is assimilated.
+
+    `withheld` is the curve of all chosen sites together, on patches that are withheld from them.
+    With `by_patches` it is the one to judge by, as the sites cannot score one another.
     """
 
     setting: str
@@ -32,6 +37,8 @@ class Sweep:
     baselines: dict[tuple[str, str], float]
     hours: int
     done: float
+    withheld: Withheld | None = None
+    by_patches: bool = False
 
     @property
     def best(self) -> dict[str, float]:
@@ -74,7 +81,7 @@ def sweep_sites(
     tasks = [(site, hours) for hours in batches for site in sites]
     results = mapper(partial(_hourly_rms, problem, method), tasks)
     sums, counts = np.zeros((2, len(sites), len(values) + 1, len(problem.sites)))
-    done = 0
+    done, by_patches = 0, not sites_can_score_each_other(problem)
     for (site, hours), result in zip(tasks, results, strict=True):
         scored_hours = np.isfinite(result)
         sums[sites.index(site)] += result.sum(axis=-1, dtype=float, where=scored_hours)
@@ -89,7 +96,16 @@ def sweep_sites(
             }
             curves: dict[tuple[str, str], Floats] = {pair: both[1:] for pair, both in pairs.items()}
             baselines = {pair: float(both[0]) for pair, both in pairs.items()}
-            yield Sweep(method.tuned, values, curves, baselines, done, done / len(problem.times))
+            yield Sweep(
+                method.tuned,
+                values,
+                curves,
+                baselines,
+                done,
+                done / len(problem.times),
+                None,
+                by_patches,
+            )
 
 
 def _hourly_rms(problem: Problem, method: Method, task: tuple[str, Indices]) -> Floats:

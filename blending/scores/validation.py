@@ -8,21 +8,25 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from blending.core.arrays import Floats, Indices, Mask
+from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
+from blending.core.errors import WARNING
 from blending.core.grid import components
-from blending.core.memo import shared
-from blending.core.operator import as_seen_by, interpolation
+from blending.core.operator import as_seen_by
 from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
 from blending.methods.base import Method
 from blending.scores.batches import Mapper, hour_batches
+from blending.scores.coverage import covered_points, sites_can_score_each_other
 from blending.scores.metrics import relative_error_reduction, skill_score
 from blending.scores.misfit import Misfit
+from blending.scores.patches import Withheld, patch_score
 
 Kind = Literal["dependent", "independent", "truth"]
 ALL_SITES = "all sites"
 COVERED_AREA = "covered area"
+# A smaller rise of the RMS would be printed as 0 %.
+_LEAST_HARM = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +50,66 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Scores over the fraction of the record that is `done`."""
+    """Scores over the fraction of the record that is `done`.
+
+    `withheld` is the score on patches, once known. With `by_patches` it is the one to judge by, as
+    the sites cannot score one another.
+    """
 
     scores: tuple[Score, ...]
     done: float
+    withheld: Withheld | None = None
+    by_patches: bool = False
+    has_model: bool = False
+
+    def mean_rms(self, kind: Kind) -> tuple[float, float] | None:
+        """Of the first guess and of the blend, over the sites or the truth that give this score."""
+        pairs = [
+            (score.model.rms, score.blended.rms)
+            for score in self.scores
+            if score.kind == kind and score.scored_at != ALL_SITES and np.isfinite(score.rer)
+        ]
+        before, after = np.mean(pairs or [(np.nan, np.nan)], axis=0)
+        return (float(before), float(after)) if pairs else None
+
+    @property
+    def patch_rms(self) -> tuple[float, float] | None:
+        """The same pair on the withheld patches."""
+        withheld = self.withheld
+        scored = withheld is not None and np.isfinite(withheld.rer)
+        return (withheld.first_guess_rms, float(withheld.rms[0])) if withheld and scored else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where withheld radials are worse off than with the first guess."""
+        at_sites = self.mean_rms("independent") if self.has_model else None
+        harms = [
+            f"{where} ({pair[0]:.3f} to {pair[1]:.3f} m/s)"
+            for where, pair in (
+                ("on withheld patches", self.patch_rms),
+                ("at a withheld site", at_sites),
+            )
+            if pair and pair[1] > (1 + _LEAST_HARM) * pair[0]
+        ]
+        words = f"{WARNING} this blend is worse than its first guess {' and '.join(harms)}."
+        return [f"{words} Try other settings or another method."] * bool(harms)
 
     def __getitem__(self, key: tuple[str, Kind]) -> Score:
         return {(score.scored_at, score.kind): score for score in self.scores}[key]
 
     def at(self, scored_at: str) -> dict[Kind, Score]:
         return {score.kind: score for score in self.scores if score.scored_at == scored_at}
+
+    def first_guesses(self, site: str, name: str) -> dict[str, Misfit]:
+        """By label, the misfit to set beside a site's independent score, and its dependent one's.
+
+        They are two only where the first guess is itself fitted to the blended sites.
+        """
+        scores = self.at(site)
+        unseen, seen = (scores.get(kind) for kind in ("independent", "dependent"))
+        if unseen and seen and not np.isclose(unseen.model.rms, seen.model.rms, equal_nan=True):
+            return {f"{name}, site out": unseen.model, f"{name}, site in": seen.model}
+        return {name: next(iter(scores.values())).model}
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -85,23 +139,31 @@ def validate(
     """
     batches = hour_batches(problem, method)
     chosen = problem.only(sites).sites
-    total: list[Score] = []
-    done = 0
-    results = mapper(partial(_score, problem, method, chosen, truth), batches)
-    for hours, scores in zip(batches, results, strict=True):
-        total = [_merged(*pair) for pair in zip(total, scores, strict=True)] if total else scores
-        done += len(hours)
-        yield Validation(tuple(total), done / len(problem.times))
+    # None stands for the patches. They come second, so that the first scores are as quick as ever.
+    jobs = [batches[0], None, *batches[1:]]
+    results = mapper(partial(_scored, problem, method, chosen, truth), jobs)
+    so_far = Validation((), 0.0, None, not sites_can_score_each_other(problem), bool(problem.model))
+    hours_done, total = 0, len(problem.times) + 1
+    for hours, result in zip(jobs, results, strict=True):
+        hours_done += 1 if hours is None else len(hours)
+        if hours is None:
+            so_far = replace(so_far, withheld=result)
+        else:
+            merged = map(_merged, so_far.scores, result) if so_far.scores else result
+            so_far = replace(so_far, scores=tuple(merged))
+        yield replace(so_far, done=hours_done / total)
 
 
-@shared(8)
-def covered_points(problem: Problem) -> Mask:
-    """The sea points beside which some site of the problem usually measures."""
-    covered = np.zeros(problem.grid.size, dtype=bool)
-    for radials in problem.radials:
-        core = radials.core_cells
-        covered[interpolation(problem.grid, radials.lon[core], radials.lat[core]).indices] = True
-    return covered
+def _scored(
+    problem: Problem,
+    method: Method,
+    chosen: tuple[str, ...],
+    truth: Currents | None,
+    hours: Indices | None,
+) -> list[Score] | Withheld:
+    if hours is None:
+        return patch_score(problem.only(chosen), method)
+    return _score(problem, method, chosen, truth, hours)
 
 
 def _score(

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 from uuid import uuid4
 
 import numpy as np
 import param
+from scipy import sparse
 
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.errors import SeablendError
@@ -53,20 +55,30 @@ class Split:
     """What a method is `given`, and what scores it.
 
     `withheld` holds the cells of any site that lost a value, on the times `given.times[hours]`.
-    `rest` is what is left of the same cells, on (every time, cell). `token` names the split in
-    caches, and in any process that it is sent to.
+    They are `cells` among those of the sites as they are `left`. `token` names the split in caches,
+    and in any process that it is sent to.
     """
 
     given: Problem
     hours: Indices
     withheld: Radials
-    rest: Floats
+    left: Sequence[Radials]
+    cells: Indices
     token: str = field(default_factory=lambda: uuid4().hex, init=False)
+
+    @property
+    def rest(self) -> Floats:
+        """What is left of the withheld cells, on (every time, cell)."""
+        return np.hstack([radials.velocity for radials in self.left])[:, self.cells]
+
+    @cached_property
+    def _weights(self) -> sparse.csr_array:
+        return interpolation(self.given.grid, self.withheld.lon, self.withheld.lat)
 
     def predicted(self, states: Floats) -> Floats:
         """States on (hour, state) at the withheld cells, from the corners that have a value."""
         cells, (u, v) = self.withheld, components(states)
-        weights = interpolation(self.given.grid, cells.lon, cells.lat)
+        weights = self._weights
         known = np.isfinite(u + v)
         east, north, share = ((weights @ np.where(known, x, 0.0).T).T for x in (u, v, 1.0))
         angle = np.radians(cells.heading)
@@ -105,20 +117,19 @@ def hidden_for_search(problem: Problem, scheme: str, site: str, seed: int) -> li
 def divided(problem: Problem, masks: Sequence[Mask], rest: Sequence[Radials] = ()) -> Split:
     """`rest` replaces what the masks leave of each site, if that was prepared anew."""
     sites = problem.radials
-    rest = rest or [radials.without(mask) for radials, mask in zip(sites, masks, strict=True)]
-    mask = np.hstack(masks)
-    hours = np.flatnonzero(mask.any(axis=1))
-    withheld = _joined(sites).without(~mask).on_times(problem.times[hours], hours)
+    rest = rest or [r.without(mask).stowed() for r, mask in zip(sites, masks, strict=True)]
+    hours = np.flatnonzero(np.any([mask.any(axis=1) for mask in masks], axis=0))
+    withheld = _joined([radials.on_times(problem.times[hours], hours) for radials in sites])
+    withheld = withheld.without(~np.hstack([mask[hours] for mask in masks]))
     if not withheld.count:
         raise SeablendError(
             "No radial was measured in that gap. Withhold something else, or change the window."
         )
-    given = tuple(r.at_cells(np.flatnonzero(r.measured.any(axis=0))) for r in rest if r.count)
+    given = tuple(radials.without_empty_cells() for radials in rest if radials.count)
     if not given:
         raise SeablendError("That withholds every radial, and leaves nothing to blend.")
     cells = np.flatnonzero(withheld.measured.any(axis=0))
-    left = np.hstack([radials.velocity for radials in rest])[:, cells]
-    return Split(replace(problem, radials=given), hours, withheld.at_cells(cells), left)
+    return Split(replace(problem, radials=given), hours, withheld.at_cells(cells), rest, cells)
 
 
 def _clock(problem: Problem) -> tuple[Floats, float]:

@@ -17,7 +17,7 @@ def _start() -> dict[str, Settings]:
     return {
         "run": Blending(method="etkf", sites="ANYR"),
         "view": View(site="ANYR"),
-        "etkf": Etkf(rep_error=_CAUTIOUS),
+        "etkf": Etkf(rep_error=_CAUTIOUS, calibrate=False),
     }
 
 

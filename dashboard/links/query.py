@@ -1,12 +1,13 @@
 """The stored form of a link, which every later release must read.
 
-    ?v=1&page=Blend&case=sunda&case.detide=off&blend.etkf.members=10&lesson=ensemble&step=2
+    ?v=2&page=Blend&case=sunda&case.detide=off&blend.etkf.members=10&lesson=ensemble&step=2
 
 A setting that is left out has its declared default. So a release that changes a default, or
 renames a page, group or setting, must raise `VERSION` and translate the links before it.
 """
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from textwrap import shorten
@@ -16,7 +17,7 @@ from urllib.parse import urlencode
 from blending.core.errors import SeablendError
 from blending.core.settings import Settings
 
-VERSION = 1
+VERSION = 2
 Group = TypeVar("Group", bound=Settings)
 Texts = dict[str, str]
 
@@ -36,7 +37,7 @@ class Link:
     def read(cls, pairs: Iterable[tuple[str, str]], faults: list[str]) -> "Link":
         """What cannot be understood is left out, and explained in `faults`."""
         given, link = dict(pairs), cls()
-        if (version := given.pop("v", str(VERSION))) != str(VERSION):
+        if (version := given.pop("v", str(VERSION))) not in ("1", str(VERSION)):
             faults.append(
                 f"Its version is {quoted(version)}, and this Seablend reads up to {VERSION}."
             )
@@ -51,7 +52,21 @@ class Link:
                     link.choices.setdefault(page.lower(), {}).setdefault(group, {})[setting] = text
                 case _:
                     faults.append(f"{quoted(key)} means nothing here.")
+        if version == "1":
+            link._keep_plain_etkf()
         return link
+
+    def _keep_plain_etkf(self) -> None:
+        """The ETKF of version 1 was not calibrated, on any page that the link opens or sets."""
+        for page in {self.page.lower() or "blend", *self.choices} & {"blend", "compare"}:
+            groups = self.choices.setdefault(page, {})
+            groups.setdefault("etkf", {}).setdefault("calibrate", "false")
+            if "pins" in (runs := groups.get("runs", {})):
+                runs["pins"] = re.sub(
+                    r'(\[\s*"etkf"\s*,\s*\{)(\s*\})?',
+                    lambda pin: pin[1] + '"calibrate": false' + (pin[2] or ", "),
+                    runs["pins"],
+                )
 
     def query(self) -> str:
         pairs = {"v": str(VERSION), "page": self.page, "case": self.case}

@@ -208,7 +208,9 @@ class LineChart:
     def _add(self, series: Series) -> list[models.GlyphRenderer]:
         stroke = style.STROKES[series.kind]
         source = models.ColumnDataSource({"x": [], "y": []}, name=f"{self.plot.name}.{series.key}")
-        dash = stroke.dash if self._width > 1.5 or series.kind == "model" else "solid"
+        dash = (
+            stroke.dash if self._width > 1.5 or series.kind in ("model", "own guess") else "solid"
+        )
         renderers = [
             self.plot.line(
                 "x", "y", source=source, color=stroke.colour, line_dash=dash, line_width=self._width

@@ -9,7 +9,7 @@ from blending.core.memo import shared
 from blending.experiments.case import Case
 from blending.experiments.outputs.subject import well_observed_hour
 from blending.prepare.domain import covered_area
-from blending.scores.validation import covered_points
+from blending.scores.coverage import covered_points
 from dashboard.plots.chart import Chart
 from dashboard.plots.style import Scale, round_up
 

@@ -23,6 +23,8 @@ class Stroke:
 # From the Okabe-Ito set, which holds up under colour blindness.
 STROKES = {
     "model": Stroke("#6b7378", "dashed"),
+    "own guess": Stroke("#e69f00", "dashed"),
+    "withheld": Stroke("#009e73", "solid"),
     "dependent": Stroke("#d55e00", "dotted"),
     "independent": Stroke("#0072b2", "solid"),
     "nudged": Stroke("#009e73", "solid"),

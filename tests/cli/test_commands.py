@@ -42,7 +42,10 @@ def test_the_output_file_keeps_the_contract(seablend, small, tmp_path):
 
 def test_the_sweep_keeps_the_contract(seablend, inputs):
     result = seablend.json("sweep", *inputs, "--sites", "WEST")
-    assert (result["hours"], len(result["rep_error"]), result["rep_error"][0]) == (12, 20, 0)
+    assert (result["hours"], len(result["rep_error"]), result["rep_error"][0]) == (12, 23, 0)
+    withheld = result["withheld"]
+    assert withheld["best"] == result["rep_error"][np.argmin(withheld["rms"])]
+    assert min(withheld["rms"]) < withheld["rms"][-1] < withheld["first_guess_rms"]
     curves = {
         (curve["assimilated"], curve["scored_at"]): curve["rms"] for curve in result["curves"]
     }
@@ -66,13 +69,18 @@ def test_extreme_settings_still_fit_the_radials_better_than_the_model(seablend, 
     assert all(0 < score["rer"] < 1 for score in scores if score["validation"] == "dependent")
 
 
-def test_one_site_alone_blends_and_says_why_there_is_no_best_error(seablend, small):
+def test_one_site_alone_blends_and_takes_its_best_error_from_withheld_patches(seablend, small):
     alone = ["--radials", small / "radials/0_*", COARSE]
     assert [score["validation"] for score in seablend.json("blend", *alone)["scores"]] == [
         "dependent"
     ]
-    assert seablend.json("sweep", *alone)["best_rep_error"] == {}
-    assert "second site" in seablend.refusal("blend", *alone, "--rep-error", "best")
+    sweep = seablend.json("sweep", *alone)
+    assert (sweep["best_rep_error"], sweep["judge_by"]) == ({}, "withheld")
+    code, _, told = seablend("blend", *alone)
+    assert (code, "needs a second site" in told) == (0, True)
+    best = seablend.json("blend", *alone, "--rep-error", "best")
+    assert best["settings"]["rep_error"] == sweep["withheld"]["best"]
+    assert best["withheld"]["rms"] == pytest.approx(min(sweep["withheld"]["rms"]), abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_a_name_must_be_short_and_printable(name):
 
 
 def test_an_entry_is_scored_on_hours_that_no_page_is_given(opened, case):
-    workshop, method = opened(), Etkf(rep_error=0.3)
+    workshop, method = opened(), Etkf(rep_error=0.3, calibrate=False)
     for shelf in (workshop.shelf, workshop.shelf.prepared(case.preparation.changed(mad_limit=9))):
         shown = shelf.run(quiet).case
         assert np.array_equal(shown.times, case.times[:10])

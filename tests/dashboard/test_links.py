@@ -9,6 +9,7 @@ from blending.methods.etkf import Etkf
 from blending.prepare.pipeline import Preparation
 from dashboard.links.query import Link, settings_from, texts_of
 from dashboard.pages.blend.choices import Blending, View
+from dashboard.pages.compare.choices import Runs
 
 # As version 1 wrote it. It must keep its meaning: never edit it, or what is expected of it.
 FROZEN = (
@@ -41,6 +42,17 @@ def test_a_link_of_version_1_keeps_its_meaning_and_so_do_the_defaults_that_it_le
     assert {x: {key: chosen[x][key] for key in expected[x]} for x in expected} == expected
     assert settings_from(Preparation, link.preparation, faults).detide == "off"
     assert faults == []
+
+
+def test_a_link_of_version_1_keeps_the_plain_etkf_and_a_new_one_does_not():
+    pins = '{"pin A": ["etkf", {}], "pin B": ["etkf", {"members": 9}], "pin C": ["nudging", {}]}'
+    old = read(f"?v=1&page=Blend&compare.runs.pins={pins}", [])
+    for page in ("blend", "compare"):
+        assert not settings_from(Etkf, old.choices[page]["etkf"], []).calibrate
+    pinned = settings_from(Runs, old.choices["compare"]["runs"], []).pinned()
+    expected = Etkf(calibrate=False), Etkf(calibrate=False, members=9), METHODS["nudging"]()
+    assert [method.key for method in pinned.values()] == [method.key for method in expected]
+    assert read(Link("Blend").query(), []).choices == {}
 
 
 @given(
@@ -84,5 +96,5 @@ def test_a_bad_setting_keeps_its_default_is_explained_and_spares_the_rest(key, t
 
 def test_a_later_version_is_not_guessed_at():
     faults = []
-    assert read("?v=2&page=Data", faults) == Link()
-    assert faults == ["Its version is '2', and this Seablend reads up to 1."]
+    assert read("?v=3&page=Data", faults) == Link()
+    assert faults == ["Its version is '3', and this Seablend reads up to 2."]

@@ -23,9 +23,14 @@ def inputs(small):
 def test_two_sites_recover_a_uniform_current(small, with_model):
     case = blending.load(radials=small / "radials", model=[small / "model.nc"] * with_model)
     result = blending.blend(case, rep_error=0.03).dataset.isel(time=3)
-    between = result.sel(lon=slice(104.38, 104.62), lat=slice(-7.65, -7.45)).mean()
+    area = result.sel(lon=slice(104.38, 104.62), lat=slice(-7.65, -7.45))
+    between = area.mean()
     assert (float(between.u), float(between.v)) == pytest.approx((0.3, 0.3), abs=0.03)
-    assert 0 < between.u_std < 0.03
+    if with_model:
+        assert 0 < between.u_std < 0.03
+    else:
+        # The mean flow's own error then counts too.
+        assert 0.7 < between.u_std / np.sqrt(((area.u - 0.3) ** 2).mean()) < 2
 
 
 def test_the_notebook_and_the_command_give_the_same_numbers(case, inputs, seablend, tmp_path):
@@ -39,12 +44,12 @@ def test_the_notebook_and_the_command_give_the_same_numbers(case, inputs, seable
 
 def test_the_sweep_as_an_array_holds_what_the_command_prints(case, inputs, seablend):
     rms, printed = blending.sweep(case).to_xarray(), seablend.json("sweep", *inputs)
-    assert rms.sizes == {"assimilated": 2, "scored_at": 2, "rep_error": 20}
+    assert rms.sizes == {"assimilated": 2, "scored_at": 2, "rep_error": 23}
     assert rms.rep_error.values.tolist() == printed["rep_error"]
     for curve in printed["curves"]:
         at = rms.sel(assimilated=curve["assimilated"], scored_at=curve["scored_at"])
         assert at.values.tolist() == curve["rms"]
-    assert blending.sweep(case, sites="west").to_xarray().shape == (1, 2, 20)
+    assert blending.sweep(case, sites="west").to_xarray().shape == (1, 2, 23)
 
 
 def test_a_comparison_holds_what_the_command_prints(case, inputs, seablend):

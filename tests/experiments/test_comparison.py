@@ -145,6 +145,23 @@ def test_drifters_part_from_the_true_ones_at_the_speed_of_the_error(twin):
         Drift.of(result, np.array([[100, -7.5]]), hours=2)
 
 
+def test_a_wide_interval_is_no_tie(contest):
+    table = compared(contest, true=Uniform())
+    best = table.scored["true"]
+
+    def like_the_best(factors):
+        squares = best.squares * np.resize(factors, best.squares.size)
+        return replace(best, squares=squares)
+
+    wild = np.where(np.arange(best.squares.size) == best.squares.argmax(), 9.0, 1.0)
+    runs = {"true": best, "close": like_the_best([1.03, 0.98]), "wild": like_the_best(wild)}
+    table = replace(
+        table, methods=dict.fromkeys(runs, Uniform()), results={**table.results, **runs}
+    )
+    assert [table.standings[name].verdict for name in runs] == ["best", "tie", "unsure"]
+    assert "Too uncertain to rank: Uniform (wild)" in tables.winner_sentence(table)
+
+
 def test_a_job_can_be_sent_to_another_process(contest):
     job = Job(contest.test, Etkf(rep_error=0.07))
     sent = pickle.loads(pickle.dumps(job))

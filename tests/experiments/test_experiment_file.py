@@ -36,6 +36,12 @@ def test_wind_survives_a_round_trip(read):
     assert read(first.to_toml()).inputs == first.inputs
 
 
+def test_a_file_that_was_saved_before_calibration_keeps_the_plain_etkf(read):
+    saved = read(CLEAN).to_toml()
+    assert read(saved).method.calibrate
+    assert not read(saved.replace("calibrate = true\n", "")).method.calibrate
+
+
 TYPED = {
     "utf-16": CLEAN.encode("utf-16"),
     "windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),

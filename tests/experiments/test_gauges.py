@@ -35,10 +35,14 @@ def gain(study, method="ukf"):
 
 
 def test_both_filters_remove_three_quarters_of_the_error_in_the_bay():
-    unscented, two_sample, *_, forecasts = papers.reproduce("bay")
+    unscented, two_sample, *_, forecasts, _, symbolic = papers.reproduce("bay")
     assert unscented.holds, unscented.ours
     assert two_sample.holds, two_sample.ours
     assert forecasts.holds, forecasts.ours
+    assert (symbolic.claim, symbolic.verdict) == (
+        "At a lead of 72 h, UKF-GP beats the UKF",
+        "holds",
+    )
 
 
 @pytest.mark.real_data

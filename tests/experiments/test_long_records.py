@@ -87,7 +87,7 @@ def test_a_method_with_memory_is_cut_without_a_seam(case, monkeypatch):
 @pytest.mark.parametrize("decay_time", [None, 500])
 def test_nudging_that_hardly_forgets_is_written_and_scored_in_parts(case, decay_time, monkeypatch):
     run = Run.of(case, method_named("nudging")(decay_time=decay_time))
-    whole, (scores,) = run.dataset(), run.validations()
+    whole, (_, scores) = run.dataset(), run.validations()
 
     monkeypatch.setattr("blending.experiments.parts._STRETCH_STEPS", 12)
     monkeypatch.setattr("blending.scores.batches._SHORTEST_STRETCH", 12)
@@ -99,7 +99,9 @@ def test_nudging_that_hardly_forgets_is_written_and_scored_in_parts(case, decay_
     stages = []
     in_parts = run.dataset(lambda fraction, doing: stages.append(fraction))
     validations = list(run.validations())
-    assert stages[1:] == [one.done for one in validations] == [0.2, 0.4, 0.6, 0.8, 1]
+    assert stages[1:] == [0.2, 0.4, 0.6, 0.8, 1]
+    # The withheld patches count as one more time.
+    assert [61 * one.done for one in validations] == pytest.approx([12, 13, 25, 37, 49, 61])
     xr.testing.assert_allclose(in_parts, whole, rtol=0, atol=1e-6)
     assert validations[-1].to_frame().rer.values == pytest.approx(scores.to_frame().rer, abs=1e-6)
 

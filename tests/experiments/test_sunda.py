@@ -7,6 +7,7 @@ import blending
 from blending.core.operator import as_seen_by
 from blending.experiments import export
 from blending.experiments.case import prepare_case
+from blending.experiments.papers.sunda import PAPER_PREPARATION
 from blending.methods.etkf import Etkf
 from blending.ocean.twins import load_twin
 from blending.prepare.tides import fit_tides
@@ -37,12 +38,17 @@ def test_the_twin_has_the_papers_size_and_says_that_it_is_simulated(case):
     assert "simulated" in case.title
 
 
-def test_preparation_takes_out_the_tide_and_the_outliers(case):
-    site = case.prepared["ANYR"]
+@pytest.mark.parametrize("paper", [True, False])
+def test_preparation_takes_out_the_tide_and_the_outliers(case, paper):
+    site = (prepare_case(case.material, PAPER_PREPARATION) if paper else case).prepared["ANYR"]
     raw, clean = (
         site.raw.at_cells(site.raw.measured.mean(0) > 0.5),
         site.radials.at_cells(site.radials.measured.mean(0) > 0.5),
     )
+    if not paper:
+        # By default the radials keep as much at tidal periods as the model has.
+        modelled = as_seen_by(clean, case.problem.grid, case.problem.model.at(case.times))
+        clean = replace(clean, velocity=clean.velocity - modelled)
     before, after = (
         abs(fit_tides(r.times, r.velocity, -6, ["M2"]).amplitudes).max() for r in (raw, clean)
     )
@@ -53,7 +59,8 @@ def test_preparation_takes_out_the_tide_and_the_outliers(case):
 def test_the_papers_findings_hold(seablend):
     findings = seablend.json("reproduce", "sunda")["findings"]
     assert len(findings) == 9
-    assert [finding["claim"] for finding in findings[:8] if not finding["holds"]] == []
+    assert [finding["verdict"] for finding in findings[:8]] == ["holds"] * 8
+    assert all(finding["holds"] == (finding["verdict"] == "holds") for finding in findings)
 
 
 def test_sweep_curves_are_within_a_tenth_of_a_millimetre_per_second_of_the_direct_solve(case):
@@ -74,7 +81,7 @@ def test_a_small_ensemble_fails_and_localisation_rescues_it(case):
     truth = case.material.truth.at(problem.times)
 
     def error(**settings):
-        return rms(Etkf(**settings).analyse(problem, hours).state - truth)
+        return rms(Etkf(calibrate=False, **settings).analyse(problem, hours).state - truth)
 
     unblended = rms(problem.model.at(problem.times) - truth)
     assert error(members=10) > unblended > error(members=10, localisation=80)

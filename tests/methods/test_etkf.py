@@ -67,7 +67,9 @@ def test_the_update_is_the_papers_and_kalmans_on_random_matrices(
 @pytest.mark.parametrize("errors", [{"WEST": 0.27, "EAST": 0.05}, {"WEST": 0, "EAST": 0}])
 def test_the_method_is_the_papers_on_radials_with_gaps(members, errors):
     problem = random_problem(0, members)
-    analysis = Etkf(site_rep_error=errors).analyse(problem, np.arange(6), spread=True)
+    analysis = Etkf(calibrate=False, site_rep_error=errors).analyse(
+        problem, np.arange(6), spread=True
+    )
     for hour in range(6):
         expected = paper_etkf(problem.model.state.T, *hour_of(problem, hour, errors))
         assert_same((analysis.state[hour], analysis.spread[hour]), expected)
@@ -82,9 +84,9 @@ def test_inflation_localisation_and_the_factor_are_kalman_with_that_p_and_r():
     )
     P = 1.5**2 * np.cov(problem.model.state.T) * gaspari_cohn(2 * 6371 * np.sqrt(haversine), 40)
     forecast, H, y, R = hour_of(problem, 2, {"WEST": 0, "EAST": 0})
-    ours = Etkf(rep_error=0, inflation=1.5, localisation=40, error_factor=25).analyse(
-        problem, np.array([2]), spread=True
-    )
+    ours = Etkf(
+        calibrate=False, rep_error=0, inflation=1.5, localisation=40, error_factor=25
+    ).analyse(problem, np.array([2]), spread=True)
     assert_same((ours.state[0], ours.spread[0]), kalman(P, forecast, H, y, 25 * R))
 
 
@@ -129,7 +131,7 @@ def test_an_hour_without_data_is_the_model_with_the_ensembles_spread():
     problem = random_problem(4)
     for radials in problem.radials:
         radials.velocity[3] = np.nan
-    analysis = Etkf().analyse(problem, np.array([3]), spread=True)
+    analysis = Etkf(calibrate=False).analyse(problem, np.array([3]), spread=True)
     assert_same(analysis.state[0], problem.model.state[3])
     assert_same(analysis.spread[0], problem.model.state.std(axis=0, ddof=1))
     assert_same(Etkf().analyse_for_scores(problem, np.array([3])), analysis.state)
@@ -142,7 +144,9 @@ def test_a_smaller_ensemble_is_a_seeded_part_of_a_larger_one():
     def chosen(members, seed):
         return set(
             np.flatnonzero(
-                Etkf(members=members, seed=seed).analyse(marked, np.array([0]), spread=True).spread
+                Etkf(calibrate=False, members=members, seed=seed)
+                .analyse(marked, np.array([0]), spread=True)
+                .spread
             )
         )
 

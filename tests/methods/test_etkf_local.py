@@ -21,7 +21,7 @@ def large(monkeypatch):
 def test_it_is_kalman_at_each_node_with_errors_that_grow_with_distance(large, members):
     problem, radius = random_problem(3, members), 46
     grid, P = problem.grid, 1.2**2 * np.cov(problem.model.state.T)
-    method = Etkf(rep_error=0.1, localisation=radius, inflation=1.2)
+    method = Etkf(calibrate=False, rep_error=0.1, localisation=radius, inflation=1.2)
     ours = method.analyse(problem, np.array([2]), spread=True)
 
     forecast, H, y, R = hour_of(problem, 2, ERRORS)
@@ -47,9 +47,9 @@ def test_a_wide_radius_gives_the_global_analysis(with_model, monkeypatch):
     problem = random_problem(4)
     if not with_model:
         problem = Problem(problem.grid, problem.times, problem.radials)
-    whole = Etkf(members=30).analyse(problem, HOURS, spread=True)
+    whole = Etkf(calibrate=False, members=30).analyse(problem, HOURS, spread=True)
     monkeypatch.setattr(ensemble, "MAX_GLOBAL_POINTS", 0)
-    ours = Etkf(members=30, localisation=5000).analyse(problem, HOURS, spread=True)
+    ours = Etkf(calibrate=False, members=30, localisation=5000).analyse(problem, HOURS, spread=True)
     np.testing.assert_allclose((ours.state, ours.spread), (whole.state, whole.spread), atol=1e-3)
 
 

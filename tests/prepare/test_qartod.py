@@ -76,7 +76,9 @@ def test_each_step_is_switchable_and_accounts_for_what_it_took():
     raw.flagged[0, 7] = True
 
     def removed(**settings):
-        prepared = prepare_site(raw, Preparation(**settings), unusable_cells={}, detide=False)
+        prepared = prepare_site(
+            raw, Preparation(outlier_test="cell median", **settings), unusable_cells={}
+        )
         assert prepared.radials.count + sum(prepared.removed.values()) == raw.count
         return {reason: count for reason, count in prepared.removed.items() if count}
 

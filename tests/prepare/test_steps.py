@@ -5,7 +5,8 @@ import pytest
 from scipy.stats import median_abs_deviation
 
 from blending.prepare.domain import covered_area, networks
-from blending.prepare.quality import mad_outliers, with_usable_errors
+from blending.prepare.outliers import mad_outliers
+from blending.prepare.quality import with_usable_errors
 from blending.prepare.timeline import common_times, nearest_rows, without_strays
 from tests.samples import HOUR, START, fan, radials_of
 

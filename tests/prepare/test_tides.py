@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import utide
 
-from blending.core.currents import Currents
-from blending.prepare.tides import fit_tides, has_tides, resolvable
-from tests.samples import HOUR, START, open_sea
+from blending.prepare.tidal_lines import tidal_lines
+from blending.prepare.tides import fit_tides, resolvable
+from tests.samples import HOUR, START
 
 HOURS = np.arange(24 * 40)
 TIMES = START + HOUR * HOURS
@@ -48,10 +48,15 @@ def test_constituents_follow_the_rayleigh_criterion(hours, found, not_found):
 
 
 @pytest.mark.parametrize(("amplitude", "expected"), [(0.1, True), (0, False)])
-def test_a_models_tides_are_told_from_weather_and_sea_breeze(amplitude, expected):
-    grid = open_sea(3, 3)
+def test_tides_are_told_from_weather_and_sea_breeze(amplitude, expected):
     weather = np.random.default_rng(0).normal(0, 0.02, (len(HOURS), 18)).cumsum(axis=0)
     daily = 0.05 * np.cos(2 * np.pi * HOURS / 24)
-    assert (
-        has_tides(Currents(grid, TIMES, weather + (amplitude * TIDE + daily)[:, None])) is expected
-    )
+    series = weather + (amplitude * TIDE + daily)[:, None]
+    assert tidal_lines(TIMES, series, latitude=-7).is_tidal is expected
+
+
+@pytest.mark.parametrize("hours", [30, 48, 170, 500])
+def test_weather_alone_is_seldom_taken_for_a_tide(hours):
+    rng = np.random.default_rng(hours)
+    seas = (rng.normal(0, 0.03, (hours, 2)).cumsum(axis=0) for _ in range(60))
+    assert sum(tidal_lines(TIMES[:hours], sea, latitude=40).is_tidal for sea in seas) <= 2

@@ -29,7 +29,8 @@ def test_with_three_sites_each_is_scored_by_a_blend_of_the_other_chosen_ones():
     third = replace(random_problem(1).radials[0], site="THIRD")
     problem = replace(problem, radials=(*problem.radials, third))
     stages = list(validate(problem, Etkf(), ["WEST", "THIRD"]))
-    assert [stage.done for stage in stages] == [1 / 6, 1]
+    # The withheld patches count as one more time.
+    assert [stage.done for stage in stages] == [1 / 7, 2 / 7, 1]
 
     expected = {
         ("WEST", "dependent"): ["WEST", "THIRD"],

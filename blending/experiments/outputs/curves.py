@@ -11,16 +11,19 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from blending.core.times import HOUR, typical_step
-from blending.experiments.outputs.maps import SPEED_UNIT, unblended
+from blending.experiments.outputs.maps import SPEED_UNIT
 from blending.experiments.outputs.sheet import LEFT, WIDTH, Row, Sheet, fitted, say
 from blending.experiments.outputs.subject import Subject
 from blending.prepare.timeline import without_strays
+from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
 
 # The dashboard's colours. Dashes tell the lines apart in grey print too.
 _STROKES: dict[str, dict[str, Any]] = {
     "model": {"color": "#6b7378", "linestyle": "--"},
+    "own guess": {"color": "#e69f00", "linestyle": "--"},
+    "withheld": {"color": "#009e73", "linestyle": "-"},
     "dependent": {"color": "#d55e00", "linestyle": ":"},
     "independent": {"color": "#0072b2", "linestyle": "-"},
 }
@@ -33,6 +36,7 @@ class Chart(NamedTuple):
     title: str
     series: int
     draw: Callable[[Axes], None]
+    from_zero: bool = True
 
 
 def chart_row(*charts: Chart) -> Row:
@@ -45,7 +49,8 @@ def chart_row(*charts: Chart) -> Row:
             axes = sheet.panel(chart.title, LEFT + number * (width + _GAP), _ABOVE, width, height)
             chart.draw(axes)
             axes.set_ylabel(f"RMS ({SPEED_UNIT})")
-            axes.set_ylim(0, 1.04 * axes.get_ylim()[1])
+            if chart.from_zero:
+                axes.set_ylim(0, 1.04 * axes.get_ylim()[1])
             axes.spines[["top", "right"]].set_visible(False)
             if axes.lines:
                 below = (0, -_AXIS / height)
@@ -57,11 +62,9 @@ def chart_row(*charts: Chart) -> Row:
 
 def sweep_chart(subject: Subject, sweep: Sweep | None) -> Chart:
     run, site = subject.run, subject.site
-    setting = run.method.declared()[run.method.tuned]
-    unit = getattr(setting, "unit", "").replace("m/s", SPEED_UNIT)
 
     def draw(axes: Axes) -> None:
-        axes.set_xlabel(setting.label + (f" ({unit})" if unit else ""))
+        axes.set_xlabel(_swept(subject))
         if sweep is None:
             say(axes, "No site is blended.")
             return
@@ -73,12 +76,28 @@ def sweep_chart(subject: Subject, sweep: Sweep | None) -> Chart:
             axes.plot(sweep.values, curve, marker=marker, label=label, **_STROKES[kind])
         _scale_for(axes, sweep.values)
 
-    return Chart(f"RMS at {subject.site_name}, one site blended", len(run.sites) + 1, draw)
+    return Chart(
+        f"RMS at {subject.site_name}, one site blended", len(run.sites) + 1, draw, from_zero=False
+    )
+
+
+def patch_chart(subject: Subject, curve: Withheld) -> Chart:
+    def draw(axes: Axes) -> None:
+        axes.set_xlabel(_swept(subject))
+        axes.axhline(curve.first_guess_rms, label=subject.guess, **_STROKES["model"])
+        axes.plot(
+            curve.values, curve.rms, marker="o", label="All blended sites", **_STROKES["withheld"]
+        )
+        _scale_for(axes, curve.values)
+
+    return Chart("RMS on withheld patches", 2, draw, from_zero=False)
 
 
 def time_chart(subject: Subject, validation: Validation) -> Chart:
     times, scores = subject.run.case.times, validation.at(subject.site)
-    series = {"model": unblended(scores).hourly_rms}
+    guesses = validation.first_guesses(subject.site, subject.guess)
+    labels = dict(zip(("model", "own guess"), guesses, strict=False))
+    series = {kind: guesses[label].hourly_rms for kind, label in labels.items()}
     series |= {kind: score.blended.hourly_rms for kind, score in scores.items()}
     table = pd.DataFrame(series, index=times).loc[without_strays(times)]
     strays, times = len(times) - len(table), table.index.to_numpy()
@@ -92,7 +111,7 @@ def time_chart(subject: Subject, validation: Validation) -> Chart:
 
     def draw(axes: Axes) -> None:
         for kind, values in table.items():
-            label = subject.guess if kind == "model" else f"Blended, {kind}"
+            label = labels.get(str(kind), f"Blended, {kind}")
             alone = (values.notna() & values.shift(1).isna() & values.shift(-1).isna()).tolist()
             dots = {"marker": ".", "markevery": alone} if any(alone) else {}
             axes.plot(table.index, values, label=label, **dots, **_STROKES[str(kind)])
@@ -112,9 +131,20 @@ def time_chart(subject: Subject, validation: Validation) -> Chart:
     return Chart(f"RMS at {subject.site_name}{', daily means' * bool(daily)}", len(series), draw)
 
 
+def _swept(subject: Subject) -> str:
+    method = subject.run.method
+    setting = method.declared()[method.tuned]
+    unit = getattr(setting, "unit", "").replace("m/s", SPEED_UNIT)
+    return setting.label + (f" ({unit})" if unit else "")
+
+
 def _scale_for(axes: Axes, values: Sequence[float]) -> None:
     low, high = min(values), max(values)
-    if low > 0 and high > 10 * low:
+    if low == 0:
+        axes.set_xscale("symlog", linthresh=0.1, linscale=0.8)
+        axes.set_xlim(-0.005, 1.1 * high)
+        axes.xaxis.set_major_formatter("{x:g}")
+    elif high > 10 * low:
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
         axes.xaxis.set_major_formatter("{x:g}")

@@ -46,6 +46,8 @@ class Panels:
         if "sweep" in wanted:
             sweep = sweep_with(run, sweeping) if run.sites else None
             charts.append(curves.sweep_chart(subject, sweep))
+            if sweep and sweep.withheld:
+                charts.append(curves.patch_chart(subject, sweep.withheld))
         if charts:
             rows.append(curves.chart_row(*charts))
         return [*rows, footnote(_source(subject))]
@@ -54,8 +56,9 @@ class Panels:
 def _source(subject: Subject) -> str:
     case = subject.run.case
     place = f"{case.material.title}. " if case.material.inputs.case else ""
-    detided = any(site.tide and site.tide.names for site in case.prepared.values())
-    tide = " The tide is removed from the radials." * detided
+    tide = {"removed": " The tide is removed.", "included": " Any tide is included."}.get(
+        subject.run.tides, ""
+    )
     return f"{'Simulated data. ' * case.simulated}{place}{subject.blend}.{tide}"
 
 

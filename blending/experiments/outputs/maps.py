@@ -16,8 +16,8 @@ from blending.core.radials import Radials
 from blending.experiments.outputs.atlas import MAP_WIDTH, Atlas
 from blending.experiments.outputs.sheet import Row, Sheet, colour_map, say
 from blending.experiments.outputs.subject import Subject
-from blending.scores.misfit import Misfit
-from blending.scores.validation import Kind, Score, Validation, covered_points
+from blending.scores.coverage import covered_points
+from blending.scores.validation import Validation
 
 SPEED_UNIT = "m s⁻¹"
 _ARROWS_ACROSS = 20
@@ -86,8 +86,9 @@ def rms_maps(subject: Subject, atlas: Atlas, validation: Validation) -> Row:
     scores, record = validation.at(subject.site), subject.run.case.problem.site(subject.site)
     nothing = np.full(record.lon.size, np.nan)
     blended = {kind: score.blended.rms_by_place for kind, score in scores.items()}
+    label, guess = next(iter(validation.first_guesses(subject.site, subject.guess).items()))
     fields = {
-        subject.guess: (unblended(scores).rms_by_place, "No score."),
+        label: (guess.rms_by_place, "No score."),
         "Blended, dependent": (blended.get("dependent", nothing), "This site is not blended."),
         "Blended, independent": (blended.get("independent", nothing), "This needs another site."),
     }
@@ -98,11 +99,6 @@ def rms_maps(subject: Subject, atlas: Atlas, validation: Validation) -> Row:
     observed = "total vectors" if record.totals else "radials"
     heading = f"RMS difference from the {observed} of {subject.site_name}, in its usual coverage"
     return _cell_maps(record, atlas, heading, fields, "RMS", "amp")
-
-
-def unblended(scores: dict[Kind, Score]) -> Misfit:
-    """The misfit of a first guess that has not seen the site, where there is one."""
-    return (scores.get("independent") or scores["dependent"]).model
 
 
 def _cell_maps(

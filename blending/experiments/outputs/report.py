@@ -18,6 +18,7 @@ from blending.experiments.outputs.results import scores_of, sweep_with
 from blending.experiments.outputs.sheet import rendered
 from blending.experiments.outputs.subject import FIGURES, OVERVIEW, Subject
 from blending.experiments.run import Run
+from blending.scores.coverage import why_patches
 
 FORMAT_VERSION = 1
 _SCREEN_DPI = 220
@@ -43,6 +44,10 @@ def report(subject: Subject, progress: Progress) -> str:
         case=case,
         period=span(case.times),
         scores=validation.scores,
+        on_patches=validation.patch_rms,
+        why_patches=validation.by_patches and why_patches(case.problem),
+        warnings=[*case.warnings, *validation.warnings],
+        method_notes=run.method_notes,
         figures=list(_figures(subject, part_of(progress, 0.7, 1))),
         settings=list(_settings(run)),
         toml=run.experiment.to_toml(),

@@ -3,18 +3,20 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from cachetools import LRUCache
 
-from blending.core.progress import Progress, quiet
+from blending.core.progress import Progress, part_of, quiet
 from blending.experiments.case import Case
 from blending.experiments.run import Run
+from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
 
-Refining = TypeVar("Refining", Sweep, Validation)
+Refining = TypeVar("Refining", Sweep, Validation, Withheld)
 
 _KEPT_PER_CASE = 64
 _complete: WeakKeyDictionary[Case, LRUCache] = WeakKeyDictionary()
@@ -30,19 +32,30 @@ def sweeps(run: Run, progress: Progress, doing: str) -> Iterator[Sweep]:
     return _remembered(run.case, _sweep_key(run, run.sites), run.sweeps, progress, doing)
 
 
+def patch_curves(run: Run, progress: Progress, doing: str) -> Iterator[Withheld]:
+    key = "patches", _sweep_key(run, run.sites)
+    return _remembered(run.case, key, run.patch_curves, progress, doing)
+
+
 def scores_of(run: Run, progress: Progress = quiet) -> Validation:
     return deque(validations(run, progress, "Scoring"), maxlen=1).pop()
 
 
 def sweep_of(run: Run, progress: Progress = quiet) -> Sweep:
-    return deque(sweeps(run, progress, "Sweeping"), maxlen=1).pop()
+    """The paper's curves, with the one on withheld patches."""
+    sweep = deque(sweeps(run, part_of(progress, 0, 0.85), "Sweeping"), maxlen=1).pop()
+    return _with_patches(sweep, run, part_of(progress, 0.85, 1))
 
 
 def sweep_with(run: Run, progress: Progress = quiet) -> Sweep:
     """A sweep that includes the run's sites. One of all sites serves, if it is at hand."""
     with _lock:
         known = _kept(run.case).get(_sweep_key(run, run.case.sites))
-    return known or sweep_of(run, progress)
+    return _with_patches(known, run, progress) if known else sweep_of(run, progress)
+
+
+def _with_patches(sweep: Sweep, run: Run, progress: Progress) -> Sweep:
+    return replace(sweep, withheld=deque(patch_curves(run, progress, "Sweeping"), maxlen=1).pop())
 
 
 def _sweep_key(run: Run, sites: tuple[str, ...]) -> Hashable:

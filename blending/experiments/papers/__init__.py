@@ -16,6 +16,16 @@ PAPERS: Registry[Callable[[Progress], list[Finding]]] = Registry(
         "bay": "blending.experiments.papers.bay:findings",
     }
 )
+# What was chosen with the results in view, or otherwise favours the method.
+CAVEATS = {
+    "sunda": "The twin favours the method: nearly all of its model's error is made of patterns "
+    "that the ensemble holds.",
+    "german-bight": "The size of the boundary perturbations was tuned, with the scores of the "
+    "withheld days in view.",
+    "bay": "The twin was tuned: its depth gives the paper's uncorrected error, and it has the "
+    "paper's prescribed boundary. In a shallower bay with a radiating boundary, the filters remove "
+    "only half of the error at stations 1 and 4.",
+}
 
 
 def reproduce(case: str, progress: Progress = quiet) -> list[Finding]:

@@ -18,6 +18,8 @@ _CORRECTED = {
     "two-sample": np.array([0.0676, 0.0293, 0.0290, 0.1029]),
 }
 _LEAST_IMPROVEMENT = 0.75
+# Two errors within this share of each other are as good.
+_ALIKE = 0.1
 
 
 def findings(progress: Progress) -> list[Finding]:
@@ -26,7 +28,7 @@ def findings(progress: Progress) -> list[Finding]:
     )
     model = np.array([score.model_rmse for score in study.scores("ukf")])
     ours = {name: np.array([score.rmse for score in study.scores(name)]) for name in _CORRECTED}
-    return [*_table(model, ours), *_comparisons(model, ours), _forecasts(study)]
+    return [*_table(model, ours), *_comparisons(model, ours), _forecasts(study), *_symbolic(study)]
 
 
 def _table(model: np.ndarray, ours: dict[str, np.ndarray]) -> Iterator[Finding]:
@@ -49,16 +51,18 @@ def _table(model: np.ndarray, ours: dict[str, np.ndarray]) -> Iterator[Finding]:
 def _comparisons(model: np.ndarray, ours: dict[str, np.ndarray]) -> Iterator[Finding]:
     inner, outer = [1, 2], [0, 3]
 
-    def by_place(before: np.ndarray, after: dict[str, np.ndarray]) -> str:
+    def by_place(before: np.ndarray, after: dict[str, np.ndarray]) -> tuple[float, float]:
         gains = 100 * (1 - np.array(list(after.values())) / before)
-        return f"{gains[:, inner].mean():.0f} % against {gains[:, outer].mean():.0f} %"
+        return gains[:, inner].mean(), gains[:, outer].mean()
 
+    theirs, mine = by_place(_MODEL, _CORRECTED), by_place(model, ours)
     left = np.array(list(ours.values())) / model
     yield Finding(
         "The inner stations 2 and 3 gain more than 1 and 4, near the open side",
-        by_place(_MODEL, _CORRECTED),
-        by_place(model, ours),
+        "{:.0f} % against {:.0f} %".format(*theirs),
+        "{:.0f} % against {:.0f} %".format(*mine),
         bool(left[:, inner].max() < left[:, outer].min()),
+        float(np.subtract(*mine) / np.subtract(*theirs)),
     )
 
     def by_filter(rmse: dict[str, np.ndarray]) -> str:
@@ -83,3 +87,19 @@ def _forecasts(study: Study) -> Finding:
         ", ".join(f"{x:.0f} % at {h:g} h" for h, x in zip(study.lead_hours, gains, strict=True)),
         bool(left.max() < 1),
     )
+
+
+def _symbolic(study: Study) -> Iterator[Finding]:
+    plain, symbolic = (
+        study.errors_by_lead(name)[:, study.scored].mean(axis=1) for name in ("ukf", "ukf-gp")
+    )
+    for lead, claim, agrees in (
+        (0, "is as good as", abs(symbolic[0] / plain[0] - 1) < _ALIKE),
+        (-1, "beats", symbolic[-1] < (1 - _ALIKE) * plain[-1]),
+    ):
+        yield Finding(
+            f"At a lead of {study.lead_hours[lead]:g} h, UKF-GP {claim} the UKF",
+            "shown for the Singapore model, not for the bay",
+            f"mean RMSE {symbolic[lead]:.3f} m against {plain[lead]:.3f} m",
+            bool(agrees),
+        )

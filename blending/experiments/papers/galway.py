@@ -18,7 +18,7 @@ from blending.experiments.forecast import (
     parameter_grid,
 )
 from blending.experiments.inputs import Inputs
-from blending.experiments.papers.finding import Finding
+from blending.experiments.papers.finding import Finding, relative_gain
 from blending.ocean.model.nudging import ModelNudging
 from blending.prepare.pipeline import Preparation
 from blending.scores import forecast as scores
@@ -64,6 +64,7 @@ def _parameters(forecast: Forecast, grid: list[Trial]) -> Iterator[Finding]:
         _TABLE_1,
         "\n".join([f"free run {free:.2f}", *rows]),
         bool(np.nanmin(table) < free),
+        relative_gain((free, np.nanmin(table)), (11.62, 10.39)),
     )
     by_depth, by_time = np.ptp(table, axis=0).mean(), np.ptp(table, axis=1).mean()
     yield Finding(
@@ -104,6 +105,7 @@ def _cycles(forecast: Forecast, cycles: list[Trial]) -> Finding:
         "10.22; 9.02, 10.24, 10.22, 10.23, 10.22 cm/s",
         f"{free:.2f}; {', '.join(f'{error:.2f}' for error in errors)} cm/s",
         every_step < min(free, *longer),
+        relative_gain((min(free, *longer), every_step), (10.22, 9.02)),
     )
 
 
@@ -116,6 +118,7 @@ def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
         "26 % and 33 %",
         f"{100 * u:.0f} % and {100 * v:.0f} %; lowest in any hour {100 * np.nanmin(by_hour):.0f} %",
         bool(min(u, v) > 0),
+        float(min(u / 0.26, v / 0.33)),
     )
     hours = first_hours(48)
     before, after = (scores.energy_correlation(run[hours], radar[hours]) for run in (free, nudged))
@@ -124,6 +127,7 @@ def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
         "12 % better",
         f"{before:.3f} to {after:.3f}",
         after > before,
+        (after / before - 1) / 0.12,
     )
     before, after = (
         scores.direction_error(run[hours][1], radar[hours][1]) for run in (free, nudged)
@@ -133,4 +137,5 @@ def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
         "20 % lower",
         f"{before:.1f}° to {after:.1f}°",
         after < before,
+        relative_gain((before, after), (1, 0.8)),
     )

@@ -6,7 +6,7 @@ from functools import partial
 
 from blending.core.progress import Progress, part_of
 from blending.experiments.mapping import map_jobs
-from blending.experiments.papers.finding import Finding
+from blending.experiments.papers.finding import Finding, relative_gain
 from blending.experiments.tides.study import PERIODS, Outcome, Scores, Study
 from blending.experiments.tides.tables import harmonic
 from blending.methods.smoother.settings import Prior, Weighting
@@ -20,6 +20,7 @@ _TABLE_1 = {
     "Helgoland": "0.28 to 0.12 m; 0.81 m, 318° to 0.97 m, 302°; gauge 1.13 m, 304°",
     "Cuxhaven": "0.63 to 0.46 m; 0.95 m, 15° to 1.08 m, 2°; gauge 1.36 m, 334°",
 }
+_GAUGE_ERRORS = {"Helgoland": (0.28, 0.12), "Cuxhaven": (0.63, 0.46)}
 # The paper's two variants differ by tenths of a millimetre. Ten times that is still alike.
 _ALIKE_M = 0.002
 
@@ -82,6 +83,7 @@ def _currents(free: Scores, rerun: Scores) -> Iterator[Finding]:
             published,
             "{:.3f} to {:.3f} m/s; its M2 part {:.3f} to {:.3f} m/s".format(*whole, *m2),
             m2[1] / m2[0] < whole[1] / whole[0] < 1,
+            relative_gain(whole, (0.20, 0.15)),
         )
 
 
@@ -94,6 +96,7 @@ def _gauges(study: Study, rerun: Outcome) -> Iterator[Finding]:
             f"{before:.2f} to {after:.2f} m; {harmonic(study.free.gauges[index])} to "
             f"{harmonic(rerun.gauges[index])}; gauge {harmonic(study.observed.gauges[0, index])}",
             after < before,
+            relative_gain((before, after), _GAUGE_ERRORS[name]),
         )
 
 

@@ -10,7 +10,7 @@ from blending.experiments.case import Case, load_case, prepare_case
 from blending.experiments.gap_trial import GapTrial, mapped
 from blending.experiments.inputs import Inputs
 from blending.experiments.outage import Outage
-from blending.experiments.papers.finding import Finding
+from blending.experiments.papers.finding import Finding, relative_gain
 from blending.methods.variational import EofTwoDVar
 from blending.ocean.twins import definition, monterey
 from blending.prepare.gaps import SCENARIOS, Gaps, box_span, record_hours
@@ -53,6 +53,7 @@ def _table(trials: dict[str, GapTrial]) -> Finding:
         _TABLE_1,
         "\n".join([_HEADER, *rows]),
         all(filled < plain for name in SCENARIOS[1:] for plain, filled in scores[name]),
+        relative_gain(scores["all"][0], (0.311, 0.274)),
     )
 
 
@@ -72,7 +73,11 @@ def _noise(case: Case) -> Iterator[Finding]:
     fillings = (PAPER.filling(problem, window) for problem in problems)
     clean, noisy = (filling.search.eofs.modes if filling else 0 for filling in fillings)
     yield Finding(
-        "More noise leaves fewer modes resolved", "38 and 20", f"{clean} and {noisy}", noisy < clean
+        "More noise leaves fewer modes resolved",
+        "38 and 20",
+        f"{clean} and {noisy}",
+        noisy < clean,
+        relative_gain((max(clean, 1), noisy), (38, 20)),
     )
 
 
@@ -87,6 +92,7 @@ def _heavy_losses(trials: dict[str, GapTrial]) -> Iterator[Finding]:
         f"{plain:.2f} to {filled:.2f}, or {plain / filled:.1f} times; plain 2dVar about the mean "
         f"flow has {rival.over(outage.one_radar_left):.2f}",
         plain >= _LEAST_CUT * filled,
+        relative_gain((plain, filled), (0.84, 0.34)),
     )
     plain, filled = trials["box"].both(box_span(record_hours(outage.case.times)))
     yield Finding(
@@ -94,6 +100,7 @@ def _heavy_losses(trials: dict[str, GapTrial]) -> Iterator[Finding]:
         "0.49 to 0.32",
         f"{plain:.2f} to {filled:.2f}",
         filled < plain,
+        relative_gain((plain, filled), (0.49, 0.32)),
     )
     plain, filled = trials["all"].both()
     yield Finding(

@@ -8,23 +8,25 @@ from blending.core.progress import Progress, part_of
 from blending.experiments.case import Case, load_case
 from blending.experiments.inputs import Inputs
 from blending.experiments.outputs.results import scores_of, sweep_of
-from blending.experiments.papers.finding import Finding
+from blending.experiments.papers.finding import Finding, relative_gain
 from blending.experiments.run import Run
 from blending.methods.etkf import Etkf
 from blending.prepare.pipeline import Preparation
 from blending.scores.sweep import Sweep
 from blending.scores.validation import ALL_SITES, COVERED_AREA, Validation
 
+PAPER = Etkf(calibrate=False)
+PAPER_PREPARATION = Preparation(outlier_test="cell median", detide="on")
 # By the site that is scored: the model's RMS, the independent RMS, and the error that gave it.
 _PUBLISHED = {"ANYR": (0.2761, 0.2313, 0.2704), "LABU": (0.1905, 0.1578, 0.4459)}
 _PUBLISHED_DEPENDENT_OPTIMUM = {"ANYR": 0.0603, "LABU": 0.0222}
 
 
 def findings(progress: Progress) -> list[Finding]:
-    case = load_case(Inputs("sunda"), Preparation(), progress=part_of(progress, 0, 0.2))
-    sweep = sweep_of(Run.of(case, Etkf()), part_of(progress, 0.2, 0.5))
-    best = Run.of(case, Etkf()).with_best(sweep)
-    methods = best.method, Etkf(rep_error=0, error_factor=25)
+    case = load_case(Inputs("sunda"), PAPER_PREPARATION, progress=part_of(progress, 0, 0.2))
+    sweep = sweep_of(Run.of(case, PAPER), part_of(progress, 0.2, 0.5))
+    best = Run.of(case, PAPER).with_best(sweep)
+    methods = best.method, Etkf(calibrate=False, rep_error=0, error_factor=25)
     runs = [best, *(Run.of(case, method, [site]) for method in methods for site in case.sites)]
     together, *single = (
         scores_of(run, part_of(progress, 0.5 + i / 10, 0.6 + i / 10)) for i, run in enumerate(runs)
@@ -44,12 +46,13 @@ def _one_site(case: Case, sweep: Sweep) -> Iterator[Finding]:
             f"dependent (plotted only) < {independent} < {model} m/s",
             f"{own[at]:.4f} < {foreign[at]:.4f} < {sweep.model_rms[scored]:.4f} m/s",
             bool(own[at] < foreign[at] < sweep.model_rms[scored]),
+            relative_gain((sweep.model_rms[scored], foreign[at]), (model, independent)),
         )
         yield Finding(
             f"Blending {other_name} and scoring at {name}, the best error is inside 0 to 1 m/s",
             f"{error} m/s",
             f"{sweep.values[at]:g} m/s",
-            0 < at < len(sweep.values) - 1,
+            0 < sweep.values[at] < 1,
         )
         lowest = sweep.values[int(np.argmin(own))]
         yield Finding(
@@ -68,6 +71,7 @@ def _all_sites(case: Case, together: Validation, alone: list[Validation]) -> Ite
         f"{pooled.model.rms:.4f} to {pooled.blended.rms:.4f} m/s, "
         f"RER {pooled.rer:.4f}, SS {pooled.skill:.4f}",
         pooled.rer > 0,
+        pooled.rer / 0.3448,
     )
     both, *single = (scores[COVERED_AREA, "truth"] for scores in (together, *alone))
     each = ", ".join(f"{case.site_name(s.assimilated[0])} {s.blended.rms:.4f}" for s in single)
@@ -90,4 +94,5 @@ def _rival(added: list[Validation], multiplied: list[Validation]) -> Finding:
         "RER 0.3448, against 0.043 and 0.018 in another sea",
         f"mean independent RER {ours:.4f} against {rival:.4f}",
         bool(ours > rival),
+        float(ours - rival) / (0.3448 - 0.043),
     )

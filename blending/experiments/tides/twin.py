@@ -103,7 +103,7 @@ def _simulate(bight: GermanBight, fit: Complexes, progress: Progress) -> Arrays:
 def _prepared(raw: Radials, rows: Indices, grid: Grid) -> Radials:
     unusable = {"outside the grid": ~reaches(grid, raw.lon, raw.lat)}
     period = raw.on_times(raw.times[rows], rows)
-    return prepare_site(period, Preparation(), unusable_cells=unusable, detide=False).radials
+    return prepare_site(period, Preparation(), unusable_cells=unusable).radials
 
 
 def _altimetry(bight: GermanBight, m2: Complexes, rng: np.random.Generator) -> Arrays:

@@ -1,6 +1,5 @@
 """The ensemble's covariance, in the only parts that an analysis needs."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,28 +25,28 @@ class Covariance:
 
 
 def ensemble_covariance(
-    members: Floats,
-    observed: Indices,
-    *,
-    inflation: float = 1.0,
-    taper: Callable[[Indices], Floats] | None = None,
+    members: Floats, observed: Indices, *, inflation: float = 1.0
 ) -> Covariance:
-    """From members on (member, state). `taper(columns)` localises those columns of P."""
-    count, size = members.shape
-    mean = members.mean(axis=0, dtype=float)
-    scale = inflation / np.sqrt(count - 1)
-    if taper is None and count <= observed.size:
-        root = np.ascontiguousarray((scale * (members - mean)).T)
-        return Covariance(observed, root, (root**2).sum(axis=1))
+    """From members on (member, state)."""
+    count = len(members)
+    if count > observed.size:
+        columns, variance = ensemble_columns(members, observed, inflation)
+        return reduced(columns, observed, variance)
+    anomalies = members - members.mean(axis=0, dtype=float)
+    root = np.ascontiguousarray((inflation / np.sqrt(count - 1) * anomalies).T)
+    return Covariance(observed, root, (root**2).sum(axis=1))
 
+
+def ensemble_columns(members: Floats, observed: Indices, inflation: float) -> tuple[Floats, Floats]:
+    """P[:, observed] and the diagonal of P."""
+    count, size = members.shape
+    mean, scale = members.mean(axis=0, dtype=float), inflation**2 / (count - 1)
     columns, variance = np.zeros((size, observed.size)), np.zeros(size)
     for first in range(0, count, _MEMBERS_AT_ONCE):
         anomalies = members[first : first + _MEMBERS_AT_ONCE] - mean
-        columns += scale**2 * (anomalies.T @ anomalies.take(observed, axis=1))
-        variance += scale**2 * np.einsum("ij,ij->j", anomalies, anomalies)
-    if taper is not None:
-        columns *= taper(observed)
-    return Covariance(observed, _root(columns, observed), variance)
+        columns += scale * (anomalies.T @ anomalies.take(observed, axis=1))
+        variance += scale * np.einsum("ij,ij->j", anomalies, anomalies)
+    return columns, variance
 
 
 def gaspari_cohn(distance: Floats, radius: float) -> Floats:
@@ -58,12 +57,14 @@ def gaspari_cohn(distance: Floats, radius: float) -> Floats:
     return np.where(z <= 1, near, np.where(z < 2, far, 0))
 
 
-def _root(columns: Floats, observed: Indices) -> Floats:
+def reduced(
+    columns: Floats, observed: Indices, variance: Floats, max_rank: int | None = None
+) -> Covariance:
     """Pivoted Cholesky of the observed block, which may be singular, carried to every row."""
     factor, pivots, rank, _ = linalg.lapack.dpstrf(columns[observed], lower=True)
     if rank == 0:
-        return np.zeros((len(columns), 1))
+        return Covariance(observed, np.zeros((len(columns), 1)), variance)
+    rank = min(rank, max_rank or rank)
     leading = columns[:, pivots[:rank] - 1]
-    return np.ascontiguousarray(
-        linalg.solve_triangular(factor[:rank, :rank], leading.T, lower=True).T
-    )
+    root = linalg.solve_triangular(factor[:rank, :rank], leading.T, lower=True).T
+    return Covariance(observed, np.ascontiguousarray(root), variance)

@@ -5,7 +5,7 @@ a Krylov space, so one Lanczos run per hour serves every ε. Hours differ only i
 in D, so a batch of them advances by products of matrices.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -13,9 +13,12 @@ from scipy import sparse
 from blending.core.arrays import Floats
 from blending.methods.etkf.covariance import Covariance
 
-# RMS residual in m/s at the smallest shift. Its effect on an RMS score is a hundred times smaller.
-TOLERANCE = 1e-3
+# RMS residual in m/s at the smallest shift, for a batch of this many radials or more. Its effect on
+# a score averages out over them, so a smaller batch must do better.
+TOLERANCE, _MANY_RADIALS = 4e-3, 20_000
 MAX_STEPS = 1000
+# Hours that have converged leave the batch once they are this share of it.
+_SHARE_TO_DROP = 0.2
 
 
 class NotConverged(ArithmeticError):
@@ -23,15 +26,18 @@ class NotConverged(ArithmeticError):
 
 
 def shifted_increments(
-    P: Covariance, H: sparse.csr_array, innovations: Floats, D: Floats, shifts: Sequence[float]
+    P: Covariance, H: sparse.csr_array, innovations: Floats, D: Floats, shifts: Floats
 ) -> Iterator[Floats]:
-    """For each shift, increments on (hour, state). Innovations are NaN in their gaps."""
+    """For shifts on (shift, hour), each one's increments on (hour, state).
+
+    Innovations are NaN in their gaps.
+    """
     touched = np.unique(H.indices)
     # Single precision would halve the cost of a step, but is found to double their number.
     directions, alpha, beta, norm = _tridiagonalise(
-        H[:, touched], _covariance_product(P.root[touched]), innovations.T, D.T, min(shifts)
+        H[:, touched], _covariance_product(P.root[touched]), innovations.T, D.T, shifts.min(axis=0)
     )
-    weights = norm * _solve_first_column(alpha, beta, np.asarray(shifts))
+    weights = norm * _solve_first_column(alpha, beta, shifts)
     # (hour, shift, step) @ (hour, step, touched value) gives Hᵀw.
     combined = weights.transpose(2, 1, 0).astype(np.float32, order="C") @ directions
     root = P.root.astype(np.float32)
@@ -51,7 +57,7 @@ def _tridiagonalise(
     times_P: Callable[[Floats], Floats],
     innovations: Floats,
     D: Floats,
-    smallest_shift: float,
+    smallest_shift: Floats,
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Lanczos on (radial, hour): Hᵀq of each step, the diagonals, and the innovations' norm."""
     present = np.ascontiguousarray(np.isfinite(innovations))
@@ -59,11 +65,18 @@ def _tridiagonalise(
     H_transposed = H.T.tocsr()
     q = np.ascontiguousarray(np.where(present, innovations, 0))
     norm = _normalise(q)
-    wanted = TOLERANCE * np.sqrt(present.sum(axis=0))
+    wanted = TOLERANCE * np.sqrt(present.sum(axis=0) * min(present.sum() / _MANY_RADIALS, 1))
 
     previous, beta = np.zeros_like(q), np.zeros_like(norm)
     residual, pivot = norm, np.ones_like(norm)
     directions, alphas, betas = [], [], []
+    going = np.arange(norm.size)
+
+    def of_all_hours(values: Floats, otherwise: float, dtype: type = float) -> Floats:
+        whole = np.full((norm.size, *values.shape[1:]), otherwise, dtype)
+        whole[going] = values
+        return whole
+
     for _ in range(MAX_STEPS):
         on_grid = H_transposed @ q
         w = H @ times_P(on_grid)
@@ -79,16 +92,33 @@ def _tridiagonalise(
         pivot = alpha + smallest_shift - beta**2 / pivot
         beta = _normalise(w)
         residual = residual * beta / pivot
-        directions.append(on_grid.T.astype(np.float32, order="C"))
-        alphas.append(alpha)
-        betas.append(beta)
+        directions.append(of_all_hours(on_grid.T, 0, np.float32))
+        alphas.append(of_all_hours(alpha, 1))
         finished = residual <= wanted
         if finished.all():
+            betas.append(of_all_hours(beta, 0))
             return np.stack(directions, axis=1), np.array(alphas), np.array(betas), norm
         # An hour whose space is used up would go on with nothing but rounding error.
         exhausted = beta < 1e-9 * alpha
         w[:, exhausted] = beta[exhausted] = 0
         previous, q = q, w
+        if finished.mean() >= _SHARE_TO_DROP:
+            going, previous, q, present, D, beta, pivot, residual, wanted, smallest_shift = (
+                x.compress(~finished, axis=-1)
+                for x in (
+                    going,
+                    previous,
+                    q,
+                    present,
+                    D,
+                    beta,
+                    pivot,
+                    residual,
+                    wanted,
+                    smallest_shift,
+                )
+            )
+        betas.append(of_all_hours(beta, 0))
     raise NotConverged
 
 
@@ -100,7 +130,7 @@ def _normalise(columns: Floats) -> Floats:
 
 def _solve_first_column(alpha: Floats, beta: Floats, shifts: Floats) -> Floats:
     """y on (step, shift, hour) with (T + shift) y = e₁, by the Thomas algorithm."""
-    pivots = alpha[:, None, :] + shifts[:, None]
+    pivots = alpha[:, None, :] + shifts
     y = np.zeros_like(pivots)
     y[0] = 1
     for step in range(1, len(y)):

@@ -8,13 +8,16 @@ import param
 
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
+from blending.core.memo import shared
+from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 from blending.core.settings import PerSite, Quantity
 from blending.methods.base import Method
-from blending.methods.etkf import ensemble
-from blending.methods.etkf.covariance import Covariance
+from blending.methods.etkf import ensemble, prior
+from blending.methods.etkf.innovations import sampled_hours
 from blending.methods.etkf.lanczos import NotConverged, shifted_increments
-from blending.methods.etkf.update import update
+from blending.methods.etkf.residuals import unresolved_variance
+from blending.methods.etkf.update import update_each
 
 _RADIUS_PER_LENGTH = 3
 
@@ -27,8 +30,10 @@ class Etkf(Method):
     tuned_values = (
         *(0.0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.125, 0.15, 0.175, 0.2),
         *(0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1.0),
+        # These show the way back to the first guess.
+        *(2.0, 4.0, 10.0),
     )
-    headline = ("members",)
+    headline = ("members", "calibrate")
     hours_are_independent = True
 
     rep_error = Quantity(
@@ -52,6 +57,12 @@ class Etkf(Method):
         label="Ensemble size",
         doc="Number of members; by default every model time, or 600 smooth flows without a model.",
     )
+    calibrate = param.Boolean(
+        True,
+        label="Calibrate",
+        doc="Fit the covariance to the radials: its size, localisation and share of smooth flows. "
+        "Off gives the paper's plain ETKF.",
+    )
     inflation = Quantity(
         1.0,
         bounds=(0.1, 10),
@@ -65,7 +76,7 @@ class Etkf(Method):
         bounds=(1, 5000),
         unit="km",
         label="Localisation radius",
-        doc="Distance at which covariances are tapered to zero; by default only on a large grid.",
+        doc="Distance at which covariances are tapered to zero; by default it is calibrated.",
     )
     error_factor = Quantity(
         1.0,
@@ -81,24 +92,19 @@ class Etkf(Method):
         if not problem.radials:
             return Currents(problem.grid, problem.times[hours], state)
         innovations, D = self._innovations(problem, hours, state)
-        R = D + self._rep_variance(problem)
-        if radius := self._local_radius(problem):
-            patches = ensemble.local_covariance(
-                problem, self.members, self.seed, self.length_km(problem), self.inflation, radius
-            )
+        recipe, factors = self._recipe(problem), self._hourly_factors(problem, innovations)
+        # Multiplying P by a factor gives the gain that dividing R does.
+        R = (D + self._rep_variance(problem)) / factors
+        if self._local_radius(problem):
+            patches = prior.local_covariance(problem, recipe)
             increments, deviations = patches.update(innovations, R, spread=spread)
-            return Currents(problem.grid, problem.times[hours], state + increments, deviations)
-
-        P, H = self._covariance(problem), ensemble.stacked_operator(problem)
-        spreads = []
-        for hour, present in enumerate(np.isfinite(innovations)):
-            d = innovations[hour, present]
-            increment, deviation = update(P, H[present], d, R[hour, present], spread=spread)
-            state[hour] += increment
-            spreads.append(deviation)
-        return Currents(
-            problem.grid, problem.times[hours], state, np.array(spreads) if spread else None
-        )
+        else:
+            P, H = prior.covariance(problem, recipe), stacked_operator(problem)
+            increments, deviations = update_each(P, H, innovations, R, spread=spread)
+        if deviations is not None and self._calibrates(problem):
+            lacking = prior.unchecked_variance(problem, recipe) + _unresolved(problem, recipe)
+            deviations = np.sqrt(factors * deviations**2 + lacking)
+        return Currents(problem.grid, problem.times[hours], state + increments, deviations)
 
     def analyse_for_scores(self, problem: Problem, hours: Indices) -> Floats:
         if problem.radials and not self._local_radius(problem):
@@ -126,9 +132,21 @@ class Etkf(Method):
             f"and {ensemble.local_size(problem, self.members)} members."
         ]
 
+    def estimates(self, problem: Problem) -> list[str]:
+        if not self._calibrates(problem):
+            return ["The ETKF is not calibrated, so its spread may be several times too small."]
+        if problem.model is None:
+            size = prior.amplitude(problem, self._recipe(problem))
+            return [
+                f"The ETKF's smooth flows are scaled to the radials, at {size:.2g} m/s, and its "
+                "spread includes the error of the mean flow."
+            ]
+        return [prior.calibration(problem, self._recipe(problem)).description]
+
     def _local_radius(self, problem: Problem) -> float | None:
         """In km, where the domain is too large for one analysis."""
-        if not ensemble.is_large(problem, self.members, tapered=bool(self.localisation)):
+        tapered = bool(self.localisation or (self.calibrate and problem.model))
+        if not ensemble.is_large(problem, self.members, tapered=tapered):
             return None
         return self.localisation or _RADIUS_PER_LENGTH * self.length_km(problem)
 
@@ -138,23 +156,28 @@ class Etkf(Method):
         background = self.background(problem, hours)
         innovations, D = self._innovations(problem, hours, background)
         active = np.isfinite(innovations).any(axis=1)
-        P, H = self._covariance(problem), ensemble.stacked_operator(problem)
+        factors = self._hourly_factors(problem, innovations)[active]
+        P, H = prior.covariance(problem, self._recipe(problem)), stacked_operator(problem)
         for increments in shifted_increments(
-            P, H, innovations[active], (D + added)[active], shifts
+            P, H, innovations[active], (D + added)[active] / factors, np.outer(shifts, 1 / factors)
         ):
             state = background.copy()
             state[active] += increments
             yield state
 
-    def _covariance(self, problem: Problem) -> Covariance:
-        return ensemble.covariance(
-            problem,
-            self.members,
-            self.seed,
-            self.length_km(problem),
-            self.inflation,
-            self.localisation,
-        )
+    def _calibrates(self, problem: Problem) -> bool:
+        return self.calibrate and any(radials.count for radials in problem.radials)
+
+    def _recipe(self, problem: Problem) -> prior.Recipe:
+        radius = self._local_radius(problem) or self.localisation
+        length, calibrated = self.length_km(problem), self._calibrates(problem)
+        return prior.Recipe(self.members, self.seed, length, self.inflation, radius, calibrated)
+
+    def _hourly_factors(self, problem: Problem, innovations: Floats) -> Floats:
+        """On (hour, 1)."""
+        return prior.calibration(problem, self._recipe(problem)).hourly_factors(innovations)[
+            :, None
+        ]
 
     def _innovations(
         self, problem: Problem, hours: Indices, state: Floats
@@ -162,10 +185,25 @@ class Etkf(Method):
         """y - Hx and the instrument's variance D, on (hour, cell of any site)."""
         observed = np.hstack([radials.velocity[hours] for radials in problem.radials])
         error = np.hstack([radials.error[hours] for radials in problem.radials]).astype(float)
-        modelled = (ensemble.stacked_operator(problem) @ state.T).T
+        modelled = (stacked_operator(problem) @ state.T).T
         return observed - modelled, self.error_factor * error**2
 
     def _rep_variance(self, problem: Problem) -> Floats:
         return np.concatenate(
             [np.full(r.lon.size, self.tuned_at(r.site) ** 2) for r in problem.radials]
         )
+
+
+@shared(16)
+def _unresolved(problem: Problem, recipe: prior.Recipe) -> Floats:
+    """On the state. It is found at the default errors, so their slider need not wait for it."""
+    method = Etkf(
+        members=recipe.members,
+        seed=recipe.seed,
+        length_scale=float(np.clip(recipe.length_km, *Etkf.param.length_scale.bounds)),
+        localisation=recipe.localisation_km,
+    )
+    hours = sampled_hours(problem)
+    return np.tile(
+        unresolved_variance(problem, hours, method.analyse_for_scores(problem, hours)), 2
+    )

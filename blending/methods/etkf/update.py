@@ -13,6 +13,20 @@ from blending.methods.etkf.covariance import Covariance
 _COLUMNS_AT_ONCE = 128
 
 
+def update_each(
+    P: Covariance, H: sparse.csr_array, innovations: Floats, R: Floats, *, spread: bool
+) -> tuple[Floats, Floats | None]:
+    """`update` from (hour, cell), with NaN in the gaps, to (hour, state)."""
+    increments = np.empty((len(innovations), len(P.root)))
+    deviations = np.empty_like(increments) if spread else None
+    for hour, present in enumerate(np.isfinite(innovations)):
+        d = innovations[hour, present]
+        increments[hour], deviation = update(P, H[present], d, R[hour, present], spread=spread)
+        if deviations is not None:
+            deviations[hour] = deviation
+    return increments, deviations
+
+
 def update(
     P: Covariance, H: sparse.csr_array, innovation: Floats, R: Floats, *, spread: bool
 ) -> tuple[Floats, Floats | None]:

@@ -3,19 +3,24 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy import linalg, ndimage, sparse
+from scipy import linalg, sparse
 
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
+from blending.core.flows import along_the_coast, pointwise
 from blending.core.grid import Grid, components
+from blending.core.times import hours_since
+from blending.methods.model_error import energy
 from blending.methods.spacetime.waves import Waves
 
 # First guesses at each group's share of the variance.
 _WAVES_SHARE, _DIVERGENT_SHARE, _BROAD_SHARE = 0.7, 0.3, 0.1
+_DIVERGENT_SHARE_OF_A_MODEL = 0.1
 # The model's mean, and then its EOFs up to each of these ranks.
 _MODEL_SHARES = {0: 0.1, 1: 0.1, 4: 0.1, 16: 0.2, 300: 0.3}
 _MODEL_SAMPLES = 600
-_COAST_CELLS, _COAST_BLOCKING = 0.8, 0.9
+# A run of this many days is half believed about the shape of its ellipses.
+_DAYS_FOR_ELLIPSES = 30
 
 
 def slices(sizes: list[int]) -> list[slice]:
@@ -27,13 +32,14 @@ class Patterns:
 
     def __init__(self, grid: Grid, model: Currents | None) -> None:
         waves = self._waves = Waves(grid)
-        self._shape = _along_the_coast(grid)
+        self._shape = along_the_coast(grid)
         broad, own = _broad_pairs(grid), []
         if model is not None:
             samples = model.state[:: -(-len(model.times) // _MODEL_SAMPLES)].astype(np.float32)
-            self._shape = _like_the_model(samples) @ self._shape
+            self._shape = _like_the_model(model, samples) @ self._shape
             own = _model_patterns(samples)
-        shares = np.sqrt(waves.wavelengths_km) * np.where(waves.divergent, _DIVERGENT_SHARE, 1)
+        divergent = _DIVERGENT_SHARE if model is None else _DIVERGENT_SHARE_OF_A_MODEL
+        shares = np.sqrt(waves.wavelengths_km) * np.where(waves.divergent, divergent, 1)
         self._wave_scale = np.repeat(np.sqrt(_WAVES_SHARE * shares / shares.sum()), waves.sizes)
         self._wave_scale = self._wave_scale.astype(np.float32)[:, None]
         listed = [np.sqrt(_BROAD_SHARE) * (self._shape @ pairs) for pairs in broad] + own
@@ -103,29 +109,16 @@ def _with_variance(variance: float, patterns: Floats) -> Floats:
     return patterns * np.sqrt(variance / (patterns**2).sum(axis=1).mean())
 
 
-def _along_the_coast(grid: Grid) -> sparse.csr_array:
-    """Takes away most of the flow across a shore."""
-    land = (~grid.sea).astype(float)
-    east, north = (
-        ndimage.gaussian_filter(land, _COAST_CELLS, order=order, mode="nearest")[grid.sea]
-        for order in ((0, 1), (1, 0))
-    )
-    slope = np.hypot(east, north)
-    normal = np.column_stack([east, north]) / (slope[:, None] + 1e-12)
-    blocked = _COAST_BLOCKING * (slope * _COAST_CELLS * np.sqrt(2 * np.pi)).clip(max=1)
-    return _pointwise(np.eye(2) - np.einsum("n,ni,nj->nij", blocked, normal, normal))
+def _like_the_model(model: Currents, samples: Floats) -> sparse.csr_array:
+    """Stretches a flow part of the way to the ellipses in which the model varies.
 
-
-def _like_the_model(samples: Floats) -> sparse.csr_array:
-    """Stretches a flow part of the way to the ellipses in which the model varies."""
+    A short run shows a few chance directions, so its ellipses give way to circles of its energy.
+    """
     anomalies = np.stack(components(samples - samples.mean(axis=0)), axis=-1).astype(float)
-    covariance = np.einsum("tni,tnj->nij", anomalies, anomalies) + 1e-12 * np.eye(2)
-    variances, axes = np.linalg.eigh(covariance)
-    stretch = (variances / np.median(variances.mean(axis=1))).clip(0.05, 20) ** 0.25
-    return _pointwise(np.einsum("nij,nj,nkj->nik", axes, stretch, axes))
-
-
-def _pointwise(matrices: Floats) -> sparse.csr_array:
-    """Applies a 2 × 2 matrix to the current at each point."""
-    blocks = [[sparse.diags_array(matrices[:, i, j]) for j in range(2)] for i in range(2)]
-    return sparse.block_array(blocks, format="csr", dtype=np.float32)
+    ellipses = np.einsum("tni,tnj->nij", anomalies, anomalies) + 1e-12 * np.eye(2)
+    ellipses /= np.median(np.einsum("nii->n", ellipses)) / 2
+    circles = np.multiply.outer(energy(model) / np.median(energy(model)), np.eye(2))
+    days = hours_since(model.times, model.times[0])[-1] / 24
+    belief = days / (days + _DAYS_FOR_ELLIPSES)
+    variances, axes = np.linalg.eigh(belief * ellipses + (1 - belief) * circles)
+    return pointwise(np.einsum("nij,nj,nkj->nik", axes, variances.clip(0.05, 20) ** 0.25, axes))

@@ -8,6 +8,8 @@ import numpy as np
 from blending.core.arrays import Floats
 from blending.core.memo import shared
 from blending.core.problem import Problem
+from blending.core.times import HOUR, typical_step
+from blending.methods.model_error import variance_beyond_radars
 from blending.methods.spacetime.detail import passing_detail
 from blending.methods.spacetime.learning import Learnt, learn, with_errors_times
 from blending.methods.spacetime.passes import Pass
@@ -21,6 +23,9 @@ _KEPT_BYTES = 200_000_000
 _CAUTION_WITH_DETAIL = 8
 # That leaves the detail more to restore than it had while it was learnt.
 _DETAIL_WITH_CAUTION = 3
+# A model's errors last for days, so a few hours understate them. With this many, their variance
+# is doubled.
+_DOUBT_HOURS = 8
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,10 @@ def analysed(
         return state, None
     rng = np.random.default_rng([options.seed, 3, window.start])
     variances = done.variance(kept, rng, past_only=past_only) + assumed.lasting_variance
+    if problem.model is not None:
+        learnt_hours = window.known * typical_step(problem.times) / HOUR
+        variances *= 1 + _DOUBT_HOURS / max(learnt_hours, _DOUBT_HOURS)
+        variances += variance_beyond_radars(problem, variances)
     return state, np.sqrt(variances).astype(np.float32)
 
 

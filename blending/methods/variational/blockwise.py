@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike
 
 from blending.core.arrays import Floats
 from blending.core.spill import blocks, roomy
+from blending.prepare.outliers import mad_outliers
 
 
 def tabulated(
@@ -38,3 +39,12 @@ def _sums(shape: tuple[int, ...], part: Callable[[slice], Floats]) -> tuple[Floa
         total += np.where(finite, values, 0).sum(axis=0, dtype=float)
         count += finite.sum(axis=0)
     return total, count
+
+
+def without_rare_values(series: Floats) -> Floats:
+    """A copy to learn statistics from, which a few large values would rule. Maps still use them."""
+    usual = roomy(series.shape, series.dtype)
+    for cells in blocks(*series.T.shape):
+        some = series[:, cells]
+        usual[:, cells] = np.where(mad_outliers(some, limit=3), np.nan, some)
+    return usual

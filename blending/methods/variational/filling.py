@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from blending.core.arrays import Floats, Indices, Mask
-from blending.methods.variational.blockwise import column_means, tabulated
+from blending.methods.variational.blockwise import column_means, tabulated, without_rare_values
 from blending.methods.variational.eofs import Eofs
 from blending.methods.variational.search import Search, search_modes
 
@@ -59,6 +59,7 @@ def learn_filling(
         return None
     times, cells = np.flatnonzero(support[0]), support[1]
     own = tabulated((len(times), int(cells.sum())), lambda rows: series[times[rows]][:, cells])
+    own = without_rare_values(own)
     search = search_modes(own, seed, modes)
     eofs, amplitudes = search.eofs, search.eofs.amplitudes(own)
     raw = column_means(own.shape, lambda rows: (own[rows] - eofs.combined(amplitudes[rows])) ** 2)

@@ -9,10 +9,10 @@ from scipy import sparse
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import look_from
 from blending.core.grid import Grid, components
+from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 from blending.core.spill import blocks, roomy
-from blending.methods.etkf.ensemble import stacked_operator
-from blending.methods.variational.blockwise import mean_square
+from blending.methods.variational.blockwise import mean_square, without_rare_values
 from blending.methods.variational.cost import Minimiser, Weights
 from blending.methods.variational.derivatives import divergence, vorticity
 
@@ -86,14 +86,15 @@ def scales_of(record: Record, reach_km: float) -> Scales:
     reports = present.sum(axis=0)
     usual = reports >= 0.1 * reports.max()
     covered = np.unique(record.H[usual].indices % grid.size)
-    variance = max(mean_square(present.shape, lambda rows: record.departures[rows]), _SLOWEST**2)
+    departures = without_rare_values(record.departures)
+    variance = max(mean_square(present.shape, lambda rows: departures[rows]), _SLOWEST**2)
     trial = Scales(variance, float(usual.sum() / covered.size), 3 * step, 3 * step)
 
     counts = present.sum(axis=1)
     full = np.flatnonzero(counts >= np.median(counts[counts > 0]))
     minimise = Minimiser(grid, record.H, trial.weights(grid, reach_km, 1.0))
     hours = full[:: -(-full.size // _TRIAL_MAPS)]
-    maps = np.array([minimise(record.departures[t], record.variances[t]) for t in hours])
+    maps = np.array([minimise(departures[t], record.variances[t]) for t in hours])
     speed = np.linalg.norm(np.hypot(*components(maps))[:, covered])
     rates = (1000 * np.linalg.norm(of(grid, maps)[:, covered]) for of in (divergence, vorticity))
     by_divergence, by_curl = (float(np.clip(speed / (x or 1), step, 30 * step)) for x in rates)

@@ -22,7 +22,9 @@ from dashboard.pages.blend.state import BlendState
 
 
 class Sidebar(Viewer):
-    def __init__(self, state: BlendState, use_best: Callable[[], None]) -> None:
+    def __init__(
+        self, state: BlendState, use_best: Callable[[], None], *, by_patches: bool
+    ) -> None:
         super().__init__()
         self._state = state
         case = state.run.case
@@ -49,9 +51,10 @@ class Sidebar(Viewer):
             ),
             state.choose_method,
         )
+        where = "on withheld patches" if by_patches else "at the other sites"
         self.best = button(
             "Use the best",
-            "the value that scores best at the other sites. It waits for the curve.",
+            f"the value that scores best {where}. It waits for the curve.",
             use_best,
             disabled=True,
             margin=(2, 12, 10, 12),

@@ -1,17 +1,19 @@
 """The scores in words and as a table."""
 
-import numpy as np
-
 from blending.core.times import stamp
 from blending.experiments.run import Run
-from blending.scores.validation import COVERED_AREA, Score, Validation
-from dashboard.text import figure_or_dash, listed, table
+from blending.prepare.notes import tide_notes
+from blending.scores.coverage import why_patches
+from blending.scores.metrics import relative_error_reduction, skill_score
+from blending.scores.patches import patch_km
+from blending.scores.validation import Validation
+from dashboard.text import asides, figure_or_dash, listed, table
 
 _KINDS = {"dependent": "Dependent", "independent": "Independent", "truth": "Simulated truth"}
 _EXPLANATION = (
-    '<p class="aside">Dependent: the blend has seen the radials that score it. Independent: it was '
-    "made from the other chosen sites alone. RER = 1 − RMS / unblended RMS; the skill score is the "
-    "same for the squares.</p>"
+    "Dependent: the blend has seen the radials that score it. Independent: it was made from the "
+    "other chosen sites alone. Withheld: it lacked small patches of all of them. RER = 1 − RMS / "
+    "unblended RMS; the skill score is the same for the squares."
 )
 
 
@@ -21,32 +23,40 @@ def sentence(run: Run, validation: Validation, guess: str) -> str:
         return f"No site is chosen, so the maps show {rest}. Choose a site to blend it."
     notes = run.method.notes(run.given)
     names = listed([run.case.site_name(site) for site in run.sites])
-    independent, dependent = (
-        [
-            s
-            for s in validation.scores
-            if s.kind == kind and s.scored_at in run.case.sites and np.isfinite(s.rer)
-        ]
-        for kind in ("independent", "dependent")
-    )
-    if independent:
-        error = f"the {guess.lower()}’s error at a withheld site"
-        words = f"Blending {names} {_change(independent, error)}"
-    elif dependent:
-        words = (
-            f"Blending {names} {_change(dependent, 'the misfit to its own radials')}, which proves "
-            "little: independent validation needs a second site"
-        )
+    at_sites = None if validation.by_patches else validation.mean_rms("independent")
+    own, error = validation.mean_rms("dependent"), f"the {guess.lower()}’s error"
+    if at_sites:
+        words = _change(at_sites, f"{error} at a withheld site")
+    elif validation.patch_rms:
+        words = _change(validation.patch_rms, f"{error} on withheld patches")
+    elif validation.done < 1:
+        return " ".join(notes) or f"Blending {names}…"
+    elif own:
+        fit, own = _change(own, "the misfit to its own radials"), None
+        words = f"{fit}, which proves little, and too few radials can be withheld"
     else:
-        nothing = f"Blending {names} gives no current where there is a radial to score it."
-        return " ".join(notes) or (nothing if validation.done == 1 else f"Blending {names}…")
-    if (truth := validation.at(COVERED_AREA).get("truth")) and np.isfinite(truth.rer):
-        words += f", and {_change([truth], 'the error against the truth')}"
-    elif independent and dependent:
-        words += f", and {_change(dependent, 'the misfit to its own radials')}"
+        return (
+            " ".join(notes)
+            or f"Blending {names} gives no current where there is a radial to score it."
+        )
+    if truth := validation.mean_rms("truth"):
+        words += f", and {_change(truth, 'the error against the truth')}"
+    elif own:
+        words += f", and {_change(own, 'the misfit to its own radials')}"
     if (stop := run.method.data_stop) is not None:
         words += f", counting the forecast after {stamp(stop)}"
-    return " ".join([words + ".", *notes])
+    harm = validation.warnings if validation.done == 1 else []
+    return " ".join([f"Blending {names} {words}.", *harm, *run.case.warnings, *notes])
+
+
+def remarks(run: Run, validation: Validation, method_notes: list[str]) -> str:
+    """Which score counts, what became of the tide, and what the method chose."""
+    case = run.case
+    used = "The headline and “Use the best” rest on the independent scores."
+    if validation.by_patches:
+        used = f"{why_patches(case.problem)} The headline and “Use the best” do."
+    tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
+    return asides(used, *tides, *method_notes, _EXPLANATION)
 
 
 def score_table(run: Run, validation: Validation, guess: str, *, stale: bool) -> str:
@@ -71,11 +81,22 @@ def score_table(run: Run, validation: Validation, guess: str, *, stale: bool) ->
         ]
         for score in validation.scores
     ]
-    return table(header, rows, labels=3, stale=stale) + _EXPLANATION
+    if pair := validation.patch_rms:
+        figures = (
+            *(figure_or_dash(x, ".4f") for x in pair),
+            *(
+                figure_or_dash(metric(*pair[::-1]), ".3f")
+                for metric in (relative_error_reduction, skill_score)
+            ),
+        )
+        blend = ", ".join(map(run.case.site_name, run.sites))
+        row = [f"Patches of {patch_km(run.given):g} km", "Withheld", blend, *figures]
+        rows.insert(0 if validation.by_patches else len(rows), row)
+    return table(header, rows, labels=3, stale=stale)
 
 
-def _change(scores: list[Score], what: str) -> str:
-    before, after = np.mean([[score.model.rms, score.blended.rms] for score in scores], axis=0)
+def _change(pair: tuple[float, float], what: str) -> str:
+    before, after = pair
     verb = "lowers" if after <= before else "raises"
     share = abs(1 - after / before) if before else 0.0
     return f"{verb} {what} by {100 * share:.0f}\xa0% ({before:.3f} to {after:.3f}\xa0m/s)"

@@ -109,10 +109,14 @@ def rms_maps(run: Run, scene: Scene, validation: Validation | None, site: str) -
         return Layer(title, "RMS", scene.rms, cells=cells, values=values, message=partial)
 
     blended = {kind: score.blended.rms_by_place for kind, score in scores.items()}
-    unblended = next((score.model.rms_by_place for score in scores.values()), None)
+    guesses = validation.first_guesses(site, scene.guess) if validation else {}
+    label, first = next(iter(guesses.items()), (scene.guess, None))
+    where = f" at {name}" * (len(guesses) < 2)
+    # That map's own first guess knew the site, and so is not the one beside it.
+    before = "".join(f"; unblended {x.rms:.2f}" for x in list(guesses.values())[1:])
     return [
-        layer(f"{scene.guess} RMS at {name} (m/s)", unblended, ""),
-        layer("Dependent RMS (m/s)", blended.get("dependent"), f"{name} is not blended."),
+        layer(f"{label}: RMS{where} (m/s)", None if first is None else first.rms_by_place, ""),
+        layer(f"Dependent RMS (m/s){before}", blended.get("dependent"), f"{name} is not blended."),
         layer("Independent RMS (m/s)", blended.get("independent"), "This needs another site."),
     ]
 

@@ -5,14 +5,18 @@ from functools import partial
 from typing import Any
 
 from bokeh.core.properties import validate
+from bokeh.plotting import figure
 
 from blending.experiments.run import Run
+from blending.scores.coverage import sites_can_score_each_other
+from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
 from dashboard.controls import view_buttons, view_select
 from dashboard.pages.blend import results, summary, views
 from dashboard.pages.blend.choices import View
-from dashboard.pages.blend.curves import RmsInTime, SweepCurves
+from dashboard.pages.blend.curves import PatchCurve, SweepCurves
+from dashboard.pages.blend.history import RmsInTime
 from dashboard.pages.blend.sidebar import Sidebar
 from dashboard.pages.blend.state import BlendState
 from dashboard.pages.page import Page
@@ -38,23 +42,26 @@ class Workspace:
         self._page, self._notice, self._scene = page, page.notice, scene
         self._begun = self._closed = False
         self._map_lane = page.lane(quick=True)
-        self._sweep_lane, self._score_lane, self._fade_lane = (page.lane() for _ in range(3))
+        self._slow_lanes = [page.lane() for _ in range(4)]
+        self._patch_lane, self._sweep_lane, self._score_lane, self._fade_lane = self._slow_lanes
+        self._by_patches = not sites_can_score_each_other(run.case.problem)
         self.state = BlendState(page, run, choices, self._refuse)
-        self.sidebar = Sidebar(self.state, self._use_best)
+        self.sidebar = Sidebar(self.state, self._use_best, by_patches=self._by_patches)
         self.player = Player(
             run.case.times, scene.first_hour, ready=lambda: not self._map_lane.busy
         )
 
         # What is on screen, with the run that it belongs to, and what has been asked for.
         self._sweep: tuple[Run, Sweep] | None = None
+        self._withheld: tuple[Run, Withheld] | None = None
         self._scores: tuple[Run, Validation] | None = None
+        self._method_notes: list[str] = []
         self._asked: set[Hashable] = set()
 
         self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT)
-        self._curves = SweepCurves(run.method, self.state.tune)
-        self._curves_for = type(run.method)
+        curves = self._new_curves(run)
         self._history = RmsInTime(self.player.go_near)
-        self._charts = plot_row([self._curves.chart.plot, self._history.chart.plot], CHART_HEIGHT)
+        self._charts = plot_row([*curves, self._history.chart.plot], CHART_HEIGHT)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         self.plots = [self._maps, self._charts, self._table]
         self.toolbar = self._toolbar()
@@ -79,7 +86,7 @@ class Workspace:
     def close(self) -> None:
         self._closed = True
         self.player.pause()
-        for lane in (self._map_lane, self._sweep_lane, self._score_lane, self._fade_lane):
+        for lane in (self._map_lane, *self._slow_lanes):
             lane.cancel()
 
     def _begin(self) -> None:
@@ -102,30 +109,39 @@ class Workspace:
         self._site = view_select(View.param.site, names, lambda site: self._choose(site=site), 130)
         return [self._view.widget, self._site.widget, self.player]
 
+    def _new_curves(self, run: Run) -> list[figure]:
+        """The one to judge by comes first."""
+        self._patches = PatchCurve("patches", run.method, self.state.tune)
+        self._curves = SweepCurves("curve", run.method, self.state.tune)
+        self._curves_for, self._sweep, self._withheld = type(run.method), None, None
+        plots = [self._patches.chart.plot, self._curves.chart.plot]
+        return plots if self._by_patches else plots[::-1]
+
     def _recompute(self, after: float) -> None:
         if self._closed or not self._begun:
             return
         run = self.state.run
-        asked, self._asked = self._asked, {results.sweep_key(run), results.validation_key(run)}
+        keys = results.patches_key(run), results.sweep_key(run), results.validation_key(run)
+        asked, self._asked = self._asked, set(keys)
         if asked == self._asked:
             return
         self._draw_maps()
         if type(run.method) is not self._curves_for:
-            self._curves, self._curves_for = (
-                SweepCurves(run.method, self.state.tune),
-                type(run.method),
-            )
-            self._sweep = None
-            self._charts.objects[0].param.update(object=self._curves.chart.plot)
+            for pane, plot in zip(self._charts.objects, self._new_curves(run), strict=False):
+                pane.object = plot
+        # A method with memory works in long batches, which a further move could not stop.
+        wait = 0.0 if run.method.hours_are_independent else 2 * after
+        if results.patches_key(run) not in asked:
+            curves, got = partial(results.withheld_curves, run), partial(self._got_withheld, run)
+            later = wait if self._by_patches else 3 * after
+            self._patch_lane.run(curves, got, after=later, undo=self._forget)
         if results.sweep_key(run) not in asked:
-            # A method with memory works in long batches, which a further move could not stop.
-            wait = 0.0 if run.method.hours_are_independent else 2 * after
             sweeps = partial(results.sweeps, run)
             self._sweep_lane.run(
                 sweeps, partial(self._got_sweep, run), after=wait, undo=self._forget
             )
             after *= 2
-        work, show = partial(results.validations, run), partial(self._got_scores, run)
+        work, show = partial(results.described, run), partial(self._got_scores, run)
         self._score_lane.run(work, show, after=after, undo=self._forget)
         self._notice.mark_stale()
         self._fade_lane.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)
@@ -138,7 +154,12 @@ class Workspace:
         self._sweep = run, sweep
         self._draw_curves()
 
-    def _got_scores(self, run: Run, validation: Validation) -> None:
+    def _got_withheld(self, run: Run, curve: Withheld) -> None:
+        self._withheld = run, curve
+        self._draw_curves()
+
+    def _got_scores(self, run: Run, scored: tuple[Validation, list[str]]) -> None:
+        validation, self._method_notes = scored
         self._scores = run, validation
         words = summary.sentence(run, validation, self._scene.guess)
         self._notice.say(words, stale=validation.done < 1)
@@ -168,11 +189,18 @@ class Workspace:
         self._draw_scores()
 
     def _draw_curves(self) -> None:
+        run, guess, ready = self.state.run, self._scene.guess, False
         if self._sweep:
-            (swept, sweep), run = self._sweep, self.state.run
+            swept, sweep = self._sweep
             stale = results.sweep_key(swept) != results.sweep_key(run)
-            self._curves.show(run, sweep, self.state.site, self._scene.guess, stale=stale)
-            self.sidebar.best.disabled = stale or sweep.done < 1 or not sweep.best
+            self._curves.show(run, sweep, self.state.site, guess, stale=stale)
+            ready = not (self._by_patches or stale) and sweep.done == 1 and bool(sweep.best)
+        if self._withheld:
+            swept, curve = self._withheld
+            stale = results.patches_key(swept) != results.patches_key(run)
+            self._patches.show(run, curve, guess, used=self._by_patches, stale=stale)
+            ready |= self._by_patches and not stale and curve.done == 1 and curve.best is not None
+        self.sidebar.best.disabled = not ready
 
     def _draw_scores(self) -> None:
         if self._scores:
@@ -181,8 +209,10 @@ class Workspace:
             self._history.show(run, validation, self.state.site, guess, stale=stale)
             self._table.html = summary.score_table(
                 run, validation, guess, stale=stale or validation.done < 1
-            )
+            ) + summary.remarks(run, validation, self._method_notes)
 
     def _use_best(self) -> None:
-        if self._sweep:
+        if not self._by_patches and self._sweep:
             self.state.use_best(self._sweep[1])
+        elif self._withheld and (best := self._withheld[1].best) is not None:
+            self.state.tune(None, best)

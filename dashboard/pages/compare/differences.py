@@ -8,8 +8,8 @@ from blending.core.grid import components
 from blending.experiments.comparison import GUESS, Comparison
 from blending.experiments.contest import Contest
 from blending.experiments.drift import TRUTH
+from blending.scores.coverage import covered_points
 from blending.scores.metrics import rms
-from blending.scores.validation import covered_points
 from dashboard.pages.compare.choices import runs_in
 from dashboard.pages.compare.looks import mark_of, series_of
 from dashboard.pages.compare.view import View

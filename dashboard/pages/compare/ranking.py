@@ -14,7 +14,8 @@ from dashboard.text import LiveText, asides, table
 _HEIGHT = "clamp(250px, 0.5 * (100vh - 175px), 460px)"
 _EXPLANATION = (
     "Intervals hold 95 %, by a block bootstrap in time. A run ties with the best if the interval "
-    "of their difference includes zero. Blue rings join points of equal centred RMS error."
+    "of their difference includes zero and ends within a tenth of the best RMS. If it only "
+    "includes zero, the verdict is unsure. Blue rings join points of equal centred RMS error."
 )
 
 
@@ -22,7 +23,7 @@ class RankingView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
         self._behind = IntervalChart(
-            "behind", "A bar that crosses zero is a tie", "RMS error beyond the best run’s"
+            "behind", "A bar clear of zero is a real loss", "RMS error beyond the best run’s"
         )
         self._taylor = TaylorDiagram("taylor")
         self.parts = [plot_row([self._behind.plot, self._taylor.plot], _HEIGHT), self.text]

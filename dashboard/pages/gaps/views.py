@@ -16,7 +16,8 @@ from blending.experiments.outage import Outage
 from blending.methods.variational import EofTwoDVar, TwoDVar
 from blending.methods.variational.derivatives import divergence, vorticity
 from blending.prepare.gaps import box_span, record_hours, scenario_box
-from blending.scores.validation import covered_points
+from blending.prepare.notes import tides_held
+from blending.scores.coverage import covered_points
 from dashboard.plots.chart import Chart, Layer, cell_outlines
 from dashboard.plots.scene import Scene
 from dashboard.plots.style import Scale, round_up
@@ -124,7 +125,8 @@ def ellipses(frame: Frame) -> list[Layer]:
     ]
     hours = tide_hours(trial.outage)
     words = "The whole record" if hours.all() else f"The {hours.sum()} times of heavy loss"
-    if any(site.tide for site in trial.outage.case.prepared.values()):
+    case = trial.outage.case
+    if tides_held(map(case.prepared.__getitem__, case.sites), case.preparation) == "removed":
         words = "The tide was removed; this is what is left."
     return [replace(layers[0], message=words), *layers[1:]]
 
