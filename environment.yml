@@ -32,7 +32,7 @@ dependencies:
   - shapely>=2.1
   - threadpoolctl>=3.5
   - tomli-w>=1.2
-  - tornado>=6.4
+  - tornado>=6.5
   - tqdm>=4.67
   - xarray>=2025.10
   - zarr>=3.1

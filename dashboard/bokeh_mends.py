@@ -1,25 +1,40 @@
-"""The few places where Seablend reaches into Bokeh and Panel. Check each after an upgrade."""
+"""The few places where Seablend reaches into private parts of Bokeh and Panel.
+
+Each applies only to the releases that it was tested on. Seablend works without them.
+"""
 
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import bokeh
+import panel
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.model import util
-from bokeh.server.views.ws import WSHandler
 from panel.io import document as panel_document
+
+BOKEH_WITH_SHORTCUTS = ("3.9.2", "3.10.2")
+PANEL_WITH_SHORTCUTS = ("1.9.6", "1.11.2")
+# Later releases have mended this themselves.
+PANEL_THAT_STRANDS_MESSAGES = ("1.9.4", "1.9.6")
 
 _THEMED = "__themed_values__"
 
 
 @cache
 def mend_bokeh() -> None:
-    _remember_defaults()
-    _seek_references_in_given_values()
-    _send_without_delay()
-    _strand_no_message()
-    _tolerate_closing_during_a_ping()
+    if bokeh.__version__ in BOKEH_WITH_SHORTCUTS:
+        _remember_defaults()
+        _seek_references_in_given_values()
+    if panel.__version__ in PANEL_THAT_STRANDS_MESSAGES:
+        _strand_no_message()
+
+
+def report_at_once(widget: Any) -> None:
+    """Panel otherwise waits up to 50 ms for more moves. A lane already keeps only the newest."""
+    if panel.__version__ in PANEL_WITH_SHORTCUTS:
+        widget._debounce = 0
 
 
 def _remember_defaults() -> None:
@@ -67,17 +82,6 @@ def _seek_references_in_given_values() -> None:
     util.visit_immediate_value_references = visit
 
 
-def _send_without_delay() -> None:
-    """A message is several small frames, and TCP would hold each back for up to 40 ms."""
-    opened = WSHandler.open
-
-    def open_promptly(handler: WSHandler) -> None:
-        handler.set_nodelay(True)
-        opened(handler)
-
-    WSHandler.open = open_promptly
-
-
 def _strand_no_message() -> None:
     """A send that ends clears Panel's flag for the next, which then waits for a further change."""
     send = panel_document._dispatch_msgs
@@ -88,14 +92,3 @@ def _strand_no_message() -> None:
         await send(doc)
 
     panel_document._dispatch_msgs = send_what_waits
-
-
-def _tolerate_closing_during_a_ping() -> None:
-    """Bokeh detaches a tab whose ping fails, and then asserts at its close that it is attached."""
-    on_close = WSHandler.on_close
-
-    def if_attached(handler: WSHandler) -> None:
-        if handler.connection in handler.application._clients:
-            on_close(handler)
-
-    WSHandler.on_close = if_attached

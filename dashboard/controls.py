@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 import param
 
 from blending.core.settings import Quantity
+from dashboard.bokeh_mends import report_at_once
 
 COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 12)}
 BOXED: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (10, 12)}
@@ -32,8 +33,7 @@ class Control:
         self.widget = widget
         self._changed = changed
         self._silent = False
-        # Panel otherwise waits 50 ms for more moves. A lane already keeps only the newest.
-        widget._debounce = 0
+        report_at_once(widget)
         widget.param.watch(self._report, "value")
 
     def show(self, value: Any, **widget_settings: Any) -> None:

@@ -3,6 +3,7 @@
 import json
 import secrets
 import tempfile
+import threading
 from pathlib import Path
 from typing import ClassVar
 
@@ -10,9 +11,10 @@ from dashboard.library import Shelf
 
 
 class Locker:
-    """`key` is a secret that the browser keeps as a cookie. Use lockers on the event loop only."""
+    """`key` is a secret that the browser keeps as a cookie."""
 
     _in_use: ClassVar[dict[str, "Locker"]] = {}
+    _lock = threading.Lock()
 
     def __init__(self) -> None:
         self.key = secrets.token_urlsafe(24)
@@ -23,9 +25,10 @@ class Locker:
     @classmethod
     def enter(cls, key: str) -> "Locker":
         """The locker with this key, or else a new one with a key of the server's choosing."""
-        locker = cls._in_use.get(key) or cls()
-        cls._in_use[locker.key] = locker
-        locker._tabs += 1
+        with cls._lock:
+            locker = cls._in_use.get(key) or cls()
+            cls._in_use[locker.key] = locker
+            locker._tabs += 1
         return locker
 
     def new_folder(self) -> Path:
@@ -40,8 +43,10 @@ class Locker:
         return text
 
     def leave(self) -> None:
-        self._tabs -= 1
-        if not self._tabs:
+        with self._lock:
+            self._tabs -= 1
+            if self._tabs:
+                return
             del self._in_use[self.key]
-            for folder in self._folders:
-                folder.cleanup()
+        for folder in self._folders:
+            folder.cleanup()

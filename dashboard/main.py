@@ -37,6 +37,15 @@ def _add_serving_options(parser: argparse.ArgumentParser) -> None:
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--network", action="store_true", help="let other computers in, and print the address")
     add("--address", metavar="IP", help="with --network: serve on this one of your addresses alone")
+    add(
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="URL",
+        help="the address that browsers use behind a proxy, such as https://hub.example.org; "
+        "may be repeated",
+    )
+    add("--prefix", default="", metavar="/PATH", help="the path under which a proxy serves it")
     add("--password", metavar="TEXT", help="ask visitors for it; SEABLEND_PASSWORD sets it too")
     add("--workshop", action="store_true", help="add a tuning challenge with a scoreboard")
     add(

@@ -7,7 +7,8 @@ import signal
 import webbrowser
 from typing import Any
 
-from tornado.ioloop import PeriodicCallback
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
 from blending.cli.options import BEST, experiment_from
@@ -17,19 +18,17 @@ from dashboard.library import Library, Shelf
 from dashboard.network import Door
 from dashboard.workers.thrift import return_freed_memory, share_freed_memory
 
-# A page that takes longer to connect stays blank, and a whole class may be in the queue.
-SECONDS_TO_CONNECT = 60
-
 
 def serve(options: argparse.Namespace, default_port: int) -> None:
     share_freed_memory()
     door = Door.of(options, default_port)
-    library = _library(options)
+    library = _library(options, public=door.public)
 
     # Imported only now, while the case loads beside it.
     gc.disable()
-    import panel as pn
+    from bokeh.server.server import BaseServer
 
+    from dashboard.application import Application
     from dashboard.shell import visit
 
     # What has been imported lives for good, and need not be searched by every collection.
@@ -40,17 +39,10 @@ def serve(options: argparse.Namespace, default_port: int) -> None:
     loop = asyncio.new_event_loop()
     loop.set_exception_handler(report_unless_visitor_left)
     asyncio.set_event_loop(loop)
-    server = pn.serve(
-        {"/": lambda: visit(library)},
-        **door.for_panel(),
-        location=False,
-        unused_session_lifetime_milliseconds=1000 * SECONDS_TO_CONNECT,
-        check_unused_sessions_milliseconds=5000,
-        title="Seablend",
-        start=False,
-        show=False,
-        verbose=False,
-    )
+    application = Application(lambda: visit(library), door)
+    listener = HTTPServer(application)
+    listener.listen(door.port, door.bound)
+    server = BaseServer(IOLoop.current(), application, listener)
     server.start()
     PeriodicCallback(return_freed_memory, 10_000).start()
     # Ending in good order removes the uploads.
@@ -70,21 +62,21 @@ def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[st
         loop.default_exception_handler(context)
 
 
-def _library(options: argparse.Namespace) -> Library:
+def _library(options: argparse.Namespace, *, public: bool) -> Library:
     experiment = experiment_from(options)
     if experiment.inputs.case and options.rep_error != BEST and not options.workshop:
         # A twin may take a while to build, which the page shows with a progress bar.
-        return Library(Shelf(experiment), public=options.network)
+        return Library(Shelf(experiment), public=public)
     # A user's files are read first, so that a fault in them ends the command with its message.
     run = start_run(experiment)
     if options.rep_error == BEST:
         with progress_bar() as progress:
             run = run.with_best(sweep_of(run, progress))
     if not options.workshop:
-        return Library(Shelf(run.experiment, run.case), public=options.network)
+        return Library(Shelf(run.experiment, run.case), public=public)
 
     from dashboard.challenge.scoreboard import Scoreboard
     from dashboard.challenge.workshop import Workshop
 
     workshop = Workshop(run, Scoreboard(options.scoreboard))
-    return Library(workshop.shelf, public=options.network, workshop=workshop)
+    return Library(workshop.shelf, public=public, workshop=workshop)

@@ -29,6 +29,19 @@ const actions = {
 }
 addEventListener("click", ({target}) => actions[target.dataset?.action]?.(target))
 
+// From an origin that the server refuses, the page would stay blank.
+async function explainRefusal(check) {
+  const answer = await fetch(`${check}?${new URLSearchParams({of: location.origin})}`)
+  const {refusal} = await answer.json()
+  if (!refusal) return
+  const say = () => {
+    const line = Object.assign(document.createElement("p"), {textContent: refusal, role: "alert"})
+    line.className = "refusal"
+    document.querySelector("main").prepend(line)
+  }
+  document.readyState == "loading" ? addEventListener("DOMContentLoaded", say) : say()
+}
+
 // A widget shows its help only under the mouse. This shows it to whoever arrives with the Tab key.
 function showHelp(control) {
   const help = document.getElementById("help")

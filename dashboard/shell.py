@@ -53,10 +53,11 @@ class _Frame(pn.Template):
         """Panel describes every widget anew for each root: a tenth of a visitor's arrival."""
         return "Seablend"
 
-    def _init_doc(self, doc: Document, *arguments: Any, **options: Any) -> Document:  # type: ignore[override]
+    def server_doc(self, doc: Document | None = None, *arguments: Any, **options: Any) -> Document:
         """Bokeh otherwise walks the whole document again for each root."""
+        doc = doc or pn.state.curdoc or Document()
         with doc.models.freeze():
-            return super()._init_doc(doc, *arguments, **options)
+            return super().server_doc(doc, *arguments, **options)
 
 
 def visit(library: Library) -> pn.Template:

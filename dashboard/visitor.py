@@ -10,7 +10,6 @@ import param
 from bokeh.document import Document
 from bokeh.events import ConnectionLost
 from panel.io.state import set_curdoc
-from tornado.ioloop import IOLoop
 
 from blending.core.settings import Settings
 from dashboard.library import Library, Shelf
@@ -45,7 +44,7 @@ class Visitor(param.Parameterized):
         super().__init__(shelf=library.first, shelves=library.shelves | self.locker.shelves)
         self.library, self.twins, self.kinds = library, library.twins, kinds
         self.gone = threading.Event()
-        self._document, self._loop = document, IOLoop.current()
+        self._session = document.session_context
         self._lock = threading.Lock()
         # Changes that are sent while the browser is still building the page can get lost.
         self._early: list[Callable[[], None]] | None = []
@@ -107,19 +106,21 @@ class Visitor(param.Parameterized):
             if self._early is not None:
                 self._early.append(change)
             else:
-                self._loop.add_callback(self._schedule, change)
+                self._schedule(change)
 
     def _arrived(self) -> None:
         with self._lock:
             early, self._early = self._early or [], None
-            self._loop.add_callback(self._schedule, *early)
+            self._schedule(*early)
 
     def _schedule(self, *changes: Callable[[], None]) -> None:
-        # From another thread, Bokeh can lose a callback that is added just as a hold ends.
-        if not self.gone.is_set():
-            self._document.add_next_tick_callback(lambda: self._apply(*changes))
+        # Bokeh 3.10 gives plain functions to a thread, and only a coroutine stays on the loop.
+        async def apply(document: Document) -> None:
+            if not self.gone.is_set():
+                with set_curdoc(document), pn.io.hold(document, "collect"):
+                    for change in changes:
+                        change()
 
-    def _apply(self, *changes: Callable[[], None]) -> None:
-        with set_curdoc(self._document), pn.io.hold(self._document, "collect"):
-            for change in changes:
-                change()
+        # It also builds a page in a thread, whose own loop never runs.
+        loop = self._session.server_context.application_context.io_loop
+        loop.add_callback(self._session.with_locked_document, apply)

@@ -1,5 +1,6 @@
 """The part of a map that never changes: land, sites and axes in degrees."""
 
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from dashboard.plots.chart import Chart
 _KEEP_ASPECT, _KEEP_ZOOM = (
     Path(__file__).with_name(f"keep_{what}.js").read_text("utf-8") for what in ("aspect", "zoom")
 )
+# HoloViews is not thread-safe, and Bokeh 3.10 builds each visitor's page in a thread.
+_HOLOVIEWS = threading.Lock()
 _DEGREES = """
 const radius = 6378137
 let angle = (latitude ? Math.atan(Math.sinh(tick / radius)) : tick / radius) * 180 / Math.PI
@@ -50,18 +53,19 @@ class Viewport:
 
 def basemap(chart: Chart, viewport: Viewport) -> figure:
     x, y = mercator.project(*np.reshape(list(chart.sites.values()), (-1, 2)).T)
-    sites = gv.Points((x, y), crs=mercator.CRS).opts(
-        marker="triangle",
-        size=12,
-        fill_color=style.SITE,
-        line_color="white",
-        responsive=True,
-        default_tools=[],
-        xlabel="",
-        ylabel="",
-        backend="bokeh",
-    )
-    plot = hv.render(sites, backend="bokeh")
+    with _HOLOVIEWS:
+        sites = gv.Points((x, y), crs=mercator.CRS).opts(
+            marker="triangle",
+            size=12,
+            fill_color=style.SITE,
+            line_color="white",
+            responsive=True,
+            default_tools=[],
+            xlabel="",
+            ylabel="",
+            backend="bokeh",
+        )
+        plot = hv.render(sites, backend="bokeh")
     plot.update(
         x_range=viewport.x, y_range=viewport.y, match_aspect=False, aspect_ratio=None, tools=[]
     )

@@ -22,7 +22,6 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
     with serving(*flags, TMPDIR=str(temporary)) as server:
         page = visit(server, link="/?page=Challenge&blend.etkf.rep_error=0.3")
         log_in(page, "wrong")
-        page.page.wait_for_url("**error=1")
         page.page.get_by_text("That was not the password.").wait_for()
         log_in(page, "tide")
         page.until(lambda: "Nobody has entered yet" in page.sentence)

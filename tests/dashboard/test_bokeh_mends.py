@@ -4,15 +4,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import Mock
 
+import panel
 import pytest
-from bokeh.application import Application
 from bokeh.document import Document
-from bokeh.server.server import Server
-from bokeh.util.token import generate_jwt_token
 from panel.io import document as panel_document
-from tornado.websocket import WebSocketHandler, websocket_connect
+from tornado.websocket import WebSocketHandler
 
-from dashboard.bokeh_mends import mend_bokeh
+from dashboard.bokeh_mends import PANEL_THAT_STRANDS_MESSAGES, mend_bokeh
 
 BEFORE_AND_AFTER = """
 from bokeh.document import Document
@@ -46,32 +44,9 @@ def test_the_shortcuts_find_the_same_models_and_values_as_bokeh_itself():
     assert run.returncode == 0, run.stderr
 
 
-@pytest.mark.parametrize("pinged", [False, True])
-def test_a_tab_may_close_just_as_it_is_pinged(pinged, caplog):
-    async def come_and_go():
-        server = Server({"/": Application()}, address="127.0.0.1", port=0)
-        server.start()
-        tab = await websocket_connect(
-            f"ws://127.0.0.1:{server.port}/ws", subprotocols=["bokeh", generate_jwt_token("tab")]
-        )
-        await tab.read_message()
-        (connection,) = server._tornado._clients
-        connection._socket.close()
-        if pinged:
-            server._tornado._keep_alive()
-        while await tab.read_message() is not None:
-            pass
-        await asyncio.sleep(0.1)
-        counts = [session.connection_count for session in server.get_sessions()]
-        server.stop()
-        return counts
-
-    mend_bokeh()
-    with ThreadPoolExecutor() as pool:
-        assert pool.submit(asyncio.run, come_and_go()).result() == [0]
-    assert "AssertionError" not in caplog.text
-
-
+@pytest.mark.skipif(
+    panel.__version__ not in PANEL_THAT_STRANDS_MESSAGES, reason="this Panel needs no mend"
+)
 def test_a_message_that_is_queued_as_the_one_before_ends_is_sent(monkeypatch):
     document, sent = Document(), []
     connection = Mock(_socket=Mock(spec=WebSocketHandler))

@@ -22,7 +22,7 @@ from dashboard.pages.blend.state import BlendState
 from dashboard.pages.page import Page
 from dashboard.player import Player
 from dashboard.plots.chart import Layer
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_pane, plot_row
 from dashboard.plots.maps import MapRow
 from dashboard.plots.scene import Scene
 from dashboard.text import LiveText
@@ -127,8 +127,8 @@ class Workspace:
             return
         self._draw_maps()
         if type(run.method) is not self._curves_for:
-            for pane, plot in zip(self._charts.objects, self._new_curves(run), strict=False):
-                pane.object = plot
+            for place, plot in enumerate(self._new_curves(run)):
+                self._charts[place] = plot_pane(plot)
         # A method with memory works in long batches, which a further move could not stop.
         wait = 0.0 if run.method.hours_are_independent else 2 * after
         if results.patches_key(run) not in asked:
