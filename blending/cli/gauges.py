@@ -11,7 +11,7 @@ from blending.core.errors import SeablendError
 from blending.core.progress import Progress, part_of
 from blending.core.series import Network
 from blending.experiments.outputs import check_destination
-from blending.io.output import write_whole
+from blending.io.output import refuse_other_formats, write_whole
 from blending.io.sources import Source, sources
 from blending.methods.stations.settings import SITUATIONS, Gauging
 
@@ -94,7 +94,9 @@ def gauges(options: argparse.Namespace) -> None:
 
 
 def _check_destinations(options: argparse.Namespace) -> None:
-    paths = filter(None, (options.output, options.forecast))
+    paths = list(filter(None, (options.output, options.forecast)))
+    for path in paths:
+        refuse_other_formats(path, (".csv", ".txt"))
     targets = [check_destination(path, _files(options.paths)) for path in paths]
     if len(set(targets)) < len(targets):
         raise SeablendError("--output and --forecast each need a file of their own.")

@@ -1,6 +1,7 @@
 """`seablend tides`: correct a boundary tide, in the twin or through a user's own model."""
 
 import argparse
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -21,6 +22,7 @@ from blending.experiments.experiment import settings_of
 from blending.experiments.inputs import model_variables
 from blending.experiments.outputs import check_destination
 from blending.io.cf_writer import write_netcdf
+from blending.io.output import refuse_other_formats
 from blending.prepare.pipeline import Preparation
 
 
@@ -92,7 +94,7 @@ def perturb(options: argparse.Namespace) -> None:
     from blending.methods.smoother.settings import Prior
 
     (prior,) = _settings(options, Prior)
-    check_destination(options.output, [options.grid])
+    _check_output(options.output, [options.grid])
     dataset = own_model.perturb(options.grid, prior, options.open_sides, options.depth)
     write_netcdf(dataset, options.output)
     cells, sides = int(dataset["open_boundary"].sum()), dataset.attrs["open_sides"]
@@ -115,8 +117,6 @@ def correct(options: argparse.Namespace) -> None:
     weighting, preparation = _settings(options, Weighting, Preparation, radar="radials")
     if not 0 <= options.spin_up < 1e6:
         raise SeablendError(f"--spin-up takes hours from 0, not {options.spin_up:g}.")
-    named = options.perturbations, options.altimetry, options.boundary, *options.radials
-    check_destination(options.output, named)
     files = own_model.Files(
         options.perturbations,
         options.runs,
@@ -125,6 +125,7 @@ def correct(options: argparse.Namespace) -> None:
         options.boundary,
         Variables(model_variables(preparation), options.level),
     )
+    _check_output(options.output, files.each())
     with progress_bar() as progress:
         result = own_model.correct(files, weighting, preparation, options.spin_up, progress)
     write_netcdf(result.dataset, options.output)
@@ -151,6 +152,11 @@ def correct(options: argparse.Namespace) -> None:
         f"Wrote {options.output}. The boundary's elevation changes by up to "
         f"{result.largest_m:.2f} m. Rerun your model with it, and score it on other days."
     )
+
+
+def _check_output(path: str, inputs: Iterable[str]) -> None:
+    refuse_other_formats(path, (".nc",))
+    check_destination(path, inputs)
 
 
 def _settings(options: argparse.Namespace, *groups: type[Settings], **defaults: str) -> list[Any]:

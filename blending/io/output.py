@@ -1,14 +1,31 @@
 """Writing a user's file so that a failure leaves the old one whole."""
 
 import os
+import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from blending.core.errors import FileError
 from blending.core.storage import replacing
 from blending.io.sources import PathLike
+
+# Other content under one of these names would be taken for a broken file.
+_WELL_KNOWN = re.compile(
+    r"\.(nc|zarr|grib2?|grb2?|mat|np[yz]|pkl|pickle|parquet|feather|rds|rdata|sqlite|db"
+    r"|csv|tsv|txt|json|xml|toml|ya?ml|xlsx?|ods|ruv|tuv"
+    r"|png|svg|jpe?g|tiff?|gif|apng|webp|avif|bmp|e?ps|mp4|m4v|mov|avi|mkv|webm|mpe?g|wmv|ogv"
+    r"|km[lz]|(geo|topo)json|geotiff|shp|gpkg|gpx|gml|vt[kisu]"
+    r"|pdf|html?|md|tex|docx?|odt|pptx?|ipynb|zip|tar|t?gz|bz2|xz|zst|7z)"
+)
+
+
+def refuse_other_formats(path: PathLike, written: Collection[str]) -> None:
+    """`written` are the suffixes on offer. A name that promises no format is let through."""
+    suffix = Path(path).suffix.lower()
+    if _WELL_KNOWN.fullmatch(suffix) and suffix not in written:
+        raise FileError(path, f"{suffix} files are not written; choose from {', '.join(written)}")
 
 
 def check_writable(path: PathLike) -> Path:

@@ -70,10 +70,16 @@ def sources(paths: Iterable[PathLike]) -> Iterator[tuple[float, Source | FileErr
     of files or on unpacked size raises SeablendError.
     """
     allowance = Allowance()
-    files = {os.path.realpath(file): file for path in paths for file in _files(path, allowance)}
-    for done, file in enumerate(files.values()):
+    files = files_in(paths, allowance)
+    for done, file in enumerate(files):
         for source in _contents(file, allowance):
             yield done / len(files), source
+
+
+def files_in(paths: Iterable[PathLike], allowance: Allowance | None = None) -> list[Path]:
+    """Each file once. Archives and Zarr stores are not opened."""
+    found = (file for path in paths for file in _files(path, allowance or Allowance()))
+    return list({os.path.realpath(file): file for file in found}.values())
 
 
 def listed(paths: Sequence[PathLike]) -> str:

@@ -95,6 +95,10 @@ def test_one_site_alone_blends_and_takes_its_best_error_from_withheld_patches(se
         (["--set", "inflation"], "KEY=VALUE"),
         (["--output", "/no/such/folder/out.nc"], "does not exist"),
         (["--output", "figure.jpg"], ".jpg files are not written"),
+        *(
+            (["--output", f"x.{suffix}"], f".{suffix} files are not written")
+            for suffix in ("gif", "mp4", "kml", "geojson")
+        ),
         (["--set", "detid=on"], "Did you mean detide?"),
         (["--set", "nudging_time=100"], "belongs to another method: nudging"),
         (["--frobnicate"], "unrecognized arguments"),

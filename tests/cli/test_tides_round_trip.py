@@ -150,6 +150,15 @@ def test_runs_that_cannot_be_used_are_named(seablend, folder, tmp_path):
     assert not output.exists()
 
 
+@pytest.mark.parametrize("name", ["run00/a.nc", "run07/b.nc", "radials/WEST3.ruv"])
+def test_no_run_or_radial_file_is_overwritten(seablend, folder, tmp_path, name):
+    (link := tmp_path / "out.nc").symlink_to(folder / name)
+    before = link.read_bytes()
+    refusal = seablend.refusal(*correcting(folder, link, "--radials", folder / "radials"))
+    assert "out.nc: it is also an input" in refusal
+    assert link.read_bytes() == before
+
+
 @pytest.mark.parametrize(
     ("grid", "more", "message"),
     [
@@ -160,6 +169,7 @@ def test_runs_that_cannot_be_used_are_named(seablend, folder, tmp_path):
         ),
         (on_grid(h=(DEPTH, {})), ("--open-sides", "E"), "its open sides (E) are land"),
         (on_grid(h=(DEPTH, {})), ("--open-sides", "left"), "letters of WESN"),
+        (on_grid(h=(DEPTH, {})), ("--output", "p.kml"), ".kml files are not written"),
         (on_grid(h=(-DEPTH, {})), (), "nowhere positive"),
         (on_grid(h=(DEPTH, {"units": "fathoms"})), (), "has the units 'fathoms'"),
         (on_grid(floor=(DEPTH, {})), (), "(floor), name it with --depth"),

@@ -12,7 +12,7 @@ from blending.experiments.outputs.scores_csv import scores_csv
 from blending.experiments.outputs.subject import FIGURES, OVERVIEW, Subject
 from blending.experiments.run import Run
 from blending.io.cf_writer import write_netcdf
-from blending.io.output import check_writable, write_whole
+from blending.io.output import check_writable, refuse_other_formats, write_whole
 from blending.io.sources import PathLike
 
 
@@ -30,8 +30,6 @@ OUTPUTS = {
     "pdf": Output("Figure (PDF)", ".pdf"),
     "html": Output("Report (HTML)", ".html"),
 }
-# NetCDF under one of these names would be taken for a broken file.
-_OTHER_FORMATS = (".jpg", ".jpeg", ".tif", ".tiff", ".eps", ".txt", ".json", ".xlsx", ".mat")
 
 
 def check_destination(path: PathLike, inputs: Iterable[str]) -> Path:
@@ -49,10 +47,8 @@ def check_output(path: PathLike, inputs: Iterable[str] = ()) -> str:
     """The kind that a path's suffix asks for, which for an unknown one is NetCDF."""
     check_destination(path, inputs)
     kinds = {output.suffix: kind for kind, output in OUTPUTS.items()}
-    suffix = Path(path).suffix.lower()
-    if suffix in _OTHER_FORMATS:
-        raise FileError(path, f"{suffix} files are not written; choose from {', '.join(kinds)}")
-    return kinds.get(suffix, "netcdf")
+    refuse_other_formats(path, kinds)
+    return kinds.get(Path(path).suffix.lower(), "netcdf")
 
 
 def write_output(

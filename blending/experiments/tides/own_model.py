@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
@@ -15,6 +16,8 @@ from blending.core.geometry import cartesian_km
 from blending.core.progress import Progress, part_of, quiet
 from blending.core.settings import Settings
 from blending.experiments.tides.own_evidence import Ensemble, cell_reach_km
+from blending.io.inventory import read_files
+from blending.io.sources import files_in
 from blending.io.tides.bathymetry import read_bathymetry
 from blending.io.tides.constants import (
     FIELDS,
@@ -44,6 +47,13 @@ class Files:
     altimetry: str = ""
     boundary: str = ""
     variables: Variables = field(default_factory=Variables)
+
+    def each(self) -> Iterator[str]:
+        """Every file that is an input, found only as far as it is asked for."""
+        yield from (self.perturbations, self.altimetry, self.boundary, *self.radials)
+        count = len(read_perturbations(self.perturbations).members) + 1
+        yield from map(str, files_in(_numbered(self.runs, number) for number in range(count)))
+        yield from read_files(self.radials).checksums
 
 
 @dataclass(frozen=True, eq=False)
