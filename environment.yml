@@ -34,6 +34,7 @@ dependencies:
   - tomli-w>=1.2
   - tornado>=6.5
   - tqdm>=4.67
+  - urllib3>=2.2
   - xarray>=2025.10
   - zarr>=3.1
   - pip

@@ -2,18 +2,30 @@
 
 import logging
 import os
-from concurrent.futures import ThreadPoolExecutor
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from blending.core.errors import SeablendError
 from blending.core.progress import Progress, quiet
 from blending.core.storage import BUNDLED, cache_folder
 
+if TYPE_CHECKING:
+    import pooch
+    import requests
+
 MIRROR_VARIABLE = "SEABLEND_DOWNLOAD_URL"
 _TIMEOUT_SECONDS = 15
 _FILES_AT_ONCE = 4
+# Before each further attempt at a file.
+_PAUSE_SECONDS = (1, 2, 4, 8, 16)
+_LONGEST_PAUSE_SECONDS = 300
+_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 @dataclass(frozen=True)
@@ -46,7 +58,6 @@ RECORDS = {
 def download(name: str, folder: Path | None = None, progress: Progress = quiet) -> Path:
     """The folder with the record's radials. Files that are already whole are not fetched again."""
     import pooch
-    import requests
 
     key = name.strip().lower()
     if key not in RECORDS:
@@ -56,35 +67,109 @@ def download(name: str, folder: Path | None = None, progress: Progress = quiet) 
     pooch.get_logger().setLevel(logging.WARNING)
     store = pooch.Pooch(folder, record.url)
     store.load_registry(record.registry)
-    host = urlsplit(record.url).hostname
+    fetcher, doing = _Fetcher(store, key), f"Downloading {key}"
 
-    def fetch(path: str) -> None:
-        try:
-            (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            store.fetch(path, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
-        except (requests.ConnectionError, requests.Timeout) as error:
-            raise SeablendError(
-                f"Cannot download {key}: {host} cannot be reached, so this computer seems to be "
-                "offline. Connect and try again; the files fetched so far are kept."
-            ) from error
-        except requests.RequestException as error:
-            answer = error.response
-            why = error if answer is None else f"{host} answered {answer.status_code}"
-            raise SeablendError(f"Cannot download {path} of {key}: {why}.") from error
-        except ValueError as error:
-            raise SeablendError(
-                f"{path} from {host} does not match its checksum, and was not kept. Try again, "
-                "on another network if this one shows a login page."
-            ) from error
-        except OSError as error:
-            raise SeablendError(f"Cannot write to {folder} ({error.strerror}).") from error
-
-    paths = store.registry_files
-    progress(0.0, f"Downloading {key}")
+    progress(0.0, doing)
     pool = ThreadPoolExecutor(_FILES_AT_ONCE)
     try:
-        for done, _ in enumerate(pool.map(fetch, paths), 1):
-            progress(done / len(paths), f"Downloading {key}")
+        futures = [pool.submit(fetcher.fetch, path) for path in store.registry_files]
+        for done, future in enumerate(futures):
+            while not wait([future], timeout=0.5).done:
+                if fetcher.pause > 0:
+                    progress(done / len(futures), f"Waiting to ask {fetcher.host} again")
+            future.result()
+            progress((done + 1) / len(futures), doing)
     finally:
+        fetcher.stopped.set()
         pool.shutdown(cancel_futures=True)
     return folder
+
+
+class _Fetcher:
+    """After a failure that may pass, all its threads pause before they ask again."""
+
+    def __init__(self, store: "pooch.Pooch", name: str) -> None:
+        self._store, self._name = store, name
+        self.host = urlsplit(store.base_url).hostname
+        self.stopped = threading.Event()
+        self._resume_at, self._was_reached = 0.0, False
+
+    @property
+    def pause(self) -> float:
+        return self._resume_at - time.monotonic()
+
+    def fetch(self, path: str) -> None:
+        import requests
+
+        for backoff in (*_PAUSE_SECONDS, None):
+            while self.pause > 0:
+                if self.stopped.wait(self.pause):
+                    return
+            try:
+                (self._store.path / path).parent.mkdir(parents=True, exist_ok=True)
+                self._store.fetch(path, downloader=self._download)
+                return
+            # Pooch raises ValueError for a wrong checksum, which a cut body has too.
+            except (requests.RequestException, ValueError) as error:
+                if backoff is None or not self._may_pass(error):
+                    raise SeablendError(self._explained(path, error)) from error
+                self._pause_for(max(backoff, _asked_pause(getattr(error, "response", None))))
+            except OSError as error:
+                folder = self._store.path
+                raise SeablendError(f"Cannot write to {folder} ({error.strerror}).") from error
+
+    def _download(self, url: str, file: str, store: "pooch.Pooch") -> None:
+        import pooch
+
+        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, file, store)
+        self._was_reached = True
+
+    def _pause_for(self, seconds: float) -> None:
+        if seconds > _LONGEST_PAUSE_SECONDS:
+            raise SeablendError(
+                f"Cannot download {self._name} now: {self.host} asks to wait "
+                f"{seconds / 60:.0f} minutes. The files fetched so far are kept."
+            )
+        self._resume_at = max(self._resume_at, time.monotonic() + seconds)
+
+    def _may_pass(self, error: Exception) -> bool:
+        if (answer := getattr(error, "response", None)) is not None:
+            return answer.status_code in _PASSING_STATUSES
+        return self._was_reached or not _found_nobody(error)
+
+    def _explained(self, path: str, error: Exception) -> str:
+        import requests
+
+        kept = "the files fetched so far are kept."
+        if not isinstance(error, requests.RequestException):
+            return (
+                f"{path} from {self.host} does not match its checksum, and was not kept. Try "
+                "again, on another network if this one shows a login page."
+            )
+        if _found_nobody(error):
+            return (
+                f"Cannot download {self._name}: {self.host} cannot be reached, so this computer "
+                f"seems to be offline. Connect and try again; {kept}"
+            )
+        why = f"the connection to {self.host} keeps failing ({type(error).__name__})"
+        if error.response is not None:
+            why = f"{self.host} answered {error.response.status_code}"
+        return f"Cannot download {path} of {self._name}: {why}; {kept}"
+
+
+def _found_nobody(error: Exception) -> bool:
+    """Requests wraps this for a connection that was never made, and not for one that broke."""
+    from urllib3.exceptions import MaxRetryError
+
+    return any(isinstance(cause, MaxRetryError) for cause in error.args)
+
+
+def _asked_pause(answer: "requests.Response | None") -> float:
+    """`Retry-After` holds seconds or a date."""
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
+    if answer is not None:
+        with suppress(InvalidHeader):
+            return Retry().parse_retry_after(answer.headers.get("Retry-After", "0"))
+    return 0

@@ -3,7 +3,9 @@
 import hashlib
 import socket
 import threading
+import time
 from dataclasses import replace
+from email.utils import formatdate
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -12,6 +14,7 @@ import pytest
 from blending.core.errors import SeablendError
 from blending.core.progress import Cancelled
 from blending.core.storage import cache_folder
+from blending.io import download as downloading
 from blending.io.download import MIRROR_VARIABLE, RECORDS, download
 
 FILES = {f"{site}/{hour}.ruv": f"{site} {hour}".encode() for site in "AB" for hour in range(3)}
@@ -25,21 +28,31 @@ def offline(monkeypatch):
         url = f"http://127.0.0.1:{closed.getsockname()[1]}"
         monkeypatch.setenv(MIRROR_VARIABLE, url)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(downloading, "_PAUSE_SECONDS", (0.01, 0.02))
         yield url
 
 
 @pytest.fixture
 def serve(offline, monkeypatch):
-    asked, servers = [], []
+    asked, servers, mishaps = [], [], []
 
     class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            if self.path == "/A/1.ruv" and mishaps:
+                self.close_connection = True
+                self.wfile.write(mishaps.pop())
+            else:
+                super().do_GET()
+
         def log_request(self, *_):
             asked.append(self.path)
 
         def log_error(self, *_):
             pass
 
-    def start(folder):
+    def start(folder, *first_answers):
+        """The file A/1.ruv gets `first_answers`, one each time, before it is served."""
+        mishaps.extend(first_answers)
         server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         servers.append(server)
@@ -105,6 +118,43 @@ def test_a_missing_file_is_named(source, serve, tmp_path):
     (source / "A/2.ruv").unlink()
     serve(source)
     with pytest.raises(SeablendError, match=r"A/2\.ruv .* answered 404"):
+        download("tiny", tmp_path / "got")
+
+
+def too_many_requests(retry_after):
+    return f"HTTP/1.0 429 Too Many Requests\r\nRetry-After: {retry_after}\r\n\r\n".encode()
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (too_many_requests("soon"), "answered 429"),
+        (b"", "keeps failing"),
+        (b"HTTP/1.0 200 OK\r\nContent-Length: 3\r\n\r\nA", "keeps failing"),
+        (b"HTTP/1.0 200 OK\r\n\r\nA", "does not match its checksum"),
+    ],
+)
+def test_a_passing_failure_is_outlasted_and_a_lasting_one_named(
+    answer, words, source, serve, tmp_path
+):
+    serve(source, answer, answer)
+    assert contents(download("tiny", tmp_path / "passing")) == FILES
+    serve(source, answer, answer, answer)
+    with pytest.raises(SeablendError, match=rf"A/1\.ruv .* {words}"):
+        download("tiny", tmp_path / "lasting")
+
+
+def test_the_pause_that_a_server_asks_for_is_kept_and_can_be_cancelled(source, serve, tmp_path):
+    def cancel(_, doing):
+        if doing.startswith("Waiting"):
+            raise Cancelled
+
+    asked = serve(source, too_many_requests(200))
+    with pytest.raises(Cancelled):
+        download("tiny", tmp_path / "got", cancel)
+    assert "/A/1.ruv" not in asked
+    serve(source, too_many_requests(formatdate(time.time() + 3600, usegmt=True)))
+    with pytest.raises(SeablendError, match="asks to wait 60 minutes"):
         download("tiny", tmp_path / "got")
 
 
