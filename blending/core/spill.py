@@ -30,6 +30,10 @@ _SLAB_BYTES = 64 << 20
 _SECONDS_HELD = 0.1
 
 
+class NotSharedError(SeablendError):
+    """Another process was given the name of a file that it cannot open."""
+
+
 class _Mapping(mmap.mmap):
     path: str
 
@@ -121,7 +125,7 @@ def _reopened(path: str, shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
     try:
         return np.ndarray(shape, dtype, _mapped(path))
     except OSError as error:
-        raise SeablendError(
+        raise NotSharedError(
             f"A worker cannot open {path}, which holds part of the record ({error.strerror}). "
             "Set TMPDIR to a folder that all workers share."
         ) from error

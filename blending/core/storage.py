@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -41,8 +42,14 @@ def code_version(*parts: str) -> str:
     digest = hashlib.sha256()
     for path in (PACKAGE / part for part in parts):
         for source in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
-            digest.update(source.read_bytes())
+            # Git may give a checkout on Windows other line ends.
+            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
+
+
+def exact_version() -> str:
+    """The release and a digest of the engine, since many commits carry one release's number."""
+    return f"{version('seablend')}+{code_version('.')[:12]}"
 
 
 def cached_arrays(name: str, key: object, build: Callable[[], Arrays]) -> Arrays:

@@ -16,7 +16,7 @@ from blending.core.errors import SeablendError
 from blending.core.grid import Grid
 from blending.core.problem import Problem
 from blending.core.radials import Radials
-from blending.core.spill import ByName
+from blending.core.spill import ByName, NotSharedError
 from blending.experiments import parcels
 from blending.scores.withholding import Split
 
@@ -32,6 +32,8 @@ class Cluster:
             raise SeablendError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
         self.address = address
         self._names: dict[object, str] = {}
+        self._sent: list[str] = []
+        self._sharing_files = True
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
@@ -56,28 +58,37 @@ class Cluster:
     def map(self, task: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any]:
         """Results in order. Dask gives the jobs of a lost worker to another."""
         waiting = deque(jobs)
-        running: deque[Future] = deque()
+        running: deque[tuple[Any, Future]] = deque()
         while waiting or running:
             with self._explained():
                 room = _JOBS_PER_THREAD * max(sum(self.threads), 1)
                 while waiting and len(running) < room:
-                    pickled = self._pickled((task, waiting.popleft()))
-                    running.append(self._client.submit(parcels.run_job, pickled, pure=False))
-                result = running.popleft().result()
+                    job = waiting.popleft()
+                    running.append((job, self._submitted(task, job)))
+                job, future = running.popleft()
+                try:
+                    result = future.result()
+                except NotSharedError:
+                    # A worker has joined that cannot see the files, so all get copies from now on.
+                    if self._sharing_files:
+                        self._sharing_files, self._names = False, {}
+                    result = self._submitted(task, job).result()
             yield result
 
     def close(self) -> None:
         if self._client.status == "running":
-            self._take_back(list(self._names.values()))
+            self._take_back(self._sent)
         self._client.close()
 
+    def _submitted(self, task: Callable[[Any], Any], job: Any) -> Future:
+        pickled = self._pickled((task, job))
+        return self._client.submit(
+            parcels.run_job, pickled, parcels.installed_version(), pure=False
+        )
+
     def _check_workers(self) -> None:
-        own = parcels.installed_version()
         for worker, theirs in self._client.run(parcels.installed_version).items():
-            if theirs != own:
-                raise SeablendError(
-                    f"The worker at {worker} has Seablend {theirs}, and this is {own}."
-                )
+            parcels.refuse_other_code(worker, theirs, parcels.installed_version())
 
     def _take_back(self, names: Sequence[str]) -> None:
         for name in names:
@@ -101,13 +112,16 @@ class Cluster:
         return written.getvalue()
 
     def _is_shared(self, path: str) -> bool:
+        if not self._sharing_files:
+            return False
         answers = self._client.run(parcels.can_open, path, on_error="ignore")
         return bool(answers) and all(answers.values())
 
     def _name_of(self, large: object) -> str:
         if large not in self._names:
             parcel = parcels.Parcel(self._pickled(large))
-            name = self._names[large] = f"{parcels.PREFIX}{self._client.id} {len(self._names)}"
+            name = self._names[large] = f"{parcels.PREFIX}{self._client.id} {len(self._sent)}"
+            self._sent.append(name)
             try:
                 self._client.register_plugin(parcel, name=name)
             except OSError:

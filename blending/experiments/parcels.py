@@ -5,15 +5,18 @@ import os
 import pickle
 import threading
 from collections.abc import Iterable
-from importlib.metadata import version
 from typing import Any
 
 from distributed import Scheduler, WorkerPlugin, get_worker
 
+from blending.core.errors import SeablendError
 from blending.core.memo import forget_all
 from blending.core.parallel import use_one_blas_thread
+from blending.core.storage import exact_version
 
 PREFIX = "seablend "
+# Taken at import, as the files may change under a worker that keeps running.
+_VERSION = exact_version()
 _opening = threading.RLock()
 
 
@@ -44,14 +47,24 @@ class _Unpickler(pickle.Unpickler):
         return parcel.opened()
 
 
-def run_job(pickled: bytes) -> Any:
+def run_job(pickled: bytes, version: str) -> Any:
+    # A worker that joins late was not there when the others were asked.
+    refuse_other_code(get_worker().address, installed_version(), version)
     use_one_blas_thread()
     task, job = _Unpickler(io.BytesIO(pickled)).load()
     return task(job)
 
 
 def installed_version() -> str:
-    return version("seablend")
+    return _VERSION
+
+
+def refuse_other_code(worker: str, theirs: str, own: str) -> None:
+    if theirs != own:
+        raise SeablendError(
+            f"The worker at {worker} has Seablend {theirs}, and this is {own}. Install the same "
+            "code on both, and restart the worker."
+        )
 
 
 def can_open(path: str) -> bool:

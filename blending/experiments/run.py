@@ -14,6 +14,7 @@ from blending.core.problem import Problem
 from blending.core.progress import Progress, quiet
 from blending.core.settings import PerSite
 from blending.core.spill import roomy
+from blending.core.storage import exact_version
 from blending.experiments.case import Case, stopped_at
 from blending.experiments.experiment import FORMAT_VERSION, Experiment
 from blending.experiments.mapping import map_jobs
@@ -137,7 +138,7 @@ class Run:
         material = self.case.material
         inputs = material.content_key, sorted(material.checksums.values())
         settings = self.case.preparation.key, self.method.title, self.method.values(), self.sites
-        return hashlib.sha256(repr((version("seablend"), inputs, settings)).encode()).hexdigest()
+        return hashlib.sha256(repr((exact_version(), inputs, settings)).encode()).hexdigest()
 
     def _parts(
         self, written: Problem, start: int, progress: Progress

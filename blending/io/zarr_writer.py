@@ -50,7 +50,7 @@ class Store:
             account = _account(self._path)
         if account.get(_FINGERPRINT, fingerprint) != fingerprint:
             raise FileError(
-                path, f"it was made with other settings, inputs or version of Seablend. {_WAY_OUT}"
+                path, f"it was made with other settings, inputs or code of Seablend. {_WAY_OUT}"
             )
         self.written = int(str(account.get(_WRITTEN, 0)))
 

@@ -56,6 +56,7 @@ def test_a_cluster_gives_the_local_numbers_whatever_befalls_it(
     run = Run.of(blending.load(radials=inputs[1], model=inputs[3]), Etkf())
 
     each_worker_keeps_one_copy(address, workers, tmp_path, monkeypatch)
+    other_code_is_refused(address, monkeypatch)
     commands_agree(address, inputs, seablend, monkeypatch)
     ensembles_agree(address)
 
@@ -91,11 +92,14 @@ def each_worker_keeps_one_copy(address, workers, tmp_path, monkeypatch):
             problem, model=replace(problem.model, state=spill.stowed(problem.model.state))
         )
 
-    for shared in (True, False):
-        (place := tmp_path / f"met-{shared}").mkdir()
+    for shared, joined_late in ((True, False), (False, False), (False, True)):
+        (place := tmp_path / f"met-{shared}-{joined_late}").mkdir()
         with on_cluster(address), monkeypatch.context() as patch:
             if not shared:
                 patch.setattr(problem.model.state.base, "path", str(tmp_path / "elsewhere"))
+            if joined_late:
+                # Those who were there to be asked could open the file.
+                patch.setattr(parcels, "can_open", bool)
             seen = [x for _ in "ab" for x in map_jobs(partial(meet, problem), [place] * 4)]
         most_visits = {pid: visits for pid, visits, _ in sorted(seen)}
         assert most_visits.keys() == {worker.pid for worker in workers}
@@ -104,6 +108,17 @@ def each_worker_keeps_one_copy(address, workers, tmp_path, monkeypatch):
     with Client(address, set_as_default=False) as client:
         names = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
     assert not [name for name in names if name.startswith(parcels.PREFIX)]
+
+
+def other_code_is_refused(address, monkeypatch):
+    """At the start, and on a worker that was not there to be asked."""
+    another_commit = parcels.installed_version().partition("+")[0] + "+0"
+    with on_cluster(address), monkeypatch.context() as patch:
+        patch.setattr(parcels, "_VERSION", another_commit)
+        with pytest.raises(blending.SeablendError, match="Install the same code"):
+            cluster.Cluster(address)
+        with pytest.raises(blending.SeablendError, match="Install the same code"):
+            list(map_jobs(abs, [1]))
 
 
 def commands_agree(address, inputs, seablend, monkeypatch):

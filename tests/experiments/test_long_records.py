@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import blending
-from blending.core import spill
+from blending.core import spill, storage
 from blending.core.memo import shared
 from blending.core.operator import as_seen_by
 from blending.core.progress import Cancelled
@@ -141,7 +141,7 @@ def test_2dvar_gives_the_same_maps_and_holds_less_than_the_record(method, monkey
 
 
 def test_an_interrupted_store_resumes_but_only_with_its_own_settings_and_inputs(
-    folder, case, small, seablend, tmp_path
+    folder, case, small, seablend, tmp_path, monkeypatch
 ):
     run, store = Run.of(case, Etkf()), tmp_path / "a.zarr"
     with pytest.raises(Cancelled):
@@ -157,6 +157,9 @@ def test_an_interrupted_store_resumes_but_only_with_its_own_settings_and_inputs(
         inputs(small),
     ):
         assert "other settings, inputs" in seablend.refusal("blend", *other, "--output", store)
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "code_version", lambda *parts: "another commit")
+        assert "code of Seablend" in seablend.refusal("blend", *inputs(folder), "--output", store)
     for kept in (24, 60):
         code, _, told = seablend("blend", *inputs(folder), "--output", store, "--no-scores")
         assert (code, f"held {kept} times already" in told) == (0, True)
