@@ -55,6 +55,7 @@ def _later(seconds: float, action: Callable[[], None]) -> threading.Timer:
 
 
 class Reporter(Protocol):
+    def began(self, lane: "Lane") -> None: ...
     def working(self, lane: "Lane", fraction: float, doing: str) -> None: ...
     def finished(self, lane: "Lane") -> None: ...
     def fail(self, sentence: str) -> None: ...
@@ -89,8 +90,9 @@ class Lane:
         if self._quick and self.busy:
             self._waiting = partial(self.run, work, show, undo=undo)
             return
-        self.cancel()
-        self.busy = True
+        self._superseded.set()
+        self._waiting, self.busy = None, True
+        self._reporter.began(self)
         superseded = self._superseded = threading.Event()
 
         def start() -> None:
@@ -105,6 +107,7 @@ class Lane:
     def cancel(self) -> None:
         self._superseded.set()
         self._waiting, self.busy = None, False
+        self._reporter.finished(self)
 
     def _work(
         self,
@@ -144,9 +147,10 @@ class Lane:
                     if not self._quick and time.monotonic() >= next_result:
                         next_result = _next_update()
                         self._post(superseded, last.pop())
-        except Cancelled:
-            return
-        except Exception as error:
+        # The pool would keep even a library's SystemExit to itself, and the page would wait.
+        except BaseException as error:
+            if isinstance(error, Cancelled) and not wanted():
+                return
             sentence = self._visitor.locker.without_folders(explained(error))
             last = [undo or (lambda: None), partial(self._reporter.fail, sentence)]
         finally:
@@ -174,7 +178,7 @@ class Lane:
         self._visitor.post(on_event_loop)
 
 
-def explained(error: Exception) -> str:
+def explained(error: BaseException) -> str:
     """One sentence for the page. Anything unforeseen also goes to the server's log."""
     if isinstance(error, SeablendError):
         return str(error)

@@ -2,20 +2,32 @@
 
 import math
 from html import escape
+from pathlib import Path
 
+import param
 from panel.viewable import Viewable, Viewer
 
 from dashboard.jobs import Lane
 from dashboard.text import LiveText
 
 
+class WatchedText(LiveText):
+    """The browser itself says when work has fallen silent, as the server may be unable to."""
+
+    reports = param.Integer(0, doc="Counts the signs of life of work under way; 0 without work.")
+
+    _esm = Path(__file__).with_name("notice.js").read_text("utf-8")
+
+
 class Notice(Viewer):
     def __init__(self) -> None:
         super().__init__()
-        self._pane = LiveText(height=58, sizing_mode="stretch_width", margin=(6, 12, 0, 12))
+        self._pane = WatchedText(height=58, sizing_mode="stretch_width", margin=(6, 12, 0, 12))
         self._sentence, self._error = "", ""
         self._stale, self._simulated = False, False
         self._work: dict[Lane, tuple[float, str]] = {}
+        self._awaited: set[Lane] = set()
+        self._work_has_begun = False
 
     def __panel__(self) -> Viewable:
         return self._pane
@@ -40,15 +52,33 @@ class Notice(Viewer):
         self._error = sentence
         self._draw()
 
+    def clear_error(self) -> None:
+        self.fail("")
+
+    def began(self, lane: Lane) -> None:
+        self._awaited.add(lane)
+        self._work_has_begun = True
+        self._watch()
+
     def working(self, lane: Lane, fraction: float, doing: str) -> None:
+        if self._awaited:
+            self._pane.reports += 1
         self._work[lane] = (fraction, doing)
         self._draw()
 
     def finished(self, lane: Lane) -> None:
+        self._awaited.discard(lane)
+        self._watch()
         if self._work.pop(lane, None):
             self._draw()
 
+    def _watch(self) -> None:
+        # A page that arrives stale begins its work only once the browser is there.
+        awaited = bool(self._awaited) or (self.waiting and not self._work_has_begun)
+        self._pane.reports = (self._pane.reports or 1) * awaited
+
     def _draw(self) -> None:
+        self._watch()
         badge = '<span class="badge">Simulated data</span>' if self._simulated else ""
         if self._error:
             line = f'<span class="fault" role="alert">{escape(self._error)}</span>'

@@ -51,6 +51,9 @@ class Answer:
         self._draw(f'<p class="stale">{words}</p>')
         self._lane.run(work, self._say, after=_SETTLE)
 
+    def began(self, lane: Lane) -> None:
+        """`follow` has said so."""
+
     def working(self, lane: Lane, fraction: float, doing: str) -> None:
         """The page shows the progress of all that takes long."""
 

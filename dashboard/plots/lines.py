@@ -13,6 +13,7 @@ from dashboard.plots.columns import send_changed
 
 # Only the browser knows how wide the chart is. The widths are pixels: a sample, and a letter.
 _WRAP_LEGEND = """
+if (plot.properties.inner_width.is_unset) return
 const needed = legend.items.reduce((sum, {label}) => sum + 39 + 5.7 * label.value.length, 0)
 const rows = Math.min(Math.ceil(needed / plot.inner_width), legend.items.length, 3)
 if (rows > 0) legend.setv({nrows: rows}, {sync: false})

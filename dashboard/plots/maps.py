@@ -14,6 +14,7 @@ from dashboard.plots.layout import plot_row
 from dashboard.plots.zoomed import Lattice
 
 _PLACE_REFERENCE = """
+if (plot.properties.inner_width.is_unset) return
 const perPixel = (x.end - x.start) / plot.inner_width
 if (!(perPixel > 0 && perPixel < Infinity)) return
 const length = scale.data.length[0]

@@ -89,7 +89,6 @@ class AutoTuneView(View):
 
     def _stop(self) -> None:
         self._search_lane.cancel()
-        self.page.notice.finished(self._search_lane)
         self._searching, self._button.label = False, "Start the search"
 
     def _got_stage(self, tuning: Tuning) -> None:

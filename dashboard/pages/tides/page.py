@@ -78,7 +78,6 @@ class TidesPage(Page):
         if (wanted := results.key_of(setup, prior)) != self._wanted:
             self._wanted, first = wanted, self._views is None
             self._ensemble_lane.cancel()
-            self.notice.finished(self._ensemble_lane)
             self.notice.mark_stale()
             if not self._up_to_date:
                 self._ensemble_lane.run(
