@@ -17,6 +17,7 @@ BENCHMARKS = (
     "twins",
     "placement",
     "load",
+    "upload",
     "scale --share 0.1",
     "reading",
     "detiding",

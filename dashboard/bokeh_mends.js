@@ -10,18 +10,3 @@ addEventListener("DOMContentLoaded", () => {
     if (this.el.textContent != css) this.el.textContent = css
   }
 })
-
-// FilePond, under Panel's file dropper, would draw 60 frames a second on every page, for good.
-// It leaves the drawing to whoever has defined this name.
-const pond = window.__framePainter = {readers: [], writers: []}
-
-function hasDropper() {
-  return [...window.Bokeh?.documents?.[0]?.all_models ?? []].some(({type}) => type.endsWith("FileDropper"))
-}
-
-function drawPond() {
-  for (const read of pond.readers) read()
-  for (const write of pond.writers) write(performance.now())
-  setTimeout(drawPond, hasDropper() ? 25 : 500)
-}
-drawPond()

@@ -5,7 +5,7 @@ import re
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,11 +19,14 @@ from panel.custom import JSComponent
 from panel.viewable import Viewable, Viewer
 
 from blending.core.progress import Progress, quiet
+from blending.experiments.experiment import Experiment
 from blending.experiments.outputs import OUTPUTS, write_output
 from blending.experiments.outputs.subject import FIGURES, OVERVIEW
 from blending.experiments.run import Run
 from blending.methods import name_of
 from dashboard.controls import BOXED, COMPACT, button, folded
+from dashboard.locker import Locker
+from dashboard.uploads import files_named
 
 if TYPE_CHECKING:
     # The pages import this module.
@@ -41,9 +44,19 @@ class File(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Portable(Run):
-    """A run whose files do not name the temporary folder of an upload."""
+    """A run that names an upload's files, and not the temporary folder that they are in."""
 
-    tidied: Callable[[str], str]
+    locker: Locker
+
+    @property
+    def experiment(self) -> Experiment:
+        material = self.case.material
+        if any(map(self.locker.holds, material.inputs.radials)):
+            return replace(super().experiment, inputs=files_named(material))
+        return super().experiment
+
+    def tidied(self, text: str) -> str:
+        return self.locker.without_folders(text)
 
     def dataset(self, progress: Progress = quiet) -> xr.Dataset:
         dataset = super().dataset(progress)
@@ -129,9 +142,7 @@ class Downloads(Viewer):
 
         def start() -> None:
             run, hour = self._current()
-            run = _Portable(
-                run.case, run.method, run.sites, self._page.visitor.locker.without_folders
-            )
+            run = _Portable(run.case, run.method, run.sites, self._page.visitor.locker)
             widget.disabled = True
             work = partial(_written, kind, run, hour, self._site(), self._figure.value)
             lane.run(work, deliver, undo=release)

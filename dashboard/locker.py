@@ -1,6 +1,7 @@
 """One browser's uploads. They outlast a reload, and go when its last tab has."""
 
 import json
+import re
 import secrets
 import tempfile
 import threading
@@ -35,11 +36,16 @@ class Locker:
         self._folders.append(tempfile.TemporaryDirectory(prefix="seablend-"))
         return Path(self._folders[-1].name)
 
+    def holds(self, folder: str) -> bool:
+        return any(folder == own.name for own in self._folders)
+
     def without_folders(self, text: str) -> str:
         """With each upload's folder as the current one, where its owner has the same files."""
         for folder in self._folders:
-            for spelling in {folder.name, json.dumps(folder.name)[1:-1]}:
-                text = text.replace(f"{spelling}/", "").replace(spelling, ".")
+            name = folder.name
+            # As it stands in plain text, in JSON and in TOML.
+            for spelling in {name, json.dumps(name)[1:-1], name.replace("\\", "\\\\")}:
+                text = re.sub(re.escape(spelling) + r"[/\\]+", "", text).replace(spelling, ".")
         return text
 
     def leave(self) -> None:

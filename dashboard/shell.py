@@ -11,7 +11,7 @@ from bokeh.document import Document
 from blending.core.registry import Registry
 
 # A browser learns the custom components only as it arrives, whichever page it then opens.
-from dashboard import downloads, player  # noqa: F401
+from dashboard import downloads, dropper, player  # noqa: F401
 from dashboard.bokeh_mends import mend_bokeh
 from dashboard.controls import button
 from dashboard.library import Library
@@ -62,7 +62,7 @@ class _Frame(pn.Template):
 
 def visit(library: Library) -> pn.Template:
     mend_bokeh()
-    pn.extension("filedropper")
+    pn.extension()
     pn.config.respect_explicit_sizing = True
     pmui.base.MaterialComponent.param.update(theme_config=_THEME)
     kinds = ChainMap(_WORKSHOP, PAGES) if library.workshop else PAGES  # type: ignore[arg-type]

@@ -1,12 +1,15 @@
 """Dropped files, which go to their owner's folder piece by piece and never sit in memory."""
 
-from collections.abc import Callable
-from pathlib import Path, PurePosixPath
-from typing import Any
-
-import panel as pn
+import os
+import re
+import shutil
+from collections import deque
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
 
 from blending.core.errors import FileError, SeablendError
+from blending.experiments.inputs import Inputs, Material
 from blending.io.sources import Source, sources
 from dashboard.locker import Locker
 
@@ -14,111 +17,130 @@ from dashboard.locker import Locker
 MOST_MB, MOST_MB_IN_PUBLIC = 4000, 200
 MOST_FILES = 50_000
 
+_MOST_LEVELS, _MOST_BYTES_IN_A_NAME = 12, 240
+_FORBIDDEN = r'[\0-\x1f<>:"|?*]|[. ]$' if os.name == "nt" else r"\0"
+
+
+class Drop:
+    """Files that were dropped together. Their contents arrive in order, as one stream."""
+
+    def __init__(self, sizes: dict[Path, int]) -> None:
+        self.paths, self.size, self.received = list(sizes), sum(sizes.values()), 0
+        self._lacking = deque(sizes.items())
+
+    @property
+    def whole(self) -> bool:
+        return not self._lacking
+
+    def take(self, piece: bytes) -> None:
+        if self.received + len(piece) > self.size:
+            raise SeablendError("The files changed while they were sent. Drop them again.")
+        self.received += len(piece)
+        rest = memoryview(piece)
+        while self._lacking and (rest or not self._lacking[0][1]):
+            path, lacking = self._lacking.popleft()
+            part, rest = rest[:lacking], rest[lacking:]
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with path.open("ab") as file:
+                    file.write(part)
+            except OSError as error:
+                raise FileError(path.name, f"it cannot be stored ({error.strerror})") from error
+            if len(part) < lacking:
+                self._lacking.appendleft((path, lacking - len(part)))
+
 
 class Delivery:
-    """The files of one upload. Each goes directly into `folder`, whatever path it claims."""
+    """The drops that are read together. Files stay under `folder`, whatever path they claim."""
 
     def __init__(self, locker: Locker, most_mb: float) -> None:
-        self._locker, self.most_mb = locker, most_mb
-        self._folder: Path | None = None
-        self._arriving: dict[str, tuple[Path, int]] = {}
-        self.complete: dict[Path, str] = {}
+        self._locker, self._most_mb = locker, most_mb
+        self.drops: dict[str, Drop] = {}
 
-    @property
+    @cached_property
     def folder(self) -> Path:
-        self._folder = self._folder or self._locker.new_folder()
-        return self._folder
+        return self._locker.new_folder()
 
     @property
-    def ready(self) -> bool:
-        return bool(self.complete) and not self._arriving
+    def count(self) -> int:
+        return sum(len(drop.paths) for drop in self.drops.values())
 
-    def take(self, claimed: str, number: int, count: int, piece: bytes) -> None:
-        """Piece `number` of `count`, from 1."""
-        locker = self._locker
-        if locker.bytes_held + len(piece) > self.most_mb * 1e6 or len(self.complete) >= MOST_FILES:
+    def expect(self, key: str, files: Sequence[tuple[str, int]]) -> Drop:
+        """Makes room for files of these paths and sizes, or refuses them before they are sent."""
+        sizes = [max(int(size), 0) for _, size in files]
+        if not files:
+            raise SeablendError("What was dropped holds no files.")
+        if (
+            self._locker.bytes_held + sum(sizes) > self._most_mb * 1e6
+            or self.count + len(files) > MOST_FILES
+        ):
             raise SeablendError(
-                f"Uploads hold at most {MOST_FILES} files, and {self.most_mb:g} MB together. "
+                f"Uploads hold at most {MOST_FILES} files, and {self._most_mb:g} MB together. "
                 "Whoever starts Seablend can name larger records on the command line."
             )
-        path, last = self._arriving.get(claimed) or (self._new_path(claimed), 0)
-        if number != last + 1:
-            raise SeablendError(f"Two files are called {path.name}. Drop them in an archive.")
-        try:
-            with path.open("ab") as file:
-                file.write(piece)
-        except OSError as error:
-            raise FileError(path.name, f"it cannot be stored ({error.strerror})") from error
-        locker.bytes_held += len(piece)
-        self._arriving[claimed] = path, number
-        if number == count:
-            del self._arriving[claimed]
-            self.complete[path] = claimed
+        paths = self._new_paths(claimed for claimed, _ in files)
+        drop = self.drops[key] = Drop(dict(zip(paths, sizes, strict=True)))
+        self._locker.bytes_held += drop.size
+        return drop
 
-    def withdraw(self, name: str) -> None:
-        """The browser names a file that is taken back without the folder that it came in."""
-        for path, claimed in reversed(self.complete.items()):
-            if name in (claimed, claimed.rpartition("/")[2]):
-                del self.complete[path]
-                self._remove(path)
-                return
+    def withdraw(self, key: str) -> None:
+        if drop := self.drops.pop(key, None):
+            self._locker.bytes_held -= drop.size
+            for path in {self.folder / self._top_of(path) for path in drop.paths}:
+                if path.is_dir():
+                    shutil.rmtree(path)
+                else:
+                    path.unlink(missing_ok=True)
 
     def discard(self) -> None:
-        for path in [*self.complete, *(path for path, _ in self._arriving.values())]:
-            self._remove(path)
-        self.complete, self._arriving = {}, {}
+        for key in list(self.drops):
+            self.withdraw(key)
 
-    def _remove(self, path: Path) -> None:
-        self._locker.bytes_held -= path.stat().st_size
-        path.unlink()
+    def _top_of(self, path: Path) -> str:
+        return path.relative_to(self.folder).parts[0]
 
-    def _new_path(self, claimed: str) -> Path:
-        plain = claimed.replace("\\", "/").replace("\0", "").replace(":", "_")
-        name = PurePosixPath(plain.encode(errors="replace").decode()).name[-60:].strip(".")
-        path, copies = self.folder / (name or "file"), 1
-        while path.exists():
-            copies += 1
-            path = self.folder / f"{copies}+{name}"
-        return path
+    def _new_paths(self, claims: Iterable[str]) -> list[Path]:
+        """A file or folder whose name is taken gets a number, so that nothing is merged or lost."""
+        held = (path for drop in self.drops.values() for path in drop.paths)
+        taken = {self._top_of(path).casefold() for path in held}
+        folders: dict[str, str] = {}
+        paths = []
+        for top, *below in map(_parts_of, claims):
+            if below and top not in folders:
+                folders[top] = _unused(top, taken)
+            name = "/".join([folders[top], *below]) if below else top
+            paths.append(self.folder / _unused(name, taken))
+        return paths
 
 
-class Dropper(pn.widgets.FileDropper):
-    """Panel's own gathers whole files in memory, and leaves their size for the browser to check.
+def _parts_of(claimed: str) -> list[str]:
+    parts = [part for part in re.split(r"[/\\]", claimed) if part.strip(".")] or ["file"]
+    ends = (part.encode(errors="replace")[-_MOST_BYTES_IN_A_NAME:] for part in parts)
+    return [re.sub(_FORBIDDEN, "_", end.decode(errors="ignore")) for end in ends][-_MOST_LEVELS:]
 
-    `changed` is told of each piece, with the reason if the upload is refused.
-    """
 
-    def __init__(
-        self, delivery: Delivery, changed: Callable[[SeablendError | None], None], **looks: Any
-    ) -> None:
-        super().__init__(
-            multiple=True,
-            previews=[],
-            max_files=MOST_FILES,
-            max_total_file_size=f"{delivery.most_mb:g}MB",
-            chunk_size=4_000_000,
-            **looks,
-        )
-        self._delivery: Delivery | None = delivery
-        self._tell = changed
+def _unused(name: str, taken: set[str]) -> str:
+    """Some disks do not tell capitals apart."""
+    free, copies = name, 1
+    while free.casefold() in taken:
+        copies += 1
+        free = f"{name}+{copies}"
+    taken.add(free.casefold())
+    return free
 
-    def close(self) -> None:
-        self._delivery = None
 
-    def _process_event(self, event: Any) -> None:
-        if self._delivery is None:
-            return
-        sent = event.data
-        try:
-            if event.event_name == "delete_event":
-                self._delivery.withdraw(sent["name"])
-            else:
-                self._delivery.take(sent["name"], sent["chunk"], sent["total_chunks"], sent["data"])
-        except SeablendError as error:
-            self._delivery.discard()
-            self._tell(error)
-        else:
-            self._tell(None)
+def files_named(upload: Material) -> Inputs:
+    """The files that an upload was read from, in place of the folder that holds them."""
+
+    def on_disk(names: Iterable[str]) -> tuple[str, ...]:
+        # A member of an archive stands for the archive.
+        paths = map(Path, names)
+        found = (next(filter(os.path.exists, (path, *path.parents))) for path in paths)
+        return tuple(dict.fromkeys(map(str, found)))
+
+    model = set(upload.model_files)
+    others = (name for name in upload.checksums if name not in model)
+    return Inputs(radials=on_disk(others), model=on_disk(upload.model_files))
 
 
 def refuse_references(folder: Path) -> None:

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import panel as pn
@@ -45,13 +44,14 @@ class Visitor(param.Parameterized):
         self.library, self.twins, self.kinds = library, library.twins, kinds
         self.gone = threading.Event()
         self._session = document.session_context
+        self._farewells: list[Callable[[], None]] = []
         self._lock = threading.Lock()
         # Changes that are sent while the browser is still building the page can get lost.
         self._early: list[Callable[[], None]] | None = []
         document.on_session_destroyed(lambda context: self._leave())
         # A closed tab's work stops at once. Its uploads wait a minute, in case it is a reload.
         document.config.reconnect_session = False
-        document.on_event(ConnectionLost, lambda event: self.gone.set())
+        document.on_event(ConnectionLost, lambda event: self._disconnect())
         pn.state.onload(self._arrived)
 
     def go(
@@ -92,12 +92,17 @@ class Visitor(param.Parameterized):
             self.locker.shelves[shelf.label] = shelf
         self.param.update(shelves=self.shelves | {shelf.label: shelf}, shelf=shelf)
 
-    def private_folder(self) -> Path:
-        """A new folder, which is removed when the visitor has gone or the server stops."""
-        return self.locker.new_folder()
+    def on_gone(self, action: Callable[[], None]) -> None:
+        """`action` follows when the tab closes or its connection breaks."""
+        self._farewells.append(action)
+
+    def _disconnect(self) -> None:
+        self.gone.set()
+        while self._farewells:
+            self._farewells.pop()()
 
     def _leave(self) -> None:
-        self.gone.set()
+        self._disconnect()
         self.locker.leave()
 
     def post(self, change: Callable[[], None]) -> None:

@@ -52,6 +52,8 @@ class Material:
     wind: Wind | None = None
     site_names: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+    # Those of `checksums` that the model was read from.
+    model_files: tuple[str, ...] = ()
     skipped: tuple[FileError, ...] = ()
     notes: tuple[str, ...] = ()
     # Given for twins, whose preparation is then cached. A user's data never enter the cache.
@@ -74,7 +76,9 @@ def gather(
     if not found.radials:
         raise found.nothing_usable("radial file", inputs.radials)
     sites = _chosen(found, near)
+    observed = set(found.checksums)
     model = _model(found, inputs, preparation, sites, part_of(progress, 0.7, 1))
+    model_files = tuple(name for name in found.checksums if model and name not in observed)
     return Material(
         inputs,
         ", ".join(radials.site for radials in sites),
@@ -83,6 +87,7 @@ def gather(
         wind=_wind(found, inputs),
         simulated=found.simulated,
         checksums=found.checksums,
+        model_files=model_files,
         skipped=tuple(found.skipped),
         notes=tuple(found.notes),
     )

@@ -119,6 +119,17 @@ class Visit:
     def press(self, label):
         self.page.locator("button", has_text=re.compile(f"^{re.escape(label)}")).click()
 
+    def log_in(self, password):
+        self.page.get_by_label("Password").fill(password)
+        self.press("Enter")
+
+    def drop(self, *paths):
+        """Files and folders, dragged in from the desktop."""
+        session = self.context.new_cdp_session(self.page)
+        data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+        for step in ("dragEnter", "dragOver", "drop"):
+            session.send("Input.dispatchDragEvent", {"type": step, "x": 700, "y": 70, "data": data})
+
     def open(self, title):
         self.page.get_by_role("tab", name=title, exact=True).click()
 

@@ -7,11 +7,6 @@ from dashboard.challenge.scoreboard import Scoreboard
 from tests.browser.driver import serving
 
 
-def log_in(page, password):
-    page.page.get_by_label("Password").fill(password)
-    page.press("Enter")
-
-
 def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
     visit, small, tmp_path
 ):
@@ -21,9 +16,9 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
     flags += ["--scoreboard", board, "--network", "--address", "127.0.0.1", "--password", "tide"]
     with serving(*flags, TMPDIR=str(temporary)) as server:
         page = visit(server, link="/?page=Challenge&blend.etkf.rep_error=0.3")
-        log_in(page, "wrong")
+        page.log_in("wrong")
         page.page.get_by_text("That was not the password.").wait_for()
-        log_in(page, "tide")
+        page.log_in("tide")
         page.until(lambda: "Nobody has entered yet" in page.sentence)
         page.press("Enter these settings")
         page.until(lambda: "Give a name" in page.sentence)

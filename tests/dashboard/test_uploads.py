@@ -4,9 +4,9 @@ import h5py
 import numpy as np
 import pytest
 
-from blending import SeablendError
+from blending import SeablendError, load
 from dashboard.locker import Locker
-from dashboard.uploads import Delivery, refuse_references
+from dashboard.uploads import Delivery, files_named, refuse_references
 
 
 @pytest.fixture
@@ -16,30 +16,67 @@ def locker():
     locker.leave()
 
 
-def test_an_upload_stays_in_its_folder_whatever_its_names_and_loses_no_file(locker, tmp_path):
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def deliver(delivery, key, files):
+    drop = delivery.expect(key, [(name, len(content)) for name, content in files.items()])
+    drop.take(b"".join(files.values()))
+    assert drop.whole
+
+
+@pytest.mark.parametrize("piece", [1, 7, 10_000])
+def test_an_upload_stays_in_its_folder_whatever_its_names_and_loses_no_file(
+    piece, locker, tmp_path
+):
+    names = ["../out.ruv", "a/out.ruv", "a/out.ruv", "..\\..\\out.ruv", "..", "é" * 999, "A"]
+    names += [str(tmp_path / "absolute"), "deep/" * 99 + "down"]
+    files = [("first", b""), *((name, name.encode()) for name in names), ("last", b"")]
     delivery = Delivery(locker, 1)
-    names = ["../out.ruv", "a/out.ruv", "a/out.ruv", "..\\..\\out.ruv", "..", "x" * 999]
-    names.append(str(tmp_path / "absolute"))
-    for name in names:
-        delivery.take(name, 1, 2, name[:1].encode())
-        assert not delivery.ready
-        delivery.take(name, 2, 2, name[1:].encode())
-    assert delivery.ready
+    drop = delivery.expect("one", [(name, len(content)) for name, content in files])
+    stream = b"".join(content for _, content in files)
+    for start in range(0, len(stream), piece):
+        assert not drop.whole
+        drop.take(stream[start : start + piece])
+    assert drop.whole
     assert not list(tmp_path.iterdir())
-    assert sorted(path.read_text() for path in delivery.folder.iterdir()) == sorted(names)
+    assert sorted(contents(delivery.folder).values()) == sorted(content for _, content in files)
 
 
-def test_the_piece_that_passes_a_browsers_limit_is_refused_and_withdrawing_makes_room(locker):
+def test_a_second_folder_of_the_same_name_is_not_merged_with_the_first(locker):
+    delivery = Delivery(locker, 1)
+    deliver(delivery, "one", {"run.zarr/u/0": b"1"})
+    deliver(delivery, "two", {"run.zarr/u/0": b"2", "run.zarr/v/0": b"3"})
+    both = {"run.zarr/u/0": b"1", "run.zarr+2/u/0": b"2", "run.zarr+2/v/0": b"3"}
+    assert contents(delivery.folder) == both
+    delivery.withdraw("two")
+    assert contents(delivery.folder) == {"run.zarr/u/0": b"1"}
+
+
+def test_a_drop_that_passes_a_browsers_limit_is_refused_and_withdrawing_makes_room(locker):
     first, second = Delivery(locker, 1), Delivery(locker, 1)
-    first.take("sub/a", 1, 1, bytes(600_000))
-    second.take("b", 1, 3, bytes(300_000))
+    deliver(first, "one", {"sub/a": bytes(600_000)})
     with pytest.raises(SeablendError, match=r"at most .* 1 MB"):
-        second.take("b", 2, 3, bytes(300_000))
+        second.expect("two", [("b", 600_000)])
+    first.withdraw("one")
+    drop = second.expect("two", [("b", 600_000)])
+    drop.take(bytes(300_000))
+    with pytest.raises(SeablendError, match="changed while they were sent"):
+        drop.take(bytes(300_001))
     assert (second.folder / "b").stat().st_size == 300_000
-    first.withdraw("a")
-    second.take("b", 2, 3, bytes(300_000))
     second.discard()
     assert (locker.bytes_held, [*first.folder.iterdir(), *second.folder.iterdir()]) == (0, [])
+
+
+@pytest.mark.parametrize("with_model", [False, True])
+def test_an_upload_is_named_by_the_files_that_were_read(with_model, small, tmp_path):
+    shutil.make_archive(tmp_path / "radials", "zip", small / "radials")
+    (tmp_path / "notes.txt").write_text("nothing to see")
+    model = (str(shutil.copy(small / "model.nc", tmp_path)),) if with_model else ()
+    named = files_named(load(radials=tmp_path, model=tmp_path).material)
+    assert (named.radials, named.model) == ((str(tmp_path / "radials.zip"),), model)
 
 
 def test_uploads_outlast_a_reload_and_go_with_the_last_tab():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import panel as pn
 from panel.viewable import Viewable, Viewer
@@ -15,8 +15,9 @@ from blending.experiments.inputs import Inputs
 from blending.io.download import download
 from blending.prepare.pipeline import Preparation
 from dashboard.controls import COMPACT, button
+from dashboard.dropper import Dropper
 from dashboard.pages.page import Page
-from dashboard.uploads import MOST_MB, MOST_MB_IN_PUBLIC, Delivery, Dropper, refuse_references
+from dashboard.uploads import MOST_MB, MOST_MB_IN_PUBLIC, Delivery, refuse_references
 
 PUBLIC_RECORD, PUBLIC_TITLE = "cap-de-creus", "Cap de Creus"
 
@@ -31,46 +32,46 @@ class Upload(Viewer):
     ) -> None:
         super().__init__()
         self._page, self._reader, self._loaded, self.lane = page, read, loaded, page.lane()
-        self._slot = pn.Column(sizing_mode="stretch_width")
         self._read = button(
             "Read the files",
             "only you see them, and they are removed when you have left.",
             self._read_dropped,
             variant="contained",
+            disabled=True,
             **COMPACT,
         )
-        self._new_dropper()
+        visitor = page.visitor
+        most_mb = MOST_MB_IN_PUBLIC if visitor.library.public else MOST_MB
+        self._dropper = Dropper(
+            partial(Delivery, visitor.locker, most_mb), page.notice.fail, **COMPACT
+        )
+        self._dropper.param.watch(self._count, "readable")
+        visitor.on_gone(self._dropper.discard)
 
     def __panel__(self) -> Viewable:
-        return pn.Column(self._slot, self._read, sizing_mode="stretch_width")
+        return pn.Column(self._dropper, self._read, sizing_mode="stretch_width")
 
-    def _new_dropper(self) -> None:
-        visitor = self._page.visitor
-        most_mb = MOST_MB_IN_PUBLIC if visitor.library.public else MOST_MB
-        self._delivery = Delivery(visitor.locker, most_mb)
-        looks = {"layout": "compact", "styles": {"max-height": "190px", "overflow-y": "auto"}}
-        self._dropper = Dropper(self._delivery, self._count, **looks, **COMPACT)
-        self._slot.objects = [self._dropper]
-        self._count(None)
-
-    def _count(self, refusal: SeablendError | None) -> None:
-        if refusal:
-            self._dropper.close()
-            self._new_dropper()
-            self._page.notice.fail(str(refusal))
-        count = len(self._delivery.complete)
+    def _count(self, *_: object) -> None:
+        count = self._dropper.readable
         self._read.param.update(
-            disabled=not self._delivery.ready,
-            label=f"Read {count or 'the'} file{'s' * (count != 1)}",
+            disabled=not count, label=f"Read {count or 'the'} file{'s' * (count != 1)}"
         )
 
     def _read_dropped(self) -> None:
-        if self._delivery.ready:
-            delivery, public = self._delivery, self._page.visitor.library.public
-            self._dropper.close()
-            self._new_dropper()
-            work = partial(_uploaded, delivery.folder, public, self._reader)
-            self.lane.run(work, self._loaded, undo=delivery.discard)
+        if not self._dropper.readable:
+            return
+        delivery, public = self._dropper.hand_over(), self._page.visitor.library.public
+
+        def show(read: Any) -> None:
+            self._dropper.forget_handed_over()
+            self._loaded(read)
+
+        def undo() -> None:
+            self._dropper.forget_handed_over()
+            delivery.discard()
+
+        self._page.notice.clear_error()
+        self.lane.run(partial(_uploaded, delivery.folder, public, self._reader), show, undo=undo)
 
 
 class Intake(Viewer):
