@@ -126,6 +126,7 @@ class Visitor(param.Parameterized):
                     for change in changes:
                         change()
 
-        # It also builds a page in a thread, whose own loop never runs.
-        loop = self._session.server_context.application_context.io_loop
-        loop.add_callback(self._session.with_locked_document, apply)
+        if self._session:
+            # It also builds a page in a thread, whose own loop never runs.
+            loop = self._session.server_context.application_context.io_loop
+            loop.add_callback(self._session.with_locked_document, apply)
