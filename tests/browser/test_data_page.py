@@ -43,7 +43,7 @@ def test_dropped_files_become_this_visitors_case_alone(visit, small_server, smal
     page.page.locator("input[type=file]").set_input_files(dropped)
     page.press("Read 4 files")
     page.until(lambda: "with a model. 1 file was skipped" in page.sentence)
-    assert "<i>cut.ruv\tit is cut short" in page.page.locator("details").first.inner_text()
+    assert "<i>cut.ruv\tit is cut short" in page.page.locator("main details").first.inner_text()
     page.until(lambda: page.column("wind.hourly", "y").size)
     assert page.column("wind.hourly", "y") == pytest.approx(np.arange(12) + 0.5)
     assert page.column("availability.site0", "y")[SILENT_HOUR] == 0
