@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint wheel bench docs constraints
+.PHONY: run test lint installs bench docs constraints
 
 run: .venv/.run
 	$(BIN)/seablend serve $(ARGS)
@@ -18,10 +18,11 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Installs a wheel, or with FROM=git the checkout's URL, into an empty environment, and runs it.
-wheel: .venv/.dev
+# Installs into empty environments, and tries each in a browser. tests/install.py has the kinds.
+KINDS ?= newest lowest
+installs: .venv/.dev
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/python -m tests.install $(or $(FROM),wheel)
+	for kind in $(KINDS); do $(BIN)/python -m tests.install $$kind || exit; done
 
 bench: .venv/.dev
 	$(BIN)/python -m tests.browser.chromium

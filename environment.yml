@@ -4,10 +4,10 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - bokeh>=3.9
+  - bokeh>=3.9,<3.11
   - cachetools>=6.1
   - cartopy>=0.25
-  - cf_xarray>=0.10
+  - cf_xarray>=0.10.4
   - cmocean>=4.0
   - contourpy>=1.3
   - distributed>=2025.10
@@ -20,9 +20,9 @@ dependencies:
   - numba>=0.61
   - numpy>=2.2
   - pandas>=2.3
-  - panel>=1.9
+  - panel>=1.9.4,<1.12
   - panel-material-ui>=0.16
-  - param>=2.3
+  - param>=2.4
   - platformdirs>=4.3
   - pooch>=1.8
   - psutil>=7.0

@@ -27,6 +27,11 @@ def test_every_dependency_is_pinned_to_a_version_that_it_allows():
         assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
 
 
+def test_the_citation_is_of_this_release():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert citation["version"] == PROJECT["version"]
+
+
 def test_the_settings_reference_is_current():
     assert (ROOT / "docs/settings.md").read_text("utf-8") == reference(), "run `make docs`"
 
