@@ -75,7 +75,8 @@ def same_value(old, new):
 
 def without_findings(answer):
     """Which notes there are, and which settings a search changes, depends on the numbers."""
-    return answer | {key: type(answer[key])() for key in answer.keys() & {"notes", "changed"}}
+    findings = answer.keys() & {"notes", "changed", "site_rep_error"}
+    return answer | {key: type(answer[key])() for key in findings}
 
 
 def test_a_program_gets_every_key_and_flag_that_it_got(copy):
