@@ -4,7 +4,7 @@ import re
 import tempfile
 import time
 from datetime import datetime, timedelta
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
@@ -33,15 +33,22 @@ def main() -> None:
 
 def _repeat(files: list[Path], folder: Path) -> None:
     """The record again in each following week. Every other week is in folders by site and day."""
-    for week, file in islice(((week, file) for week in count() for file in files), MANY):
+    written = set()
+    for week, file in ((week, file) for week in count() for file in files):
         content = file.read_bytes()
         when = datetime.strptime(_STAMP.search(content)[0].decode().strip(), _FORMAT)
         when += timedelta(weeks=week)
         site = re.search(rb"%Site: (\w+)", content)[1].decode()
+        # A site's stray early file falls on an hour of the week before.
+        if (site, when) in written:
+            continue
+        written.add((site, when))
         place = folder / site / f"{when:%Y/%m/%d}" if week % 2 else folder
         place.mkdir(parents=True, exist_ok=True)
         shifted = _STAMP.sub(when.strftime(_FORMAT).encode(), content)
         (place / f"RDLm_{site}_{when:%Y_%m_%d_%H%M}.ruv").write_bytes(shifted)
+        if len(written) == MANY:
+            return
 
 
 def _to_first_maps(browser: Browser, folders: set[Path], limit: float | None) -> float:
