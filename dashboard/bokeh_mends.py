@@ -14,8 +14,9 @@ from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.model import util
 from panel.io import document as panel_document
 
-BOKEH_WITH_SHORTCUTS = ("3.9.2", "3.10.2")
-PANEL_WITH_SHORTCUTS = ("1.9.6", "1.11.2")
+# The newest for Python 3.11. Later releases are quick enough as they are.
+BOKEH_WITH_SHORTCUTS = ("3.9.2",)
+PANEL_WITH_SHORTCUTS = ("1.9.6",)
 # Later releases have mended this themselves.
 PANEL_THAT_STRANDS_MESSAGES = ("1.9.4", "1.9.6")
 
