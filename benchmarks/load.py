@@ -15,7 +15,7 @@ import psutil
 import blending
 from benchmarks.report import report
 from benchmarks.socket_visitor import SocketVisitor
-from dashboard.server import SECONDS_TO_CONNECT
+from dashboard.application import SECONDS_TO_CONNECT
 from tests.browser.driver import PATIENCE, serving
 
 SECONDS_BETWEEN_MOVES = 5
