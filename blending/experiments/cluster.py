@@ -65,14 +65,17 @@ class Cluster:
                 while waiting and len(running) < room:
                     job = waiting.popleft()
                     running.append((job, self._submitted(task, job)))
-                job, future = running.popleft()
                 try:
-                    result = future.result()
+                    result = running[0][1].result()
                 except NotSharedError:
+                    if not self._sharing_files:
+                        raise
                     # A worker has joined that cannot see the files, so all get copies from now on.
-                    if self._sharing_files:
-                        self._sharing_files, self._names = False, {}
-                    result = self._submitted(task, job).result()
+                    self._sharing_files, self._names = False, {}
+                    while running:
+                        waiting.appendleft(running.pop()[0])
+                    continue
+                running.popleft()
             yield result
 
     def close(self) -> None:
