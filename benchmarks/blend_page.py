@@ -46,7 +46,7 @@ def _interaction(visit: Visit) -> None:
     report("New ensemble size to a first RMS curve", time.perf_counter() - began, "s", 1)
     visit.until(visit.curves_are_final)
     report(
-        "... to the full one (2153 hours, 2 sites, 20 errors)", time.perf_counter() - began, "s", 10
+        "... to the full one (2153 hours, 2 sites, 23 errors)", time.perf_counter() - began, "s", 10
     )
     visit.settle()
     for slider in ("Representativity error", "Time:"):

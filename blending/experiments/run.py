@@ -177,7 +177,10 @@ class Run:
         if sweep.by_patches:
             if sweep.withheld is None or sweep.withheld.best is None:
                 raise SeablendError("The best setting is unknown: too few radials can be withheld.")
-            return Run.of(self.case, self.method.with_tuned(sweep.withheld.best), self.sites)
+            method = self.method.with_tuned(value := sweep.withheld.best)
+            if method.tunes_per_site():
+                method = method.with_tuned(dict.fromkeys(self.sites, value))
+            return Run.of(self.case, method, self.sites)
         if missing := [site for site in self.sites if site not in sweep.best]:
             raise SeablendError(
                 f"The best setting for {', '.join(missing)} is unknown: it is scored at a second "

@@ -212,7 +212,25 @@ def test_one_site_without_a_model_and_with_markup_in_its_name(visit, tmp_path):
     with serving("--radials", tmp_path / "radials") as server:
         page = visit(server).settle()
         assert "Blending <b>X</b> lowers" in page.sentence
-        assert "needs a second site" in page.sentence
+        assert "error on withheld patches" in page.sentence
+        assert (
+            "needs a second site" in page.page.locator(".aside", has_text="headline").inner_text()
+        )
+        page.until(
+            lambda: (
+                page.column("patches.best", "x").size
+                and "·" not in page.get("patches", "title.text")
+            )
+        )
+        assert page.column("patches.best", "y") == pytest.approx(
+            page.column("patches.withheld", "y").min()
+        )
+        assert page.column("curve.best", "x").size == 0
+        page.slide(ERROR, "End")
+        page.until(lambda: page.column("patches.now", "x") == 1)
+        with page.changing("patches.now", "x"):
+            page.press("Use the best")
+        assert page.column("patches.now", "x") == page.column("patches.best", "x")
         with page.changing("map1.points", "u"):
             page.slide("Length scale", "End")
         assert page.page.locator("b", has_text="X").count() == 0
