@@ -80,7 +80,7 @@ def test_the_overview_fits_a_page_and_keeps_names_as_text(case, drawn):
     assert all(25.4 * figure.get_size_inches() < (180.001, 240))
     assert NAME in words
     assert any(word.startswith("Simulated data.") for word in words)
-    assert [word[1] for word in words if word.startswith("(")] == list("abcdefghijkl")
+    assert [word[1] for word in words if word.startswith("(")] == list("abcdefghijk")
 
 
 def test_the_sweep_chart_holds_the_sweep(case, drawn):

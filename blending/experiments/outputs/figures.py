@@ -48,6 +48,9 @@ class Panels:
             charts.append(curves.sweep_chart(subject, sweep))
             if sweep and sweep.withheld:
                 charts.append(curves.patch_chart(subject, sweep.withheld))
+                if figure == OVERVIEW:
+                    # It has room only for the curve to judge by.
+                    del charts[-2 if sweep.by_patches else -1]
         if charts:
             rows.append(curves.chart_row(*charts))
         return [*rows, footnote(_source(subject))]
