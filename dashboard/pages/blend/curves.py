@@ -13,6 +13,8 @@ from blending.scores.sweep import Sweep
 from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series
 
+_MOST_SITES_IN_FULL = 3
+
 
 class _CurveChart:
     """On a logarithmic axis, whose left end stands for zero if the setting can be that.
@@ -118,10 +120,12 @@ class SweepCurves(_CurveChart):
 
     def show(self, run: Run, sweep: Sweep, site: str, guess: str, *, stale: bool) -> None:
         case, drawn = run.case, {}
+        # A large network leaves the legend room only for short labels.
+        few = len(case.sites) <= _MOST_SITES_IN_FULL
         self._curves = {given: sweep.curves[given, site] for given in case.sites}
         for number, given in enumerate(case.sites):
             kind = "dependent" if given == site else "independent"
-            label = "Dependent" if given == site else f"From {case.site_name(given)}"
+            label = "Dependent" if given == site else "From " * few + case.site_name(given)
             marker = None if given == site else style.MARKERS[number % len(style.MARKERS)]
             curve, faint = self._curves[given], given not in run.sites
             drawn[given] = Series(f"{kind}.{given}", label, kind, self._x, curve, marker, faint)
@@ -129,7 +133,7 @@ class SweepCurves(_CurveChart):
         title = f"RMS at {case.site_name(site)}, each site alone"
         if run.method.needs_two_sites and not np.isfinite(list(self._curves.values())).any():
             title = f"RMS of the {guess.lower()}; one site gives no totals"
-        fitted = case.problem.model is None and len(case.sites) > 1
+        fitted = case.problem.model is None and len(case.sites) > 1 and few
         best = {} if sweep.by_patches else sweep.best
         self._draw(
             title,
