@@ -83,7 +83,8 @@ def radial_maps(subject: Subject, atlas: Atlas, states: States) -> Row:
 
 
 def rms_maps(subject: Subject, atlas: Atlas, validation: Validation) -> Row:
-    scores, record = validation.at(subject.site), subject.run.case.problem.site(subject.site)
+    scores = validation.at(subject.site)
+    record = subject.run.prepared_case.problem.site(subject.site)
     nothing = np.full(record.lon.size, np.nan)
     blended = {kind: score.blended.rms_by_place for kind, score in scores.items()}
     label, guess = next(iter(validation.first_guesses(subject.site, subject.guess).items()))

@@ -175,9 +175,8 @@ class Etkf(Method):
 
     def _hourly_factors(self, problem: Problem, innovations: Floats) -> Floats:
         """On (hour, 1)."""
-        return prior.calibration(problem, self._recipe(problem)).hourly_factors(innovations)[
-            :, None
-        ]
+        calibration = prior.calibration(problem, self._recipe(problem))
+        return calibration.hourly_factors(innovations)[:, None]
 
     def _innovations(
         self, problem: Problem, hours: Indices, state: Floats

@@ -53,7 +53,7 @@ class Recipe:
 
 @shared(64)
 def calibration(problem: Problem, recipe: Recipe) -> Calibration:
-    """Inflation comes on top of it."""
+    """The weights of P's parts, fitted without inflation, which multiplies the result."""
     if recipe.inflation != 1:
         return calibration(problem, replace(recipe, inflation=1))
     # Without a model the members are smooth flows already, and only their size is fitted.
@@ -95,10 +95,8 @@ def covariance(problem: Problem, recipe: Recipe) -> Covariance:
     if not found.variances:
         return reduced(columns, observed, variance)
 
-    places, shape = (
-        plane_km(*grid.points, grid.box.centre).astype(np.float32),
-        along_the_coast(grid),
-    )
+    places = plane_km(*grid.points, grid.box.centre).astype(np.float32)
+    shape = along_the_coast(grid)
     variances = {length: recipe.inflation**2 * x for length, x in found.variances.items()}
     uu, uv, vv = smooth_covariance(places, places[needed], variances)
     if recipe.localisation_km:

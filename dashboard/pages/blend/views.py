@@ -99,7 +99,8 @@ def radials(run: Run, scene: Scene, hour: int, site: str) -> list[Layer]:
 
 
 def rms_maps(run: Run, scene: Scene, validation: Validation | None, site: str) -> list[Layer]:
-    name, cells = run.case.site_name(site), cell_outlines(run.case.problem.site(site))
+    """`run` is the one that was scored, as a stop of its data may change which cells are kept."""
+    name, cells = run.case.site_name(site), cell_outlines(run.prepared_case.problem.site(site))
     scores = validation.at(site) if validation else {}
     partial = "" if validation and validation.done == 1 else "Refining…"
 

@@ -171,8 +171,8 @@ class Workspace:
         state, hour = self.state, self.player.hour
         self._history.chart.rule("now", state.run.case.times[hour])
         if state.view == views.RMS_VIEW:
-            validation = self._scores[1] if self._scores else None
-            layers = partial(views.rms_maps, state.run, self._scene, validation, state.site)
+            scored, validation = self._scores or (state.run, None)
+            layers = partial(views.rms_maps, scored, self._scene, validation, state.site)
         else:
             layers = partial(
                 views.HOURLY_VIEWS[state.view], state.run, self._scene, hour, state.site
