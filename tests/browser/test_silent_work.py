@@ -23,5 +23,9 @@ def test_work_that_never_reports_shows_as_an_error_until_it_does(visit, small_se
     for message in held:
         send(message)
     page.settle()
+    # The curve on withheld patches comes last, and is work too until it has.
+    awaited = "[...Bokeh.documents[0].all_models].some((model) => model.reports > 0)"
+    page.until(lambda: page.column("patches.withheld", "y").size)
+    page.until(lambda: not page.page.evaluate(awaited), "all work to end")
     page.page.clock.fast_forward("05:00")
     assert "Blending EAST and WEST lowers" in page.sentence
