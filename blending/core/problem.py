@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from blending.core.arrays import Times
+import numpy as np
+
+from blending.core.arrays import Indices, Times
 from blending.core.currents import Currents
 from blending.core.grid import Grid
 from blending.core.memo import shared
@@ -26,6 +28,11 @@ class Problem:
     @property
     def sites(self) -> tuple[str, ...]:
         return tuple(radials.site for radials in self.radials)
+
+    @property
+    def reported_steps(self) -> Indices:
+        """The indices of the times at which some site measured."""
+        return np.flatnonzero(np.any([r.measured.any(axis=1) for r in self.radials], axis=0))
 
     def site(self, code: str) -> Radials:
         return self.radials[self.sites.index(code)]

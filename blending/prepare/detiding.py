@@ -8,7 +8,7 @@ import numpy as np
 
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
-from blending.core.operator import radial_operator
+from blending.core.operator import as_seen_by
 from blending.core.radials import Radials
 from blending.core.spill import blocks
 from blending.prepare.cells import nearest_cells
@@ -93,9 +93,9 @@ def _without_weather(misfit: Lines) -> tuple[str, ...]:
 
 def _seen(radials: Radials, model: Currents) -> Floats:
     """The model on the radials' (time, cell)."""
-    H, seen = radial_operator(model.grid, radials), np.empty(radials.velocity.shape, np.float32)
-    for rows in blocks(len(seen), max(H.shape)):
-        seen[rows] = (H @ model.at(radials.times[rows]).T).T
+    seen = np.empty(radials.velocity.shape, np.float32)
+    for rows in blocks(len(seen), max(radials.lon.size, 2 * model.grid.size)):
+        seen[rows] = as_seen_by(radials, model.grid, model.at(radials.times[rows]))
     return seen
 
 

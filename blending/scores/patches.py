@@ -96,12 +96,11 @@ def _split(problem: Problem) -> Split | None:
 
 def _turns(problem: Problem) -> Indices:
     """For each time, which square of the 3 by 3 is withheld, or -1 between the spells."""
-    reported = np.flatnonzero(np.any([r.measured.any(axis=1) for r in problem.radials], axis=0))
     steps = np.clip(
         round(_SPELL_HOURS * HOUR / typical_step(problem.times)), 1, _MOST_STEPS_PER_SPELL
     )
     turn = np.full(len(problem.times), -1)
-    for number, part in enumerate(np.array_split(reported, _TURNS)):
+    for number, part in enumerate(np.array_split(problem.reported_steps, _TURNS)):
         start = max(len(part) - steps, 0) // 2
         # Steps of four visit all nine squares, and never two neighbours in a row.
         turn[part[start : start + steps]] = 4 * (number + 1) % _TURNS

@@ -79,7 +79,7 @@ class Superobservations:
 
 def sampled_hours(problem: Problem) -> Indices:
     """Times with radials, from all over the record and, by the golden ratio, all times of day."""
-    reported = np.flatnonzero(np.any([r.measured.any(axis=1) for r in problem.radials], axis=0))
+    reported = problem.reported_steps
     if reported.size <= _HOURS:
         return reported
     steps = np.arange(_HOURS)

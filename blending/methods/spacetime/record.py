@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from blending.core.arrays import Floats, Mask
-from blending.core.operator import radial_operator
+from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 from blending.core.times import hours_since
 
@@ -35,9 +34,7 @@ class Record:
 
     def __init__(self, problem: Problem, known: int) -> None:
         self.problem, self.known, sites = problem, known, problem.radials
-        self.H = sparse.vstack(
-            [radial_operator(problem.grid, site) for site in sites], format="csr", dtype=np.float32
-        )
+        self.H = stacked_operator(problem).astype(np.float32)
         self.site = np.repeat(np.arange(len(sites)), [site.lon.size for site in sites])
         """The number of each cell's site."""
         self.trust, self._usual = 1.0, np.zeros(2 * problem.grid.size, np.float32)
