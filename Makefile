@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint installs bench docs constraints
+.PHONY: run test quick lint installs bench docs constraints
 
 run: .venv/.run
 	$(BIN)/seablend serve $(ARGS)
@@ -11,6 +11,10 @@ run: .venv/.run
 test: .venv/.dev
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# Lint, and the tests that need no browser, twin or cluster. tests/conftest.py lists them.
+quick: lint
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m quick $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """The dashboard on the bundled cases, for `panel serve app.py`."""
 
-from dashboard.library import bundled_library
-from dashboard.shell import visit
+from dashboard.server.shell import visit
+from dashboard.visitor.cases import bundled_catalogue
 
-visit(bundled_library()).servable()
+visit(bundled_catalogue()).servable()

@@ -4,7 +4,7 @@ import time
 
 import blending
 from benchmarks.report import peak_memory, report
-from blending.experiments.forecast import CASE, Forecast, parameter_grid
+from blending.experiments.forecast.nudged_model import CASE, Forecast, parameter_grid
 from blending.ocean.model.nudging import ModelNudging
 
 

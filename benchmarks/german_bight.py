@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks.repaint import median_repaint_ms
 from benchmarks.report import peak_memory, report
 from blending.experiments.tides.study import Study
-from blending.methods.smoother.settings import Prior, Weighting
+from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.twins.german_bight import GermanBight, Setup
 from tests.browser.chromium import launch
 from tests.browser.driver import Visit, serving

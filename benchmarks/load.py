@@ -1,4 +1,4 @@
-"""A class on one server: its speed, its memory after many visits, and a killed compute worker.
+"""A class on one server: its speed, its memory after many visits, slow methods and a killed worker.
 
 The server is this benchmark's own, on loopback. `--help` lists the flags for a shorter run.
 """
@@ -15,7 +15,7 @@ import psutil
 import blending
 from benchmarks.report import report
 from benchmarks.socket_visitor import SocketVisitor
-from dashboard.application import SECONDS_TO_CONNECT
+from dashboard.server.application import SECONDS_TO_CONNECT
 from tests.browser.driver import PATIENCE, serving
 
 SECONDS_BETWEEN_MOVES = 5
@@ -59,6 +59,7 @@ class Load:
             await self._lesson(visitors, seconds)
         if passers:
             await self._comings_and_goings(passers)
+        await self._beside_slow_methods()
         await self._killed_worker()
         report("Tracebacks in the server's log", self._server.log.count("Traceback"), "", 0)
 
@@ -147,6 +148,24 @@ class Load:
         await asyncio.sleep(SECONDS_TO_FORGET)
         report(f"Memory before {count} visitors come and go", before, "GB")
         report("... and its growth after them", 100 * (self._memory() / before - 1), "%", 20)
+
+    async def _beside_slow_methods(self) -> None:
+        """One visitor moves a slider while two others wait for long batches of another method."""
+        quick, slow = await self._arrival(), [SocketVisitor(PATIENCE) for _ in range(2)]
+        for seed, visitor in enumerate(slow):
+            link = f"?v=2&blend.run.method=spacetime&blend.spacetime.seed={seed}"
+            await visitor.arrive(self._server.address, link)
+        for visitor in slow:
+            await visitor.new_maps()
+        waits = []
+        for _ in range(4):
+            await asyncio.sleep(2)
+            scores, moved = quick.new_scores(), time.perf_counter()
+            await self._move(quick, SLIDERS[0])
+            waits.append(await _waited(scores, moved, PATIENCE))
+        report("Slider to first scores beside two space-time blends, longest of 4", max(waits), "s")
+        for visitor in (quick, *slow):
+            await visitor.leave()
 
     async def _killed_worker(self) -> None:
         """Kills the busiest worker while three visitors wait for their curves and scores."""

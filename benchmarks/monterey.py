@@ -9,8 +9,8 @@ from benchmarks.reading import REAL_DATA
 from benchmarks.repaint import median_repaint_ms
 from benchmarks.report import peak_memory, report
 from blending.experiments.papers.monterey import CASE, PAPER
-from blending.experiments.run import Run
 from blending.methods.variational import EofTwoDVar
+from blending.runs.run import Run
 from tests.browser.chromium import launch
 from tests.browser.driver import Visit, serving
 

@@ -16,8 +16,10 @@ def main() -> None:
     squares = np.zeros((2, len(LEADS)))
     for stop in range(48, len(case.times) - LEADS[-1], 25):
         method, hours = Nudging(stop=str(case.times[stop])), stop + LEADS
-        states = np.array([method.background(problem, hours), method.analyse(problem, hours).state])
-        errors = states - case.material.truth.at(case.times[hours])
+        states = np.array(
+            [method.first_guess_at(problem, hours), method.analyse(problem, hours).state]
+        )
+        errors = states - case.raw_data.truth.at(case.times[hours])
         squares += (errors[..., covered] ** 2).sum(axis=-1)
     for lead, (free, nudged) in zip(LEADS, squares.T, strict=True):
         report(f"1 - MSE / free MSE, {lead} h after the data stop", 1 - nudged / free, "")

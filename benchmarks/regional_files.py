@@ -6,10 +6,10 @@ from typing import NamedTuple
 import netCDF4
 import numpy as np
 
+from blending.compute.disk_arrays import blocks
 from blending.core.radials import Radials
-from blending.core.spill import blocks
 from blending.core.times import HOUR
-from blending.io.lluv_writer import write_simulated_lluv
+from blending.io.writers.lluv import write_simulated_lluv
 
 # Open sea, south of the Sunda Strait.
 WEST, SOUTH = 102.0, -12.0

@@ -18,10 +18,10 @@ from playwright.sync_api import sync_playwright
 import blending
 from benchmarks.regional_files import Size, write_files
 from benchmarks.report import peak_memory, report
-from blending.core.progress import Cancelled, Progress
-from blending.experiments.outputs.results import scores_of
-from blending.experiments.run import Run
+from blending.compute.progress import Cancelled, Progress
 from blending.methods.etkf import Etkf
+from blending.runs.results import scores_of
+from blending.runs.run import Run
 from tests.browser.chromium import launch
 from tests.browser.driver import Visit, serving
 

@@ -29,9 +29,9 @@ class SocketVisitor:
         self._pulled: asyncio.Future[None] = asyncio.Future()
         self._leaving = False
 
-    async def arrive(self, address: str) -> None:
+    async def arrive(self, address: str, link: str = "") -> None:
         page = await AsyncHTTPClient().fetch(
-            address, connect_timeout=self._patience, request_timeout=self._patience
+            address + link, connect_timeout=self._patience, request_timeout=self._patience
         )
         token = re.search(rb'"token":\s*"([^"]+)"', page.body)[1].decode()
         request = HTTPRequest(

@@ -17,7 +17,7 @@ ERRORS = (0.06, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.6)
 def compare(name: str, **preparation: object) -> None:
     case = blending.load(name, **preparation)
     problem, hours = case.problem, np.arange(len(case.times))
-    truth, covered = case.material.truth.at(case.times), covered_points(problem)
+    truth, covered = case.raw_data.truth.at(case.times), covered_points(problem)
 
     def error(state: np.ndarray) -> float:
         """As `seablend blend` scores it: each hour's RMS, averaged over the hours, in cm/s."""

@@ -8,22 +8,22 @@ from functools import cached_property
 import pandas as pd
 import xarray as xr
 
-from blending.core.errors import WARNING, SeablendError
-from blending.experiments.case import Case, load_case
-from blending.experiments.comparison import comparisons
-from blending.experiments.contest import Contest
-from blending.experiments.experiment import DEFAULT_METHOD, settings_of
-from blending.experiments.inputs import DEFAULT_CASE, Inputs
-from blending.experiments.outputs import check_output, write_output
-from blending.experiments.outputs.results import scores_of, sweep_of
-from blending.experiments.outputs.subject import OVERVIEW
-from blending.experiments.run import Run
-from blending.io.cf_writer import write_netcdf
-from blending.io.sources import PathLike
-from blending.io.zarr_writer import is_zarr_name
+from blending.errors import WARNING, SeablendError
+from blending.experiments.compare.comparison import comparisons
+from blending.experiments.compare.holdout import Holdout
+from blending.io.files.sources import PathLike
+from blending.io.writers.netcdf import write_netcdf
+from blending.io.writers.zarr import is_zarr_name
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
 from blending.prepare.pipeline import Preparation
+from blending.reports import check_output, write_output
+from blending.reports.subject import OVERVIEW
+from blending.runs.case import Case, load_case
+from blending.runs.experiment import DEFAULT_METHOD, settings_of
+from blending.runs.inputs import DEFAULT_CASE, Inputs
+from blending.runs.results import scores_of, sweep_of
+from blending.runs.run import Run
 from blending.scores.patches import patch_score
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
@@ -69,7 +69,7 @@ class Blend:
         """
         if is_zarr_name(path):
             self._run.write_zarr(path)
-        elif check_output(path, self._run.case.material.files) == "netcdf":
+        elif check_output(path, self._run.case.raw_data.files) == "netcdf":
             write_netcdf(self.dataset, path)
         else:
             write_output(self._run, path, hour=hour, site=site, figure=figure)
@@ -144,7 +144,7 @@ def compare(
         methods = {name: {} for name in _names(METHODS if methods is None else methods)}
     entrants = [_method(name, settings) for name, settings in methods.items()]
     gap = Withholding.from_values({"scheme": withhold, "site": site, "hours": hours, "seed": seed})
-    *_, result = comparisons(Contest.of(case, gap), {name_of(one): one for one in entrants})
+    *_, result = comparisons(Holdout.of(case, gap), {name_of(one): one for one in entrants})
     return result.to_frame()
 
 

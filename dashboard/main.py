@@ -6,7 +6,7 @@ from pathlib import Path
 
 from blending.cli import build_parser, execute
 from blending.cli.options import add_experiment_options
-from blending.core.errors import FileError
+from blending.errors import FileError
 
 DEFAULT_PORT = 5006
 SCOREBOARD = Path("seablend-scoreboard.sqlite")
@@ -58,7 +58,7 @@ def _add_serving_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
-    from dashboard.challenge.scoreboard import Scoreboard, entries_csv
+    from dashboard.pages.challenge.scoreboard import Scoreboard, entries_csv
 
     if not options.file.is_file():
         raise FileError(options.file, "there is no such file")
@@ -67,6 +67,6 @@ def _export(options: argparse.Namespace) -> None:
 
 def _serve(options: argparse.Namespace) -> None:
     # Imported here, so that the other commands start without the plotting libraries.
-    from dashboard.server import serve
+    from dashboard.server.serve import serve
 
     serve(options, DEFAULT_PORT)

@@ -8,9 +8,9 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import lfilter
 
 from blending.core.currents import Currents
-from blending.experiments.case import prepare_case
-from blending.experiments.inputs import Inputs, Material
 from blending.prepare.pipeline import Preparation
+from blending.runs.case import prepare_case
+from blending.runs.inputs import Inputs, RawData
 from tests.samples import HOUR, SITES, START, fan, open_sea, radials_of
 
 GRID = open_sea(17, 15, 0.05)
@@ -56,8 +56,8 @@ def case_of(sites, model, every=1, **settings):
     if model is not None:
         times = START + HOUR * np.arange(len(model))
         model = Currents(GRID, times[::every], np.hstack([model.real, model.imag])[::every])
-    material = Material(Inputs(radials=("made up",)), "made up", sites, model, simulated=True)
-    return prepare_case(material, Preparation(**settings))
+    raw_data = RawData(Inputs(radials=("made up",)), "made up", sites, model, simulated=True)
+    return prepare_case(raw_data, Preparation(**settings))
 
 
 def as_complex(state):

@@ -1,9 +1,9 @@
 """Writing made-up model files and reading them back."""
 
-from blending.core.errors import FileError
-from blending.io import netcdf
+from blending.errors import FileError
+from blending.io.files import netcdf
+from blending.io.files.sources import sources
 from blending.io.model import ModelReader, ModelRun
-from blending.io.sources import sources
 
 CLOCK = {"units": "hours since 2020-03-01"}
 

@@ -7,6 +7,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from blending.cli.reference import reference
+from dashboard.pages import PAGES
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -48,3 +49,18 @@ def test_links_in_the_docs_lead_somewhere():
             target = page.parent / name if name else page
             assert target.exists(), f"{page.name}: {name}"
             assert not anchor or anchor in anchors(target), f"{page.name}: {name}#{anchor}"
+
+
+def test_every_page_has_the_same_parts():
+    for title in PAGES:
+        files = {path.stem for path in (ROOT / "dashboard/pages" / title.lower()).glob("*.py")}
+        assert files >= {"page", "choices", "content", "sidebar"}, title
+
+
+def test_the_architecture_names_only_files_that_exist():
+    named = re.findall(
+        r"`((?:blending|dashboard|tests)/[\w/.]+)`",
+        (ROOT / "docs/architecture.md").read_text("utf-8"),
+    )
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []

@@ -20,7 +20,7 @@ from blending.cli import (
     tune,
 )
 from blending.cli.options import Commands
-from blending.core.errors import SeablendError
+from blending.errors import SeablendError
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -12,12 +12,12 @@ from blending.cli.options import (
     experiment_from,
 )
 from blending.cli.terminal import case_fields, print_json, progress_bar, scheduled, start_run, tell
-from blending.core.errors import SeablendError
-from blending.experiments.outputs import check_destination, check_output, write_output
-from blending.experiments.outputs.results import scores_of, sweep_of
-from blending.experiments.outputs.subject import FIGURES, OVERVIEW, Subject
-from blending.io.zarr_writer import check_store, is_zarr_name
+from blending.errors import SeablendError
+from blending.io.writers.zarr import check_store, is_zarr_name
 from blending.methods import name_of
+from blending.reports import check_destination, check_output, write_output
+from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.runs.results import scores_of, sweep_of
 from blending.scores.coverage import why_patches
 from blending.scores.validation import Validation
 
@@ -58,7 +58,7 @@ def blend(options: argparse.Namespace) -> None:
         check_output(path)
     run = start_run(experiment_from(options))
     for path in files:
-        check_destination(path, run.case.material.files)
+        check_destination(path, run.case.raw_data.files)
     tell(*run.method_notes)
     shown = Subject.of(run, options.figure_hour, options.figure_site)
     with progress_bar() as progress:

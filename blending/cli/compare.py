@@ -24,17 +24,17 @@ from blending.cli.terminal import (
     start_run,
     tell,
 )
-from blending.cli.withheld import add_withholding_options, contest_fields, withholding_from
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress
-from blending.experiments import tables
-from blending.experiments.candidates import changes
-from blending.experiments.comparison import BASELINES, Comparison, comparisons
-from blending.experiments.contest import Contest
-from blending.experiments.run import Run
-from blending.experiments.tuning import Search, tunings
+from blending.cli.withheld import add_withholding_options, holdout_fields, withholding_from
+from blending.compute.progress import Progress
+from blending.errors import SeablendError
+from blending.experiments.compare import tables
+from blending.experiments.compare.candidates import changes
+from blending.experiments.compare.comparison import BASELINES, Comparison, comparisons
+from blending.experiments.compare.holdout import Holdout
+from blending.experiments.compare.tuning import Search, tunings
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
+from blending.runs.run import Run
 from blending.scores.withholding import SCHEMES, Withholding
 
 
@@ -69,10 +69,10 @@ def compare(options: argparse.Namespace) -> None:
         methods[own] = run.method
 
     results = []
-    for contest in _contests(run, wanted):
+    for holdout in _holdouts(run, wanted):
         with progress_bar() as progress:
-            entrants = methods | (_tuned(contest, methods, progress) if options.tune else {})
-            *_, result = _announced(comparisons(contest, entrants, progress))
+            entrants = methods | (_tuned(holdout, methods, progress) if options.tune else {})
+            *_, result = _announced(comparisons(holdout, entrants, progress))
         results.append(result)
         if not options.json:
             _print(result)
@@ -83,25 +83,25 @@ def compare(options: argparse.Namespace) -> None:
         show(_overview(results))
 
 
-def _contests(run: Run, wanted: list[Withholding]) -> list[Contest]:
+def _holdouts(run: Run, wanted: list[Withholding]) -> list[Holdout]:
     """Of several schemes, those that the record allows."""
-    contests, refusals = [], []
+    holdouts, refusals = [], []
     for settings in wanted:
         try:
-            contests.append(Contest.of(run.case, settings, run.sites))
+            holdouts.append(Holdout.of(run.case, settings, run.sites))
         except SeablendError as error:
             refusals.append((settings.scheme, error))
-    if not contests:
+    if not holdouts:
         raise refusals[0][1]
     tell(*(f"Left out {scheme}: {error}" for scheme, error in refusals))
-    return contests
+    return holdouts
 
 
-def _tuned(contest: Contest, methods: dict[str, Method], progress: Progress) -> dict[str, Method]:
+def _tuned(holdout: Holdout, methods: dict[str, Method], progress: Progress) -> dict[str, Method]:
     winners = {}
     for name, method in methods.items():
         try:
-            *_, tuning = tunings(contest, method, Search(), progress)
+            *_, tuning = tunings(holdout, method, Search(), progress)
             winners[f"{name}, tuned"] = tuning.winner
         except SeablendError as error:
             tell(str(error))
@@ -121,7 +121,7 @@ def _announced(stages: Iterator[Comparison]) -> Iterator[Comparison]:
 
 
 def _print(result: Comparison) -> None:
-    print(f"{result.contest.case.title}. {result.contest.description}")
+    print(f"{result.holdout.case.title}. {result.holdout.description}")
     show(tables.standings(result), labels=2)
     print(
         *tables.footnotes(result), tables.winner_sentence(result), sep="\n", end="\n\n", flush=True
@@ -137,7 +137,7 @@ def _overview(results: list[Comparison]) -> tables.Table:
 
     titles = {name: one.title(name) for one in results for name in one.methods}
     titles |= {name: results[0].title(name) for name in BASELINES}
-    header = ["Run", *(one.contest.settings.scheme for one in results)]
+    header = ["Run", *(one.holdout.settings.scheme for one in results)]
     return header, [[title, *(cell(x, name) for x in results)] for name, title in titles.items()]
 
 
@@ -160,7 +160,7 @@ def _fields(result: Comparison) -> dict[str, object]:
     for name, method in result.methods.items():
         rows[name]["settings"] = method.values()
     return {
-        **contest_fields(result.contest),
+        **holdout_fields(result.holdout),
         "reference": result.reference,
         "rows": [{"name": name, **row} for name, row in rows.items()],
     }

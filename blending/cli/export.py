@@ -5,8 +5,8 @@ from pathlib import Path
 
 from blending.cli.options import Commands, add_command
 from blending.cli.terminal import progress_bar
-from blending.experiments.export import export_twin
 from blending.ocean.twins import TWINS
+from blending.runs.twin_export import export_twin
 
 
 def register(commands: Commands) -> None:

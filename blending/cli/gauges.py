@@ -7,13 +7,13 @@ import numpy as np
 
 from blending.cli.options import Commands, add_command, add_json_flag, add_set_option, assignments
 from blending.cli.terminal import print_json, progress_bar, tell
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, part_of
+from blending.compute.progress import Progress, part_of
 from blending.core.series import Network
-from blending.experiments.outputs import check_destination
-from blending.io.output import refuse_other_formats, write_whole
-from blending.io.sources import Source, sources
+from blending.errors import SeablendError
+from blending.io.files.sources import Source, sources
+from blending.io.writers.atomic import refuse_other_formats, write_whole
 from blending.methods.stations.settings import SITUATIONS, Gauging
+from blending.reports import check_destination
 
 
 def register(commands: Commands) -> None:

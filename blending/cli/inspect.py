@@ -15,12 +15,12 @@ from blending.cli.options import (
 )
 from blending.cli.terminal import print_json, progress_bar, skipped_fields
 from blending.core.arrays import Floats, Times
-from blending.core.errors import SeablendError
 from blending.core.times import span
-from blending.experiments.inputs import model_reader
+from blending.errors import SeablendError
 from blending.io.inventory import Inventory, read_files
 from blending.io.model import ModelRun
 from blending.prepare.pipeline import Preparation
+from blending.runs.inputs import model_reader
 from blending.scores.metrics import mean_of_finite
 
 Figures = dict[str, dict[str, object]]

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
-from blending.core.errors import SeablendError
-from blending.experiments.experiment import DEFAULT_METHOD, Experiment, read_experiment
-from blending.experiments.inputs import DEFAULT_CASE, Inputs
+from blending.errors import SeablendError
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.etkf import Etkf
 from blending.ocean.twins import TWINS
+from blending.runs.experiment import DEFAULT_METHOD, Experiment, read_experiment
+from blending.runs.inputs import DEFAULT_CASE, Inputs
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Command = Callable[[argparse.Namespace], None]

@@ -1,10 +1,10 @@
 """Prints docs/settings.md from the declarations of the settings."""
 
 from blending.core.settings import Settings, allowed
-from blending.experiments.candidates import worded
+from blending.experiments.compare.candidates import worded
 from blending.experiments.placement.settings import Gain, Network, Probe
 from blending.methods import METHODS
-from blending.methods.smoother.settings import Prior, Weighting
+from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.methods.stations.settings import Gauging
 from blending.ocean.model.nudging import ModelNudging
 from blending.ocean.twins.german_bight import Setup

@@ -13,7 +13,7 @@ from blending.cli.options import (
     experiment_from,
 )
 from blending.cli.terminal import case_fields, print_json, progress_bar, scheduled, start_run, tell
-from blending.experiments.outputs.results import sweep_of
+from blending.runs.results import sweep_of
 from blending.scores.coverage import why_patches
 
 

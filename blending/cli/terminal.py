@@ -11,13 +11,12 @@ from functools import wraps
 from tqdm import tqdm
 
 from blending.cli.options import Command
-from blending.core.errors import FileError, summarised
-from blending.core.progress import Progress
-from blending.experiments.case import Case, load_case
-from blending.experiments.experiment import Experiment
-from blending.experiments.mapping import on_cluster
-from blending.experiments.run import Run
-from blending.experiments.tables import Table
+from blending.compute.progress import Progress
+from blending.errors import FileError, summarised
+from blending.experiments.compare.tables import Table
+from blending.runs.case import Case, load_case
+from blending.runs.experiment import Experiment
+from blending.runs.run import Run
 
 _SKIPPED_SHOWN = 10
 
@@ -42,6 +41,9 @@ def scheduled(command: Command) -> Command:
     def run(options: argparse.Namespace) -> None:
         if options.scheduler is None:
             return command(options)
+        # Dask takes a second to import.
+        from blending.compute.cluster import on_cluster
+
         with on_cluster(options.scheduler) as cluster:
             threads = cluster.threads
             tell(
@@ -61,7 +63,7 @@ def start_run(experiment: Experiment) -> Run:
             experiment.inputs, experiment.preparation, experiment.sites or (), progress
         )
     run = Run.of(case, experiment.method, experiment.sites).with_some_site()
-    tell(*case.notes, *_skipped(case.material.skipped))
+    tell(*case.notes, *_skipped(case.raw_data.skipped))
     if experiment.inputs.model and case.problem.model is None:
         tell("The files hold no model, so the radials are blended without one.")
     return run
@@ -73,7 +75,7 @@ def case_fields(case: Case) -> dict[str, object]:
         "case": case.title,
         "simulated": case.simulated,
         "notes": case.notes,
-        "skipped": skipped_fields(case.material.skipped),
+        "skipped": skipped_fields(case.raw_data.skipped),
     }
 
 

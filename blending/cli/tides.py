@@ -15,15 +15,15 @@ from blending.cli.options import (
     assignments,
 )
 from blending.cli.terminal import print_json, progress_bar, scheduled, show, skipped_fields, tell
-from blending.core.errors import SeablendError, summarised
-from blending.core.progress import part_of
+from blending.compute.progress import part_of
 from blending.core.settings import Settings
-from blending.experiments.experiment import settings_of
-from blending.experiments.inputs import model_variables
-from blending.experiments.outputs import check_destination
-from blending.io.cf_writer import write_netcdf
-from blending.io.output import refuse_other_formats
+from blending.errors import SeablendError, summarised
+from blending.io.writers.atomic import refuse_other_formats
+from blending.io.writers.netcdf import write_netcdf
 from blending.prepare.pipeline import Preparation
+from blending.reports import check_destination
+from blending.runs.experiment import settings_of
+from blending.runs.inputs import model_variables
 
 
 def register(commands: Commands) -> None:
@@ -70,7 +70,7 @@ def register(commands: Commands) -> None:
 def twin(options: argparse.Namespace) -> None:
     from blending.experiments.tides.study import Study
     from blending.experiments.tides.tables import error_table, gauge_table
-    from blending.methods.smoother.settings import Prior, Weighting
+    from blending.methods.boundary_tide.settings import Prior, Weighting
     from blending.ocean.twins.german_bight import Setup
 
     setup, prior, weighting = _settings(options, Setup, Prior, Weighting)
@@ -91,7 +91,7 @@ def twin(options: argparse.Namespace) -> None:
 
 def perturb(options: argparse.Namespace) -> None:
     from blending.experiments.tides import own_model
-    from blending.methods.smoother.settings import Prior
+    from blending.methods.boundary_tide.settings import Prior
 
     (prior,) = _settings(options, Prior)
     _check_output(options.output, [options.grid])
@@ -112,7 +112,7 @@ def perturb(options: argparse.Namespace) -> None:
 def correct(options: argparse.Namespace) -> None:
     from blending.experiments.tides import own_model
     from blending.io.tides.runs import Variables
-    from blending.methods.smoother.settings import Weighting
+    from blending.methods.boundary_tide.settings import Weighting
 
     weighting, preparation = _settings(options, Weighting, Preparation, radar="radials")
     if not 0 <= options.spin_up < 1e6:

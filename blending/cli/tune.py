@@ -20,13 +20,13 @@ from blending.cli.terminal import (
     start_run,
     tell,
 )
-from blending.cli.withheld import add_withholding_options, contest_fields, withholding_from
-from blending.core.errors import FileError
-from blending.experiments import tables
-from blending.experiments.candidates import changes
-from blending.experiments.contest import Contest
-from blending.experiments.tuning import Search, Tuning, Verdict, tunings
-from blending.io.output import check_writable, write_whole
+from blending.cli.withheld import add_withholding_options, holdout_fields, withholding_from
+from blending.errors import FileError
+from blending.experiments.compare import tables
+from blending.experiments.compare.candidates import changes
+from blending.experiments.compare.holdout import Holdout
+from blending.experiments.compare.tuning import Search, Tuning, Verdict, tunings
+from blending.io.writers.atomic import check_writable, write_whole
 from blending.methods import name_of
 from blending.scores.desroziers import Diagnosis, diagnose
 
@@ -54,11 +54,11 @@ def tune(options: argparse.Namespace) -> None:
     if options.output and check_writable(options.output).suffix.lower() != ".toml":
         raise FileError(options.output, "the winner is an experiment, whose name ends in .toml")
     run = start_run(experiment_from(options))
-    contest = Contest.of(run.case, withholding, run.sites)
+    holdout = Holdout.of(run.case, withholding, run.sites)
     with progress_bar() as progress:
-        *_, tuning = tunings(contest, run.method, search, progress)
+        *_, tuning = tunings(holdout, run.method, search, progress)
         progress(1.0, "Diagnosing the innovations")
-        diagnoses = diagnose(contest.test.given, tuning.winner)
+        diagnoses = diagnose(holdout.test.given, tuning.winner)
     assert tuning.verdict, "the last stage has one"
     if options.output:
         write_whole(options.output, replace(run, method=tuning.winner).experiment.to_toml())
@@ -67,7 +67,7 @@ def tune(options: argparse.Namespace) -> None:
     if options.json:
         print_json(_fields(tuning, tuning.verdict, diagnoses) | case_fields(run.case))
         return
-    print(f"{run.case.title}. {contest.description}")
+    print(f"{run.case.title}. {holdout.description}")
     show(tables.tuned_settings(tuning, tuning.verdict), labels=2)
     print(tables.tuning_sentence(tuning), end="\n\n")
     show(tables.diagnoses(run.case, tuning.winner, diagnoses))
@@ -76,7 +76,7 @@ def tune(options: argparse.Namespace) -> None:
 def _fields(tuning: Tuning, verdict: Verdict, diagnoses: dict[str, Diagnosis]) -> dict[str, object]:
     return {
         "method": name_of(tuning.start),
-        **contest_fields(tuning.contest),
+        **holdout_fields(tuning.holdout),
         "changed": changes(tuning.winner, tuning.start),
         "settings": tuning.winner.values(),
         "search": [{"changed": changes(x, tuning.start), "rms": rms} for x, rms in tuning.tried],

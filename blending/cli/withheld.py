@@ -3,9 +3,9 @@
 import argparse
 
 from blending.cli.options import BEST
-from blending.core.errors import SeablendError
 from blending.core.times import stamp
-from blending.experiments.contest import Contest
+from blending.errors import SeablendError
+from blending.experiments.compare.holdout import Holdout
 from blending.scores.withholding import Withholding
 
 
@@ -36,12 +36,12 @@ def withholding_from(options: argparse.Namespace, scheme: str) -> Withholding:
     )
 
 
-def contest_fields(contest: Contest) -> dict[str, object]:
-    times = contest.test.given.times
+def holdout_fields(holdout: Holdout) -> dict[str, object]:
+    times = holdout.test.given.times
     return {
-        "scheme": contest.settings.scheme,
-        "site": contest.settings.site or None,
+        "scheme": holdout.settings.scheme,
+        "site": holdout.settings.site or None,
         "start": stamp(times[0]),
         "end": stamp(times[-1]),
-        "withheld": contest.test.withheld.count,
+        "withheld": holdout.test.withheld.count,
     }

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.disk_arrays import state_by_file
+from blending.compute.transfer import SentOnce
 from blending.core.arrays import Floats, Mask, Times
 from blending.core.grid import Grid, components
-from blending.core.spill import fields_by_name
 from blending.core.times import hours_since, typical_step
 
 
 @dataclass(frozen=True, eq=False)
-class Currents:
+class Currents(SentOnce):
     """States in m/s on (time, state), and their standard deviation where it is known."""
 
     grid: Grid
@@ -19,7 +20,7 @@ class Currents:
     state: Floats
     spread: Floats | None = None
 
-    __getstate__ = fields_by_name
+    __getstate__ = state_by_file
 
     @property
     def u(self) -> Floats:

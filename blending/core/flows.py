@@ -11,9 +11,9 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.grid import Grid
-from blending.core.memo import shared
 
 # With this l, the current along a line decorrelates to 1/e over about one length scale.
 _SMOOTHING_PER_LENGTH = 0.55
@@ -73,7 +73,7 @@ def through_flow(grid: Grid, left: tuple[float, float], right: tuple[float, floa
     return np.concatenate([u, v]) / np.hypot(u, v).max()
 
 
-@shared(4)
+@cached(4)
 def along_the_coast(grid: Grid) -> sparse.csr_array:
     """Takes away most of the flow across a shore."""
     land = (~grid.sea).astype(float)

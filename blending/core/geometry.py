@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, Mask
 
 EARTH_RADIUS_KM = 6371.0
 KM_PER_DEGREE = np.radians(EARTH_RADIUS_KM)
@@ -39,6 +39,10 @@ class Box(NamedTuple):
         dlon = dlat / np.cos(np.radians(self.centre[1]))
         south, north = max(self.south - dlat, -89.9), min(self.north + dlat, 89.9)
         return Box(self.west - dlon, south, self.east + dlon, north)
+
+    def contains(self, lon: ArrayLike, lat: ArrayLike) -> Mask:
+        lon, lat = wrap_near(lon, self.centre[0]), np.asarray(lat)
+        return (lon >= self.west) & (lon <= self.east) & (lat >= self.south) & (lat <= self.north)
 
     def overlaps(self, other: "Box") -> bool:
         apart = abs(float(wrap_near(other.centre[0], self.centre[0])) - self.centre[0])

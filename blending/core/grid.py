@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from blending.compute.transfer import SentOnce
 from blending.core.arrays import Floats, Mask
 from blending.core.geometry import KM_PER_DEGREE, Box
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Grid(SentOnce):
     """Ascending axes in degrees, and the sea mask on (lat, lon).
 
     A *state* on this grid is one vector: u at every sea point, then v at every sea point.

@@ -3,11 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import wrap_near
 from blending.core.grid import Grid
-from blending.core.memo import shared
-from blending.core.problem import Problem
 from blending.core.radials import Radials
 
 
@@ -45,15 +44,15 @@ def projection(grid: Grid, lon: Floats, lat: Floats, heading: Floats) -> sparse.
     return sparse.hstack(along, format="csr")
 
 
-@shared(32)
+@cached(32)
 def radial_operator(grid: Grid, radials: Radials) -> sparse.csr_array:
     return projection(grid, radials.lon, radials.lat, radials.heading)
 
 
-@shared(16)
-def stacked_operator(problem: Problem) -> sparse.csr_array:
-    """H for the cells of all sites, one site after another."""
-    return sparse.vstack([radial_operator(problem.grid, r) for r in problem.radials], format="csr")
+@cached(16)
+def stacked_operator(grid: Grid, sites: tuple[Radials, ...]) -> sparse.csr_array:
+    """H on (cell, state) for the cells of all sites, one site after another."""
+    return sparse.vstack([radial_operator(grid, radials) for radials in sites], format="csr")
 
 
 def as_seen_by(radials: Radials, grid: Grid, states: Floats) -> Floats:

@@ -1,17 +1,18 @@
-"""What one radar site measured."""
+"""The radial velocities of one radar site."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
+from blending.compute.disk_arrays import spilled, state_by_file
+from blending.compute.transfer import SentOnce
 from blending.core.arrays import Floats, Indices, Mask, Times
 from blending.core.geometry import Box
-from blending.core.spill import fields_by_name, stowed
 
 
 @dataclass(frozen=True, eq=False)
-class Radials:
+class Radials(SentOnce):
     """One site's record on (time, cell), NaN where nothing was measured.
 
     `velocity` is in m/s toward the radar: u sin(heading) + v cos(heading), with `heading` in
@@ -33,7 +34,7 @@ class Radials:
     flagged: Mask
     totals: bool = False
 
-    __getstate__ = fields_by_name
+    __getstate__ = state_by_file
 
     @cached_property
     def measured(self) -> Mask:
@@ -67,9 +68,9 @@ class Radials:
         position = float(origin[0]), float(origin[1])
         return cls(site, position, times, lon, lat, heading, velocity, error, flagged, bool(totals))
 
-    def stowed(self) -> "Radials":
+    def spilled(self) -> "Radials":
         """The same record, in temporary files if it is long."""
-        velocity, error, flagged = map(stowed, (self.velocity, self.error, self.flagged))
+        velocity, error, flagged = map(spilled, (self.velocity, self.error, self.flagged))
         return replace(self, velocity=velocity, error=error, flagged=flagged)
 
     def without(self, rejected: Mask) -> "Radials":
@@ -88,7 +89,7 @@ class Radials:
 
     def without_empty_cells(self) -> "Radials":
         reports = self.measured.any(axis=0)
-        return self if reports.all() else self.at_cells(np.flatnonzero(reports)).stowed()
+        return self if reports.all() else self.at_cells(np.flatnonzero(reports)).spilled()
 
     def on_times(self, times: Times, rows: Indices) -> "Radials":
         """The record on another time axis, whose step i takes `rows[i]`, or nothing at -1."""

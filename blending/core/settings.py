@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import param
 
-from blending.core.errors import SeablendError
+from blending.errors import SeablendError
 
 _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True}
 _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}

@@ -1,1 +1,1 @@
-"""The one path from inputs to results, shared by the dashboard, the commands and notebooks."""
+"""One folder for each question that is asked of a case."""

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
+from blending.compute.cache import cached
+from blending.compute.storage import BUNDLED, cached_arrays, code_version
 from blending.core.arrays import Floats, Mask
 from blending.core.geometry import Box
-from blending.core.memo import shared
-from blending.core.storage import BUNDLED, cached_arrays, code_version
 
 
-@shared(8)
+@cached(8)
 def land_within(box: Box) -> shapely.Geometry:
     """The land in a box, in the box's own longitudes."""
     # Whole degrees let nearby boxes share one cached clip.

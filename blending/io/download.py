@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, quiet
-from blending.core.storage import BUNDLED, cache_folder
+from blending.compute.progress import Progress, quiet
+from blending.compute.storage import BUNDLED, cache_folder
+from blending.errors import SeablendError
 
 if TYPE_CHECKING:
     import pooch

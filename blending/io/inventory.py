@@ -6,19 +6,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from blending.core.errors import FileError, SeablendError
-from blending.core.progress import Progress, quiet
+from blending.compute.disk_arrays import Spool
+from blending.compute.progress import Progress, quiet
 from blending.core.radials import Radials
 from blending.core.series import Station, Wind
-from blending.core.spill import Spool
-from blending.io import ctf, netcdf
-from blending.io.lluv import read_lluv
+from blending.errors import FileError, SeablendError
+from blending.io.files import netcdf
+from blending.io.files.sources import PathLike, Source, listed, sources
+from blending.io.files.text import decode
 from blending.io.model import ModelReader, ModelRun
-from blending.io.radar_netcdf import read_radar_netcdf
-from blending.io.radial_map import RadialMap, assemble, in_blocks, spooled, without_duplicates
-from blending.io.sources import PathLike, Source, listed, sources
+from blending.io.radar import ctf
+from blending.io.radar.lluv import read_lluv
+from blending.io.radar.netcdf import read_radar_netcdf
+from blending.io.radar.radial_map import RadialMap, assemble, in_blocks, spooled, without_duplicates
 from blending.io.tables import read_table
-from blending.io.text import decode
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """The blending methods. A new one is a `Method` subclass and a line in `METHODS`."""
 
-from blending.core.errors import SeablendError
+from blending.errors import SeablendError
 from blending.methods.base import Method
 from blending.methods.etkf import Etkf
 from blending.methods.least_squares import LeastSquares

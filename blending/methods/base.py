@@ -1,4 +1,4 @@
-"""What a method is: its settings, and one call that analyses."""
+"""The base class of methods: settings, and one call that analyses."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
@@ -10,7 +10,7 @@ from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Quantity, Settings
-from blending.methods.background import first_guess
+from blending.methods.first_guess import first_guess
 
 
 class Field(NamedTuple):
@@ -118,7 +118,7 @@ class Method(Settings):
         """What is written beside the currents of these hours."""
         return []
 
-    def background(self, problem: Problem, hours: Indices) -> Floats:
+    def first_guess_at(self, problem: Problem, hours: Indices) -> Floats:
         """The first guess on (hour, state): the model, or a mean flow fitted to the radials."""
         return first_guess(problem, hours, self.length_km(problem), self.seed)
 
@@ -127,4 +127,5 @@ class Method(Settings):
 
 
 def automatic_length_km(problem: Problem) -> float:
+    """A ninth of the side of a square with the grid's area."""
     return float(f"{np.sqrt(np.prod(problem.grid.box.size_km)) / 9:.2g}")

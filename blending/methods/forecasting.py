@@ -1,4 +1,4 @@
-"""What methods that carry a state in time share: data that stop early, and a forecast."""
+"""The base class of methods that carry a state in time, and so can forecast."""
 
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 import numpy as np
 import param
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Times
-from blending.core.errors import SeablendError
-from blending.core.memo import shared
 from blending.core.problem import Problem
 from blending.core.times import HOUR, span, stamp, typical_step
+from blending.errors import SeablendError
 from blending.methods.base import Method
 
 
@@ -30,8 +30,8 @@ class Forecasting(Method):
     def known(self, problem: Problem) -> Problem:
         return problem if self.data_stop is None else until(problem, self.data_stop)
 
-    def background(self, problem: Problem, hours: Indices) -> Floats:
-        return super().background(self.known(problem), hours)
+    def first_guess_at(self, problem: Problem, hours: Indices) -> Floats:
+        return super().first_guess_at(self.known(problem), hours)
 
     def idle(self, problem: Problem) -> set[str]:
         return super().idle(problem) | {"forecast_hours"}
@@ -74,11 +74,11 @@ def parse_stop(text: str) -> np.datetime64 | None:
     return np.datetime64(time, "s")
 
 
-@shared(8)
+@cached(8)
 def until(problem: Problem, stop: np.datetime64) -> Problem:
     """The problem without the radials from after `stop`."""
     later = (problem.times > stop)[:, None]
-    sites = (radials.without(later).stowed() for radials in problem.radials)
+    sites = (radials.without(later).spilled() for radials in problem.radials)
     return replace(problem, radials=tuple(r.without_empty_cells() if r.count else r for r in sites))
 
 
@@ -93,5 +93,5 @@ def continued(problem: Problem, hours: int) -> Problem:
     added = times_after(problem.times, hours)
     times = np.r_[problem.times, added]
     rows = np.r_[np.arange(len(problem.times)), np.full(len(added), -1)]
-    sites = tuple(radials.on_times(times, rows).stowed() for radials in problem.radials)
+    sites = tuple(radials.on_times(times, rows).spilled() for radials in problem.radials)
     return replace(problem, times=times, radials=sites)

@@ -1,14 +1,13 @@
-"""Where a first guess's error is likely to be larger than the radials can show."""
+"""The first guess's error variance beyond the radars' coverage."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.geometry import cartesian_km
 from blending.core.grid import components
-from blending.core.memo import shared
-from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 
 # Nothing checks a learnt variance beyond the radars. Over this share of a site's width, it is
@@ -24,14 +23,14 @@ def coverage_km(problem: Problem) -> float:
     return float(max(np.median(widths or [0]), *problem.grid.spacing_km))
 
 
-@shared(4)
+@cached(4)
 def energy(model: Currents) -> Floats:
     """The mean of u² + v² at each sea point."""
     states = model.state[:: -(-len(model.times) // _ENERGY_SAMPLES)]
     return np.add(*components(np.mean(states**2, axis=0, dtype=float))) + 1e-12
 
 
-@shared(8)
+@cached(8)
 def beyond_radars(problem: Problem) -> Floats:
     """On the state: 0 beside the radars' cells, rising to 1 far from them."""
     points = cartesian_km(*problem.grid.points)
@@ -51,4 +50,4 @@ def variance_beyond_radars(problem: Problem, learnt: Floats, uniform: float = 0.
 
 
 def _observed_points(problem: Problem) -> Indices:
-    return np.unique(stacked_operator(problem).indices % problem.grid.size)
+    return np.unique(problem.operator.indices % problem.grid.size)

@@ -1,4 +1,4 @@
-"""What is done about the tide of a site, so that radials and model agree on holding one or none."""
+"""Whether to remove a site's tide, so that radials and model both hold one or neither does."""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blending.compute.disk_arrays import blocks
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.operator import as_seen_by
 from blending.core.radials import Radials
-from blending.core.spill import blocks
 from blending.prepare.cells import nearest_cells
 from blending.prepare.tidal_lines import Lines, is_diurnal, tidal_lines
 from blending.prepare.tides import TidalFit, fit_tides, resolvable

@@ -6,11 +6,11 @@ import numpy as np
 import param
 
 from blending.core.arrays import Floats, Mask, Times
-from blending.core.errors import SeablendError
 from blending.core.geometry import Box, look_from, wrap_near
 from blending.core.radials import Radials
 from blending.core.settings import Choice, Quantity, Settings
 from blending.core.times import HOUR, typical_step
+from blending.errors import SeablendError
 from blending.prepare.domain import covered_area
 
 SCENARIOS = ["none", "random", "ships", "box", "radars", "all"]
@@ -161,5 +161,4 @@ def _span(clock: Floats, share: float, hours: float) -> Mask:
 def _inside(box: Box | None, radials: Radials) -> Mask:
     if box is None:
         return np.zeros(radials.lon.size, dtype=bool)
-    lon, lat = wrap_near(radials.lon, box.centre[0]), radials.lat
-    return (lon >= box.west) & (lon <= box.east) & (lat >= box.south) & (lat <= box.north)
+    return box.contains(radials.lon, radials.lat)

@@ -1,12 +1,12 @@
-"""What preparation did and decided, in sentences for the terminal, the page and the file."""
+"""Preparation's steps and decisions, in sentences for the terminal, the page and the file."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from blending.core.errors import WARNING
 from blending.core.times import stamp
+from blending.errors import WARNING
 from blending.prepare.detiding import Found
 from blending.prepare.pipeline import Preparation, Prepared
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import param
 
+from blending.compute.storage import Arrays
 from blending.core.arrays import Indices, Mask
 from blending.core.currents import Currents
-from blending.core.errors import SeablendError
 from blending.core.radials import Radials
 from blending.core.settings import Choice, Quantity, Settings
-from blending.core.storage import Arrays
+from blending.errors import SeablendError
 from blending.prepare import qartod as qartod_tests
 from blending.prepare.detiding import Found, detiding
 from blending.prepare.gaps import SCENARIO_MEANING, SCENARIOS
@@ -186,7 +186,7 @@ def prepare_site(
         radials = replace(
             radials, velocity=(radials.velocity - tide.at(radials.times)).astype(np.float32)
         )
-    return Prepared(raw, with_usable_errors(radials).stowed(), removed, outliers, found, tide)
+    return Prepared(raw, with_usable_errors(radials).spilled(), removed, outliers, found, tide)
 
 
 def _qartod_names(settings: Preparation) -> list[str]:

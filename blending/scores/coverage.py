@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import cartesian_km
 from blending.core.grid import Grid
-from blending.core.memo import shared
 from blending.core.operator import interpolation
 from blending.core.problem import Problem
 from blending.core.radials import Radials
@@ -17,7 +17,7 @@ _NEIGHBOUR = 4
 _LEAST_SHARED = 0.03
 
 
-@shared(8)
+@cached(8)
 def covered_points(problem: Problem) -> Mask:
     """The sea points beside which some site of the problem usually measures."""
     covered = np.zeros(problem.grid.size, dtype=bool)
@@ -36,7 +36,7 @@ def radars_covering(problem: Problem) -> Indices:
     return count
 
 
-@shared(8)
+@cached(8)
 def sites_can_score_each_other(problem: Problem) -> bool:
     """Whether a blend of some sites can be judged at another.
 

@@ -1,4 +1,4 @@
-"""What the innovations say about the errors (Desroziers et al. 2005)."""
+"""Error variances from the innovations (Desroziers et al. 2005)."""
 
 from dataclasses import dataclass
 
@@ -37,7 +37,7 @@ def diagnose(problem: Problem, method: Method) -> dict[str, Diagnosis]:
     """For each site, from one analysis of the whole problem."""
     method.check(problem)
     hours = np.arange(len(problem.times))
-    states = method.background(problem, hours), method.analyse_for_scores(problem, hours)
+    states = method.first_guess_at(problem, hours), method.analyse_for_scores(problem, hours)
     found = {}
     for radials in problem.radials:
         before, after = (as_seen_by(radials, problem.grid, x) for x in states)

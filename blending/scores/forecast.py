@@ -19,6 +19,7 @@ def rmse(run: Floats, radar: Floats) -> tuple[float, float, float]:
 
 
 def combined_rmse(of_u: float, of_v: float) -> float:
+    """Equation 6, √(RMSE_u² + RMSE_v²), in m/s."""
     return float(np.hypot(of_u, of_v))
 
 

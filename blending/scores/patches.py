@@ -6,17 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from blending.compute.cache import cached
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Indices
-from blending.core.errors import SeablendError
 from blending.core.geometry import plane_km
-from blending.core.memo import shared
-from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
+from blending.errors import SeablendError
 from blending.methods.base import Method
 from blending.methods.model_error import coverage_km
 from blending.prepare.cells import nearest_spacing_km
-from blending.scores.batches import Mapper
 from blending.scores.metrics import mean_of_finite, relative_error_reduction, rms
 from blending.scores.withholding import Split, divided
 
@@ -25,7 +24,7 @@ from blending.scores.withholding import Split, divided
 _WIDTH_SHARE, _FEWEST_CELLS, _SPELL_HOURS = 1 / 8, 3, 12
 # One square of every 3 by 3 is withheld, and each spell takes another.
 _PERIOD = 3
-_TURNS = _PERIOD**2
+_SPELLS = _PERIOD**2
 _MOST_STEPS_PER_SPELL = 36
 _HOURS_PER_JOB = 54
 
@@ -52,12 +51,13 @@ class Withheld:
         return relative_error_reduction(float(self.rms[0]), self.first_guess_rms)
 
 
-@shared(8)
+@cached(8)
 def patch_km(problem: Problem) -> float:
     spacing = np.median([nearest_spacing_km(radials) for radials in problem.radials])
     return float(f"{max(_WIDTH_SHARE * coverage_km(problem), _FEWEST_CELLS * spacing):.2g}")
 
 
+@cached(16, key=lambda problem, method: (problem, method.key))
 def patch_score(problem: Problem, method: Method) -> Withheld:
     """Of the method as it is set."""
     split = _split(problem)
@@ -65,46 +65,44 @@ def patch_score(problem: Problem, method: Method) -> Withheld:
     return _averaged((np.nan,), [_hourly_rms(problem, method, None, rows) for rows in jobs], 1)
 
 
-def patch_curves(
-    problem: Problem, method: Method, mapper: Mapper = in_parallel
-) -> Iterator[Withheld]:
+def patch_curves(problem: Problem, method: Method) -> Iterator[Withheld]:
     """Ever more complete curves over the method's main setting."""
     split, values, parts = _split(problem), method.tuned_values, []
     if split is None:
         yield _averaged(values, [], 1)
         return
     jobs = _jobs(split, method)
-    for part in mapper(partial(_hourly_rms, problem, method, values), jobs):
+    for part in map_jobs(partial(_hourly_rms, problem, method, values), jobs):
         parts.append(part)
         yield _averaged(values, parts, len(parts) / len(jobs))
 
 
-@shared(8)
+@cached(8)
 def _split(problem: Problem) -> Split | None:
     """None where the patches would hold no radial, or all."""
     if not any(radials.count for radials in problem.radials):
         return None
-    side, turn, masks = patch_km(problem), _turns(problem), []
+    side, square, masks = patch_km(problem), _withheld_square(problem), []
     for radials in problem.radials:
         squares = plane_km(radials.lon, radials.lat, problem.grid.box.centre) // side % _PERIOD
-        masks.append(turn[:, None] == squares @ [1, _PERIOD])
+        masks.append(square[:, None] == squares @ [1, _PERIOD])
     try:
         return divided(problem, masks)
     except SeablendError:
         return None
 
 
-def _turns(problem: Problem) -> Indices:
+def _withheld_square(problem: Problem) -> Indices:
     """For each time, which square of the 3 by 3 is withheld, or -1 between the spells."""
     steps = np.clip(
         round(_SPELL_HOURS * HOUR / typical_step(problem.times)), 1, _MOST_STEPS_PER_SPELL
     )
-    turn = np.full(len(problem.times), -1)
-    for number, part in enumerate(np.array_split(problem.reported_steps, _TURNS)):
+    square = np.full(len(problem.times), -1)
+    for number, part in enumerate(np.array_split(problem.reported_steps, _SPELLS)):
         start = max(len(part) - steps, 0) // 2
         # Steps of four visit all nine squares, and never two neighbours in a row.
-        turn[part[start : start + steps]] = 4 * (number + 1) % _TURNS
-    return turn
+        square[part[start : start + steps]] = 4 * (number + 1) % _SPELLS
+    return square
 
 
 def _jobs(split: Split, method: Method) -> list[Indices]:
@@ -126,7 +124,10 @@ def _hourly_rms(
         if values
         else [method.analyse_for_scores(given, hours)]
     )
-    predicted = [split.predicted(method.background(given, hours)), *map(split.predicted, analyses)]
+    predicted = [
+        split.predicted(method.first_guess_at(given, hours)),
+        *map(split.predicted, analyses),
+    ]
     errors = np.array(predicted) - split.withheld.velocity[rows]
     return rms(np.where(np.isfinite(errors).all(axis=0), errors, np.nan), axis=2)
 

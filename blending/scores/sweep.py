@@ -8,13 +8,13 @@ from itertools import chain
 import numpy as np
 import xarray as xr
 
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Indices
 from blending.core.operator import radial_operator
-from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.methods.base import Method
-from blending.scores.batches import Mapper, hour_batches
+from blending.scores.batches import hour_batches
 from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.metrics import mean_of_finite
 from blending.scores.patches import Withheld
@@ -72,14 +72,12 @@ class Sweep:
         return xr.DataArray(values, axes, name="rms", attrs={"units": "m s-1"})
 
 
-def sweep_sites(
-    problem: Problem, method: Method, sites: Sequence[str], mapper: Mapper = in_parallel
-) -> Iterator[Sweep]:
+def sweep_sites(problem: Problem, method: Method, sites: Sequence[str]) -> Iterator[Sweep]:
     """Ever more complete curves. The last covers the whole record."""
     values = method.tuned_values
     batches = hour_batches(problem, method)
     tasks = [(site, hours) for hours in batches for site in sites]
-    results = mapper(partial(_hourly_rms, problem, method), tasks)
+    results = map_jobs(partial(_hourly_rms, problem, method), tasks)
     sums, counts = np.zeros((2, len(sites), len(values) + 1, len(problem.sites)))
     done, by_patches = 0, not sites_can_score_each_other(problem)
     for (site, hours), result in zip(tasks, results, strict=True):
@@ -117,7 +115,7 @@ def _hourly_rms(problem: Problem, method: Method, task: tuple[str, Indices]) -> 
     analyses = method.analyse_each(given, hours, method.tuned_values)
     by_hour = (
         np.ascontiguousarray(x.T, np.float32)
-        for x in chain([method.background(given, hours)], analyses)
+        for x in chain([method.first_guess_at(given, hours)], analyses)
     )
     return np.array([[score(states) for score in scorers] for states in by_hour])
 

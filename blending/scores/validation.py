@@ -8,15 +8,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
-from blending.core.errors import WARNING
 from blending.core.grid import components
 from blending.core.operator import as_seen_by
-from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
+from blending.errors import WARNING
 from blending.methods.base import Method
-from blending.scores.batches import Mapper, hour_batches
+from blending.scores.batches import hour_batches
 from blending.scores.coverage import covered_points, sites_can_score_each_other
 from blending.scores.metrics import relative_error_reduction, skill_score
 from blending.scores.misfit import Misfit
@@ -36,16 +36,16 @@ class Score:
     scored_at: str
     kind: Kind
     assimilated: tuple[str, ...]
-    model: Misfit
+    first_guess: Misfit
     blended: Misfit
 
     @property
     def rer(self) -> float:
-        return relative_error_reduction(self.blended.rms, self.model.rms)
+        return relative_error_reduction(self.blended.rms, self.first_guess.rms)
 
     @property
     def skill(self) -> float:
-        return skill_score(self.blended.rms, self.model.rms)
+        return skill_score(self.blended.rms, self.first_guess.rms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Validation:
     def mean_rms(self, kind: Kind) -> tuple[float, float] | None:
         """Of the first guess and of the blend, over the sites or the truth that give this score."""
         pairs = [
-            (score.model.rms, score.blended.rms)
+            (score.first_guess.rms, score.blended.rms)
             for score in self.scores
             if score.kind == kind and score.scored_at != ALL_SITES and np.isfinite(score.rer)
         ]
@@ -107,9 +107,13 @@ class Validation:
         """
         scores = self.at(site)
         unseen, seen = (scores.get(kind) for kind in ("independent", "dependent"))
-        if unseen and seen and not np.isclose(unseen.model.rms, seen.model.rms, equal_nan=True):
-            return {f"{name}, site out": unseen.model, f"{name}, site in": seen.model}
-        return {name: next(iter(scores.values())).model}
+        if (
+            unseen
+            and seen
+            and not np.isclose(unseen.first_guess.rms, seen.first_guess.rms, equal_nan=True)
+        ):
+            return {f"{name}, site out": unseen.first_guess, f"{name}, site in": seen.first_guess}
+        return {name: next(iter(scores.values())).first_guess}
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -117,7 +121,7 @@ class Validation:
                 "scored_at": score.scored_at,
                 "validation": score.kind,
                 "assimilated": ",".join(score.assimilated),
-                "model_rms": score.model.rms,
+                "model_rms": score.first_guess.rms,
                 "blended_rms": score.blended.rms,
                 "rer": score.rer,
                 "skill_score": score.skill,
@@ -131,7 +135,6 @@ def validate(
     method: Method,
     sites: Sequence[str],
     truth: Currents | None = None,
-    mapper: Mapper = in_parallel,
 ) -> Iterator[Validation]:
     """Ever more complete scores of the blend of `sites`. The last covers the whole record.
 
@@ -141,12 +144,12 @@ def validate(
     chosen = problem.only(sites).sites
     # None stands for the patches. They come second, so that the first scores are as quick as ever.
     jobs = [batches[0], None, *batches[1:]]
-    results = mapper(partial(_scored, problem, method, chosen, truth), jobs)
+    results = map_jobs(partial(_scored, problem, method, chosen, truth), jobs)
     so_far = Validation((), 0.0, None, not sites_can_score_each_other(problem), bool(problem.model))
     hours_done, total = 0, len(problem.times) + 1
     for hours, result in zip(jobs, results, strict=True):
         hours_done += 1 if hours is None else len(hours)
-        if hours is None:
+        if isinstance(result, Withheld):
             so_far = replace(so_far, withheld=result)
         else:
             merged = map(_merged, so_far.scores, result) if so_far.scores else result
@@ -175,7 +178,7 @@ def _score(
 ) -> list[Score]:
     def run(sites: tuple[str, ...]) -> tuple[Floats, Floats]:
         given = problem.only(sites)
-        guess, states = method.background(given, hours), method.analyse_for_scores(given, hours)
+        guess, states = method.first_guess_at(given, hours), method.analyse_for_scores(given, hours)
         if method.needs_two_sites:
             # Totals have holes, and the first guess is scored only where they have none.
             guess = np.where(np.isnan(states), np.nan, guess)
@@ -213,4 +216,8 @@ def _score(
 
 
 def _merged(so_far: Score, more: Score) -> Score:
-    return replace(so_far, model=so_far.model + more.model, blended=so_far.blended + more.blended)
+    return replace(
+        so_far,
+        first_guess=so_far.first_guess + more.first_guess,
+        blended=so_far.blended + more.blended,
+    )

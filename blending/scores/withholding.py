@@ -10,8 +10,8 @@ import numpy as np
 import param
 from scipy import sparse
 
+from blending.compute.transfer import SentOnce
 from blending.core.arrays import Floats, Indices, Mask
-from blending.core.errors import SeablendError
 from blending.core.geometry import KM_PER_DEGREE, wrap_near
 from blending.core.grid import components
 from blending.core.operator import interpolation
@@ -19,6 +19,7 @@ from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.core.settings import Choice, Settings
 from blending.core.times import HOUR, hours_since, typical_step
+from blending.errors import SeablendError
 
 SCHEMES = ["outage", "patch", "random", "site"]
 RANDOM_SHARE = 0.1
@@ -51,7 +52,7 @@ class Withholding(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class Split(SentOnce):
     """What a method is `given`, and what scores it.
 
     `withheld` holds the cells of any site that lost a value, on the times `given.times[hours]`.
@@ -117,7 +118,7 @@ def hidden_for_search(problem: Problem, scheme: str, site: str, seed: int) -> li
 def divided(problem: Problem, masks: Sequence[Mask], rest: Sequence[Radials] = ()) -> Split:
     """`rest` replaces what the masks leave of each site, if that was prepared anew."""
     sites = problem.radials
-    rest = rest or [r.without(mask).stowed() for r, mask in zip(sites, masks, strict=True)]
+    rest = rest or [r.without(mask).spilled() for r, mask in zip(sites, masks, strict=True)]
     hours = np.flatnonzero(np.any([mask.any(axis=1) for mask in masks], axis=0))
     withheld = _joined([radials.on_times(problem.times[hours], hours) for radials in sites])
     withheld = withheld.without(~np.hstack([mask[hours] for mask in masks]))

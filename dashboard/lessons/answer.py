@@ -3,12 +3,14 @@
 import time
 from html import escape
 from pathlib import Path
+from typing import cast
 
-from blending.core.progress import Progress
-from dashboard.jobs import Lane
+from blending.compute.progress import Progress
+from dashboard.jobs.background import BackgroundJob
 from dashboard.lessons.lesson import Lesson, Live, Step, require
-from dashboard.text import LiveText
-from dashboard.visitor import Visitor
+from dashboard.pages.common.page import Page
+from dashboard.visitor.visitor import Visitor
+from dashboard.widgets.text import LiveText
 
 _CSS = Path(__file__).with_name("lesson.css").read_text("utf-8")
 # Seconds for a control to come to rest.
@@ -22,42 +24,42 @@ def lesson_text() -> LiveText:
 class Answer:
     def __init__(self, visitor: Visitor) -> None:
         self.pane = lesson_text()
-        self._visitor, self._lane = visitor, Lane(visitor, self)
+        self._visitor, self._job = visitor, BackgroundJob(visitor, self)
         self._words = ""
 
     def clear(self) -> None:
-        self._lane.cancel()
+        self._job.cancel()
         self._words = self.pane.html = ""
 
     def follow(self, lesson: Lesson, step: Step) -> None:
         if (answer := step.answer) is None:
             return
         visitor = self._visitor
-        title, page, shelf = visitor.page, visitor.pages[visitor.page], visitor.shelf
+        title, page, loader = visitor.page, cast(Page, visitor.pages[visitor.page]), visitor.loader
         choices = page.choices
 
         def work(progress: Progress) -> list[str]:
             require(title == lesson.page, f"the {lesson.page} page")
             if lesson.case:
                 twin = visitor.twins[lesson.case]
-                require(shelf.experiment.inputs.case == lesson.case, twin.label)
+                require(loader.experiment.inputs.case == lesson.case, twin.label)
             # Once the page has its result, the answer finds that kept, and need not repeat it.
             while page.notice.waiting:
                 progress(0.0, "")
                 time.sleep(_SETTLE)
-            return [answer(Live(choices, shelf, progress))]
+            return [answer(Live(choices, loader, progress))]
 
         words = escape(self._words or "Computing…")
         self._draw(f'<p class="stale">{words}</p>')
-        self._lane.run(work, self._say, after=_SETTLE)
+        self._job.run(work, self._say, after=_SETTLE)
 
-    def began(self, lane: Lane) -> None:
+    def began(self, job: BackgroundJob) -> None:
         """`follow` has said so."""
 
-    def working(self, lane: Lane, fraction: float, doing: str) -> None:
+    def working(self, job: BackgroundJob, fraction: float, doing: str) -> None:
         """The page shows the progress of all that takes long."""
 
-    def finished(self, lane: Lane) -> None:
+    def finished(self, job: BackgroundJob) -> None:
         """The answer or the failure is already drawn."""
 
     def fail(self, sentence: str) -> None:
@@ -68,5 +70,5 @@ class Answer:
         self._draw(f'<p class="current" role="status">{escape(words)}</p>')
 
     def _draw(self, content: str) -> None:
-        heading = '<p class="aside">Simulated, with the controls as they stand</p>'
+        heading = '<p class="small-print">Simulated, with the controls as they stand</p>'
         self.pane.html = f'<div class="answer">{heading}{content}</div>'

@@ -1,11 +1,11 @@
 """The sixth lesson, on the Tides page."""
 
 from blending.core.settings import Settings
-from blending.methods.smoother.settings import Prior, Weighting
+from blending.methods.boundary_tide.settings import Prior, Weighting
 from dashboard.lessons.lesson import Lesson, Live, Step, change, require
 from dashboard.pages.tides import results
-from dashboard.pages.tides.views import PERTURBATIONS, View
-from dashboard.text import listed
+from dashboard.pages.tides.choices import PERTURBATIONS, View
+from dashboard.widgets.text import listed
 
 
 def _start() -> dict[str, Settings]:

@@ -4,12 +4,12 @@ from blending.prepare.gaps import record_hours
 from dashboard.lessons.lesson import Lesson, Live, Step, percent, require
 from dashboard.pages.gaps import results
 from dashboard.pages.gaps.choices import first_choices
-from dashboard.text import listed
+from dashboard.widgets.text import listed
 
 
 def _during(live: Live) -> str:
     case, gaps = live.case, live.choices["gaps"]
-    require(live.choices["view"].case in ("", live.shelf.label), live.shelf.label)
+    require(live.choices["view"].case in ("", live.loader.label), live.loader.label)
     during = gaps.span(record_hours(case.times))
     require(gaps.silent and during.any() and not during.all(), "a radar that is off for a while")
     *_, (trial, _) = results.trials(case, gaps, live.choices["method"], live.progress)

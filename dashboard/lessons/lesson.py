@@ -1,14 +1,14 @@
-"""What a lesson consists of."""
+"""The parts of a lesson."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress
+from blending.compute.progress import Progress
 from blending.core.settings import Settings
-from blending.experiments.case import Case
-from dashboard.library import Shelf
+from blending.errors import SeablendError
+from blending.runs.case import Case
+from dashboard.visitor.cases import CaseLoader
 
 
 @dataclass(frozen=True)
@@ -16,12 +16,12 @@ class Live:
     """What an answer is computed from, off the event loop: the page's choices as they stand."""
 
     choices: Mapping[str, Any]
-    shelf: Shelf
+    loader: CaseLoader
     progress: Progress
 
     @property
     def case(self) -> Case:
-        return self.shelf.run(self.progress).case
+        return self.loader.run(self.progress).case
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,17 @@
 """The fifth lesson, on the Forecast page."""
 
-from blending.core.errors import SeablendError
-from blending.core.settings import Settings
-from blending.experiments.forecast import HINDCAST, LAST_DATA_HOUR, first_hours
-from blending.ocean.model.nudging import ModelNudging
+from blending.errors import SeablendError
+from blending.experiments.forecast.nudged_model import HINDCAST, LAST_DATA_HOUR, first_hours
 from blending.scores.forecast import rmse
 from dashboard.lessons.lesson import Lesson, Live, Step, change
 from dashboard.pages.forecast import results
-from dashboard.pages.forecast.page import View
+from dashboard.pages.forecast.choices import first_choices
 
 _PERIODS = {
     "From the free run to the nudged one, the error of the hindcast": HINDCAST,
     "In the first 3 hours after the data stop, it": first_hours(3),
     "On the second day, it": slice(LAST_DATA_HOUR + 25, None),
 }
-
-
-def _start() -> dict[str, Settings]:
-    return {"nudging": ModelNudging(), "view": View()}
 
 
 def _fading(live: Live) -> str:
@@ -40,7 +34,7 @@ LESSON = Lesson(
     "Why nudging fades",
     "Forecast",
     "galway",
-    _start,
+    first_choices,
     [
         Step(
             r"""

@@ -3,8 +3,8 @@
 from collections import deque
 
 from blending.core.settings import Settings
-from blending.experiments.run import Run
 from blending.methods.etkf import Etkf
+from blending.runs.run import Run
 from blending.scores.validation import Kind, Validation
 from dashboard.lessons.lesson import Lesson, Live, Step, change, require
 from dashboard.pages.blend import results

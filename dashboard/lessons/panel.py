@@ -9,14 +9,15 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
-from dashboard.controls import button
 from dashboard.lessons import LESSONS
 from dashboard.lessons.answer import Answer, lesson_text
 from dashboard.lessons.lesson import Lesson
 from dashboard.lessons.prose import rendered
-from dashboard.links.query import quoted
-from dashboard.pages.page import Page
-from dashboard.visitor import Visitor
+from dashboard.visitor.link import quoted
+from dashboard.visitor.page_state import PageState
+from dashboard.visitor.visitor import Visitor
+from dashboard.widgets.controls import button
+from dashboard.widgets.text import small_print
 
 _WIDTH = 320
 _WELCOME = """
@@ -31,7 +32,7 @@ class LessonPanel(Viewer):
     def __init__(self, visitor: Visitor) -> None:
         super().__init__()
         self._visitor = visitor
-        self._watched: set[Page] = set()
+        self._watched: set[PageState] = set()
         self._heading, self._text, self._answer = lesson_text(), lesson_text(), Answer(visitor)
         self._list = pn.Column(
             *(
@@ -72,7 +73,7 @@ class LessonPanel(Viewer):
             margin=0,
         )
         visitor.param.watch(self._draw, ["lesson", "step"])
-        visitor.param.watch(self._follow_page, ["page", "shelf"])
+        visitor.param.watch(self._follow_page, ["page", "loader"])
         self._open_link()
 
     def __panel__(self) -> Viewable:
@@ -105,8 +106,8 @@ class LessonPanel(Viewer):
 
     def _enter(self, name: str, step: int) -> None:
         visitor, lesson = self._visitor, LESSONS[name]
-        shelf = visitor.twins[lesson.case] if lesson.case else None
-        visitor.go(lesson.page, lesson.choices_at(step), shelf=shelf)
+        loader = visitor.twins[lesson.case] if lesson.case else None
+        visitor.go(lesson.page, lesson.choices_at(step), loader=loader)
         visitor.param.update(lesson=name, step=step)
 
     def _show(self, name: str | None) -> None:
@@ -121,8 +122,8 @@ class LessonPanel(Viewer):
             self._heading.html, self._text.html = "<h2>Lessons</h2>", rendered(_WELCOME)
             return
         step, count = lesson.steps[number], len(lesson.steps)
-        self._heading.html = (
-            f'<h2>{escape(lesson.title)}</h2><p class="aside">Step {number + 1} of {count}</p>'
+        self._heading.html = f"<h2>{escape(lesson.title)}</h2>" + small_print(
+            f"Step {number + 1} of {count}"
         )
         question = f'<div class="question">{rendered(step.question)}</div>' if step.question else ""
         self._text.html = f'<div aria-live="polite">{rendered(step.text)}{question}</div>'
@@ -149,8 +150,12 @@ class LessonPanel(Viewer):
         sx: dict[str, Any] | None = None,
     ) -> pmui.Button:
         posted = partial(self._visitor.post, action)
-        looks = {"sx": {"fontSize": 13, **(sx or {})}, "sizing_mode": "stretch_width", "margin": 4}
-        return button(label, meaning and f"{meaning}.", posted, variant=variant, **looks)
+        options = {
+            "sx": {"fontSize": 13, **(sx or {})},
+            "sizing_mode": "stretch_width",
+            "margin": 4,
+        }
+        return button(label, meaning and f"{meaning}.", posted, variant=variant, **options)
 
 
 def _row(*buttons: pmui.Button) -> pn.Row:

@@ -1,7 +1,7 @@
 """The pages, in the order of the menu. Each is imported and built when it is first opened."""
 
 from blending.core.registry import Registry
-from dashboard.pages.page import Page
+from dashboard.pages.common.page import Page
 
 PAGES: Registry[type[Page]] = Registry(
     {

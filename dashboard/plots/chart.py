@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from blending.compute.cache import cached
 from blending.core.arrays import Complexes, Floats, Mask
 from blending.core.geometry import Box
 from blending.core.grid import Grid, components
-from blending.core.memo import shared
 from blending.core.operator import interpolation
 from blending.core.radials import Radials
 from blending.prepare.cells import nearest_spacing_km, polar_steps
@@ -159,7 +159,7 @@ def arrow_lines(x: Floats, y: Floats, vector: np.ndarray) -> Columns:
     return {"x": path.real.astype(np.float32), "y": path.imag.astype(np.float32)}
 
 
-@shared(32)
+@cached(32)
 def cell_outlines(radials: Radials) -> Cells:
     """Sectors of range and bearing, or squares where the cells lie on no such pattern."""
     x, y = mercator.project(radials.lon, radials.lat)

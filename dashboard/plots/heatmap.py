@@ -7,7 +7,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.plotting import figure
 
-from blending.experiments.candidates import worded
+from blending.experiments.compare.candidates import worded
 from dashboard.plots import style
 
 Cell = tuple[Any, Any]

@@ -35,7 +35,7 @@ def add_marks(
     """The source, named `<plot>.marks`, has x, y, those of `mark_columns`, and `columns`."""
     names = ("x", "y", *mark_columns([]), *columns)
     source = models.ColumnDataSource({name: [] for name in names}, name=f"{plot.name}.marks")
-    looks = {"marker": "marker", "line_color": "colour", "fill_color": "fill", "line_width": 1.5}
-    points = plot.scatter("x", "y", source=source, size=size, **looks)
+    options = {"marker": "marker", "line_color": "colour", "fill_color": "fill", "line_width": 1.5}
+    points = plot.scatter("x", "y", source=source, size=size, **options)
     plot.add_tools(models.HoverTool(renderers=[points], tooltips=[("Run", "@label"), *tips]))
     return source

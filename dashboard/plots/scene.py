@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.cache import cached
 from blending.core.geometry import Box, wrap_near
-from blending.core.memo import shared
-from blending.experiments.case import Case
-from blending.experiments.outputs.subject import well_observed_hour
 from blending.prepare.domain import covered_area
+from blending.reports.subject import well_observed_hour
+from blending.runs.case import Case
 from blending.scores.coverage import covered_points
 from dashboard.plots.chart import Chart
 from dashboard.plots.style import Scale, round_up
@@ -24,10 +24,10 @@ class Scene:
     rms: Scale
     first_hour: int
     guess: str
-    """What the first guess is called: a model, or a background fitted to the radials."""
+    """What the first guess is called: a model, or a mean flow fitted to the radials."""
 
 
-@shared(8)
+@cached(8)
 def scene_of(case: Case) -> Scene:
     problem, grid = case.problem, case.problem.grid
     sample = slice(None, None, max(1, len(case.times) // 200))
@@ -61,5 +61,5 @@ def scene_of(case: Case) -> Scene:
         spread=Scale("tempo", 0, round_up(0.3 * fastest)),
         rms=Scale("amp", 0, round_up(0.45 * fastest)),
         first_hour=well_observed_hour(case),
-        guess="Background" if problem.model is None else "Model",
+        guess="First guess" if problem.model is None else "Model",
     )

@@ -67,8 +67,13 @@ class SiteMarks:
 
     def _add_to(self, plot: models.Plot) -> models.GlyphRenderer:
         plot.line("x", "y", source=self._beam, color=style.SITE, line_width=2, line_dash="dashed")
-        looks = {"marker": "triangle", "size": 19, "fill_color": style.SITE, "line_color": "white"}
-        markers = plot.scatter("x", "y", source=self._source, **looks)
+        options = {
+            "marker": "triangle",
+            "size": 19,
+            "fill_color": style.SITE,
+            "line_color": "white",
+        }
+        markers = plot.scatter("x", "y", source=self._source, **options)
         names = plot.text(
             "x",
             "y",

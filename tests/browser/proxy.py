@@ -11,7 +11,7 @@ _REQUEST = re.compile(rb"(GET|POST) (\S+) HTTP/1\.1\r\n")
 class Proxy:
     """Passes on only what is under `prefix`, and names the server as the host, as nginx does.
 
-    Without a prefix it changes nothing, like `ssh -L`. While `allowance` is a number, it passes
+    Without a prefix it changes nothing, like `ssh -L`. While `quota` is a number, it passes
     that many more bytes to the server, and then stalls.
     """
 
@@ -21,7 +21,7 @@ class Proxy:
         self._sockets, self._flowing = [], threading.Event()
         self.origin = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
         self.address = self.origin + prefix
-        self.allowance, self.stalled = None, False
+        self.quota, self.stalled = None, False
 
     def __enter__(self):
         return self
@@ -41,7 +41,7 @@ class Proxy:
         return self._server.log
 
     def flow(self):
-        self.allowance, self.stalled = None, False
+        self.quota, self.stalled = None, False
         self._flowing.set()
         self._flowing = threading.Event()
 
@@ -68,9 +68,9 @@ class Proxy:
             target.shutdown(socket.SHUT_WR)
 
     def _forwarded(self, data):
-        if self.allowance is not None:
-            self.allowance -= len(data)
-            if self.allowance < 0:
+        if self.quota is not None:
+            self.quota -= len(data)
+            if self.quota < 0:
                 flowing, self.stalled = self._flowing, True
                 flowing.wait()
         if not (self._prefix and (request := _REQUEST.match(data))):

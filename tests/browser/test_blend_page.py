@@ -214,7 +214,8 @@ def test_one_site_without_a_model_and_with_markup_in_its_name(visit, tmp_path):
         assert "Blending <b>X</b> lowers" in page.sentence
         assert "error on withheld patches" in page.sentence
         assert (
-            "needs a second site" in page.page.locator(".aside", has_text="headline").inner_text()
+            "needs a second site"
+            in page.page.locator(".small-print", has_text="headline").inner_text()
         )
         page.until(
             lambda: (

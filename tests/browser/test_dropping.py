@@ -33,7 +33,7 @@ def test_every_dropped_file_is_read_or_named_as_skipped_also_when_the_connection
 
         def drop_in_part():
             page.until(lambda: "with a model" in page.sentence)
-            tunnel.allowance = 3_000_000
+            tunnel.quota = 3_000_000
             page.drop(folder)
             page.until(lambda: tunnel.stalled and "Sending 143 files: 2.0" in zone.inner_text())
             assert read.is_disabled()
@@ -69,7 +69,7 @@ def test_a_drop_that_the_browser_cannot_read_whole_is_refused_by_the_files_name(
     with Proxy() as tunnel:
         page = visit(tunnel.lead_to(small_server), link="?page=Data")
         page.until(lambda: "with a model" in page.sentence)
-        tunnel.allowance = 1_000_000
+        tunnel.quota = 1_000_000
         page.drop(folder / "photo.bin", folder / "0.log")
         page.until(lambda: tunnel.stalled)
         (folder / "photo.bin").unlink()

@@ -1,6 +1,6 @@
 import numpy as np
 
-from blending.experiments.forecast import LAST_DATA_HOUR
+from blending.experiments.forecast.nudged_model import LAST_DATA_HOUR
 
 
 def hindcast_error(page):

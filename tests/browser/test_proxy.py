@@ -40,7 +40,7 @@ def test_page_login_upload_and_download_work_through_proxies_and_other_origins_a
             page.press("Read 22 files")
             page.until(lambda: "without a model" in page.sentence)
             page.open("Blend")
-            page.until(lambda: page.get("map0", "title.text") == "Background (m/s)")
+            page.until(lambda: page.get("map0", "title.text") == "First guess (m/s)")
             page.press("Download")
             with page.page.expect_download() as download:
                 page.press("Settings (TOML)")

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dashboard.challenge.scoreboard import Scoreboard
+from dashboard.pages.challenge.scoreboard import Scoreboard
 from tests.browser.driver import serving
 
 
@@ -42,7 +42,7 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
         page.open("Blend")
         page.until(lambda: "page=Blend" in page.page.url)
         page.page.reload()
-        page.until(lambda: page.get("map0", "title.text") == "Background (m/s)", "the upload")
+        page.until(lambda: page.get("map0", "title.text") == "First guess (m/s)", "the upload")
         page.press("Download")
         with page.page.expect_download() as download:
             page.press("Settings (TOML)")

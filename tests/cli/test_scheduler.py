@@ -17,15 +17,16 @@ from distributed import Client
 from scipy import sparse
 
 import blending
-from blending.core import spill
-from blending.core.progress import Cancelled, quiet
-from blending.experiments import cluster, parcels, parts
-from blending.experiments.mapping import map_jobs, on_cluster
-from blending.experiments.run import Run
+from blending.compute import cluster, cluster_worker, disk_arrays
+from blending.compute.cluster import on_cluster
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Cancelled, quiet
 from blending.experiments.tides.ensemble import Sampling, run_ensemble
 from blending.methods.etkf import Etkf
 from blending.ocean.model.ocean import Ocean
 from blending.ocean.model.setup import Basin, Constituent, Forcing, Physics
+from blending.runs import parts
+from blending.runs.run import Run
 from tests.cluster_node import dying_once, meet
 from tests.samples import random_problem, write_small_case
 
@@ -84,12 +85,14 @@ def test_a_cluster_gives_the_local_numbers_whatever_befalls_it(
 def each_worker_keeps_one_copy(address, workers, tmp_path, monkeypatch):
     """It maps the model's file if it can see that, and is sent the values if not."""
     with Client(address, set_as_default=False) as killed:
-        killed.register_plugin(parcels.Parcel(b""), name=f"{parcels.PREFIX}{killed.id} 0")
+        killed.register_plugin(
+            cluster_worker.StoredObject(b""), name=f"{cluster_worker.PREFIX}{killed.id} 0"
+        )
     problem = random_problem(0)
     with monkeypatch.context() as patch:
-        patch.setattr(spill, "LARGE_BYTES", 1000)
+        patch.setattr(disk_arrays, "LARGE_BYTES", 1000)
         problem = replace(
-            problem, model=replace(problem.model, state=spill.stowed(problem.model.state))
+            problem, model=replace(problem.model, state=disk_arrays.spilled(problem.model.state))
         )
 
     for shared, joined_late in ((True, False), (False, False), (False, True)):
@@ -99,7 +102,7 @@ def each_worker_keeps_one_copy(address, workers, tmp_path, monkeypatch):
                 patch.setattr(problem.model.state.base, "path", str(tmp_path / "elsewhere"))
             if joined_late:
                 # Those who were there to be asked could open the file.
-                patch.setattr(parcels, "can_open", bool)
+                patch.setattr(cluster_worker, "can_open", bool)
             seen = [x for _ in "ab" for x in map_jobs(partial(meet, problem), [place] * 4)]
         most_visits = {pid: visits for pid, visits, _ in sorted(seen)}
         assert most_visits.keys() == {worker.pid for worker in workers}
@@ -107,14 +110,14 @@ def each_worker_keeps_one_copy(address, workers, tmp_path, monkeypatch):
         assert {mapped for *_, mapped in seen} == {shared}
     with Client(address, set_as_default=False) as client:
         names = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
-    assert not [name for name in names if name.startswith(parcels.PREFIX)]
+    assert not [name for name in names if name.startswith(cluster_worker.PREFIX)]
 
 
 def other_code_is_refused(address, monkeypatch):
     """At the start, and on a worker that was not there to be asked."""
-    another_commit = parcels.installed_version().partition("+")[0] + "+0"
+    another_commit = cluster_worker.installed_version().partition("+")[0] + "+0"
     with on_cluster(address), monkeypatch.context() as patch:
-        patch.setattr(parcels, "_VERSION", another_commit)
+        patch.setattr(cluster_worker, "_VERSION", another_commit)
         with pytest.raises(blending.SeablendError, match="Install the same code"):
             cluster.Cluster(address)
         with pytest.raises(blending.SeablendError, match="Install the same code"):

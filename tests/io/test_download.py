@@ -11,9 +11,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from blending.core.errors import SeablendError
-from blending.core.progress import Cancelled
-from blending.core.storage import cache_folder
+from blending.compute.progress import Cancelled
+from blending.compute.storage import cache_folder
+from blending.errors import SeablendError
 from blending.io import download as downloading
 from blending.io.download import MIRROR_VARIABLE, RECORDS, download
 

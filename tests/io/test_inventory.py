@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from blending.core.errors import FileError
+from blending.errors import FileError
 from blending.io.inventory import read_files
 from tests.samples import lluv
 

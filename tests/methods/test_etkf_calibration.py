@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse, stats
 
-from blending.core.operator import stacked_operator
 from blending.methods.etkf import Etkf, calibration, ensemble
 from blending.methods.etkf.innovations import Superobservations
 from blending.methods.etkf.residuals import unresolved_variance
@@ -90,4 +89,4 @@ def test_a_jet_that_the_grid_cannot_hold_is_marked_and_noise_is_not():
     site.velocity[:, jet] += np.random.default_rng(0).normal(0, 0.2, (48, 1))
     found = np.sqrt(unresolved_variance(problem, HOURS, states))
     assert 0.1 < found.max() < 0.25
-    assert found.argmax() in stacked_operator(problem)[jet].indices
+    assert found.argmax() in problem.operator[jet].indices

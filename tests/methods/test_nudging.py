@@ -6,9 +6,9 @@ import xarray as xr
 from scipy.linalg import expm
 
 from blending.core.currents import Currents
-from blending.core.errors import SeablendError
 from blending.core.grid import Grid
 from blending.core.problem import Problem
+from blending.errors import SeablendError
 from blending.methods.nudging import Nudging, kernels
 from blending.methods.nudging.physics import Physics
 from blending.scores.batches import hour_batches

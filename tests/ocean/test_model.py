@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from blending.core.progress import Cancelled
+from blending.compute.progress import Cancelled
 from blending.ocean.model.ocean import BlowUp, Ocean
 from blending.ocean.model.setup import Basin, Constituent, Forcing, Physics
 

@@ -20,17 +20,17 @@ import xarray as xr
 from bokeh.document import Document
 
 import blending
-from blending.experiments.experiment import read_experiment
-from blending.experiments.run import Run
 from blending.io.tides.constants import read_perturbations
 from blending.methods import name_of
 from blending.methods.etkf import Etkf
-from dashboard.challenge.scoreboard import Scoreboard, entries_csv
-from dashboard.challenge.workshop import Workshop
-from dashboard.library import Library, Shelf
-from dashboard.links.keeper import LinkKeeper
+from blending.runs.experiment import read_experiment
+from blending.runs.run import Run
 from dashboard.pages import PAGES
-from dashboard.visitor import Visitor
+from dashboard.pages.challenge.scoreboard import Scoreboard, entries_csv
+from dashboard.pages.challenge.workshop import Workshop
+from dashboard.visitor.cases import CaseLoader, Catalogue
+from dashboard.visitor.link_sync import LinkSync
+from dashboard.visitor.visitor import Visitor
 
 HERE = Path(__file__).parent
 STORED = HERE / "stored"
@@ -117,19 +117,19 @@ def test_a_result_is_read_as_a_model(seablend):
 
 @pytest.mark.parametrize("title", LINKS)
 def test_a_link_opens_its_page_with_its_stored_values(title, run):
-    visitor = Visitor(Library(Shelf(run.experiment, run.case)), Document(), PAGES)
+    visitor = Visitor(Catalogue(CaseLoader(run.experiment, run.case)), Document(), PAGES)
     # Nothing is computed for a visitor who has gone.
     visitor.gone.set()
     pairs = dict(parse_qsl(LINKS[title]["link"][1:], keep_blank_values=True))
-    LinkKeeper(visitor, pairs.items())
-    assert (visitor.warning, visitor.page, visitor.shelf.name) == ("", title, pairs["case"])
+    LinkSync(visitor, pairs.items())
+    assert (visitor.warning, visitor.page, visitor.loader.name) == ("", title, pairs["case"])
     assert (visitor.lesson, visitor.step) == (pairs.get("lesson"), int(pairs.get("step", 0)))
 
-    groups = visitor.pages[title].linked() | {"case": visitor.shelf.experiment.preparation}
+    groups = visitor.pages[title].linked() | {"case": visitor.loader.experiment.preparation}
     stored = LINKS[title]["values"]
     opened = {key: getattr(groups[key.split(".")[-2]], key.split(".")[-1]) for key in stored}
     assert list(lacking(stored, json.loads(json.dumps(opened)), same_value)) == []
-    visitor.locker.leave()
+    visitor.uploads.leave()
 
 
 def test_a_scoreboard_keeps_its_entries_in_their_challenge(copy, run):

@@ -6,14 +6,14 @@ from pathlib import PurePath
 
 import numpy as np
 
+from blending.compute.progress import Progress, quiet
 from blending.core.arrays import Floats, Times
-from blending.core.errors import FileError, summarised
 from blending.core.geometry import cartesian_km, wrap_near
-from blending.core.progress import Progress, quiet
 from blending.core.series import Network, Station
 from blending.core.times import HOUR, span, typical_step
+from blending.errors import FileError, summarised
+from blending.io.files.sources import PathLike
 from blending.io.inventory import read_files
-from blending.io.sources import PathLike
 
 MOST_STATIONS, MOST_TIMES = 50, 100_000
 FINEST_STEP = np.timedelta64(600, "s")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from blending.core.arrays import Floats, Indices
-from blending.core.errors import SeablendError
 from blending.core.times import stamp
+from blending.errors import SeablendError
 from blending.experiments.gauges.study import Study
-from blending.experiments.outputs.scores_csv import as_text
+from blending.reports.scores_csv import as_text
 
 
 def corrected_csv(studies: Sequence[Study], methods: Sequence[str]) -> str:

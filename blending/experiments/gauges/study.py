@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.progress import Progress, part_of, quiet
 from blending.core.arrays import Floats, Indices, Mask
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, part_of, quiet
 from blending.core.series import Network
+from blending.errors import SeablendError
 from blending.methods.stations import running
 from blending.methods.stations.datum import SUSPECT
 from blending.methods.stations.filters import FILTERS

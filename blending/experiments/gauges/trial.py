@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.progress import Progress, part_of, quiet
 from blending.core.arrays import Floats
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, part_of, quiet
 from blending.core.series import Network
+from blending.errors import SeablendError
 from blending.experiments.gauges.study import MODEL, Score, Study, gauged
 from blending.methods.stations.filters import FILTERS, TwoSample, UnscentedGp
 from blending.methods.stations.settings import CALIBRATED, Gauging

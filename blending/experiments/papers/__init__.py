@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, quiet
+from blending.compute.progress import Progress, quiet
 from blending.core.registry import Registry
+from blending.errors import SeablendError
 from blending.experiments.papers.finding import Finding
 
 PAPERS: Registry[Callable[[Progress], list[Finding]]] = Registry(

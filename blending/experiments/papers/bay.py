@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blending.core.progress import Progress, part_of
+from blending.compute.progress import Progress, part_of
 from blending.experiments.gauges.study import MODEL, Study
 from blending.experiments.papers.finding import Finding
 from blending.methods.stations.filters import FILTERS

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from blending.core.progress import Progress, part_of
-from blending.experiments.case import load_case
-from blending.experiments.forecast import (
+from blending.compute.progress import Progress, part_of
+from blending.experiments.forecast.nudged_model import (
     CASE,
     T_A_VALUES,
     Z_D_VALUES,
@@ -17,10 +16,11 @@ from blending.experiments.forecast import (
     first_hours,
     parameter_grid,
 )
-from blending.experiments.inputs import Inputs
 from blending.experiments.papers.finding import Finding, relative_gain
 from blending.ocean.model.nudging import ModelNudging
 from blending.prepare.pipeline import Preparation
+from blending.runs.case import load_case
+from blending.runs.inputs import Inputs
 from blending.scores import forecast as scores
 
 # The paper's reading of z, its chosen t_a and z_d, and the hourly cycle of its Table 1.

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from blending.core.progress import Progress, part_of
-from blending.experiments.mapping import map_jobs
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress, part_of
 from blending.experiments.papers.finding import Finding, relative_gain
 from blending.experiments.tides.study import PERIODS, Outcome, Scores, Study
 from blending.experiments.tides.tables import harmonic
-from blending.methods.smoother.settings import Prior, Weighting
+from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.model.ocean import BlowUp
 from blending.ocean.twins.german_bight import GAUGES, Setup
 

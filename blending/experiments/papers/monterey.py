@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from blending.core.progress import Progress, part_of, quiet
-from blending.experiments.case import Case, load_case, prepare_case
-from blending.experiments.gap_trial import GapTrial, mapped
-from blending.experiments.inputs import Inputs
-from blending.experiments.outage import Outage
+from blending.compute.progress import Progress, part_of, quiet
+from blending.experiments.gaps.outage import Outage
+from blending.experiments.gaps.trial import GapTrial, mapped
 from blending.experiments.papers.finding import Finding, relative_gain
 from blending.methods.variational import EofTwoDVar
 from blending.ocean.twins import definition, monterey
 from blending.prepare.gaps import SCENARIOS, Gaps, box_span, record_hours
 from blending.prepare.pipeline import Preparation
+from blending.runs.case import Case, load_case, prepare_case
+from blending.runs.inputs import Inputs
 
 CASE = "monterey"
 # The paper has neither a model nor a mean flow.
@@ -60,8 +60,8 @@ def _table(trials: dict[str, GapTrial]) -> Finding:
 def _noise(case: Case) -> Iterator[Finding]:
     low, high = levels = 0.1, monterey.NOISE_LEVEL
     radials = monterey.build(definition(CASE), quiet, low).radials
-    material = replace(case.material, radials=radials, content_key=None)
-    problems = prepare_case(material, case.preparation).problem, case.problem
+    raw_data = replace(case.raw_data, radials=radials, content_key=None)
+    problems = prepare_case(raw_data, case.preparation).problem, case.problem
     window = 0, len(case.times)
     found = [PAPER.estimated_noise(problem, window) for problem in problems]
     yield Finding(

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blending.core.progress import Progress, part_of
-from blending.experiments.case import Case, load_case
-from blending.experiments.inputs import Inputs
-from blending.experiments.outputs.results import scores_of, sweep_of
+from blending.compute.progress import Progress, part_of
 from blending.experiments.papers.finding import Finding, relative_gain
-from blending.experiments.run import Run
 from blending.methods.etkf import Etkf
 from blending.prepare.pipeline import Preparation
+from blending.runs.case import Case, load_case
+from blending.runs.inputs import Inputs
+from blending.runs.results import scores_of, sweep_of
+from blending.runs.run import Run
 from blending.scores.sweep import Sweep
 from blending.scores.validation import ALL_SITES, COVERED_AREA, Validation
 
@@ -68,7 +68,7 @@ def _all_sites(case: Case, together: Validation, alone: list[Validation]) -> Ite
     yield Finding(
         "Both sites, each at its best error, lower the RMS at the radars",
         "0.2416 to 0.1583 m/s, RER 0.3448, SS 0.5707",
-        f"{pooled.model.rms:.4f} to {pooled.blended.rms:.4f} m/s, "
+        f"{pooled.first_guess.rms:.4f} to {pooled.blended.rms:.4f} m/s, "
         f"RER {pooled.rer:.4f}, SS {pooled.skill:.4f}",
         pooled.rer > 0,
         pooled.rer / 0.3448,
@@ -78,7 +78,7 @@ def _all_sites(case: Case, together: Validation, alone: list[Validation]) -> Ite
     yield Finding(
         "Against the truth, both sites together beat each alone",
         "no truth at sea; argued from the RMS at the radars",
-        f"both {both.blended.rms:.4f}, {each}, model {both.model.rms:.4f} m/s",
+        f"both {both.blended.rms:.4f}, {each}, model {both.first_guess.rms:.4f} m/s",
         all(both.blended.rms < score.blended.rms for score in single),
     )
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from blending.core.arrays import Floats
-from blending.core.errors import SeablendError
 from blending.core.geometry import cartesian_km, look_from, wrap_near
 from blending.core.grid import components
 from blending.core.operator import projection
+from blending.core.places import Position
+from blending.errors import SeablendError
 from blending.experiments.placement.covariance import anomalies, covariances
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES, Gain, Network, Probe, written
 from blending.experiments.placement.sites import Site, sites_of
-from blending.experiments.places import Position
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from blending.compute.cache import cached
+from blending.compute.progress import Progress, part_of, quiet
 from blending.core.arrays import Floats, Indices, Times
 from blending.core.currents import Currents
-from blending.core.errors import SeablendError, summarised
 from blending.core.geometry import Box, look_from, wrap_near
 from blending.core.grid import Grid
-from blending.core.memo import shared
-from blending.core.progress import Progress, part_of, quiet
+from blending.core.places import Position
 from blending.core.times import HOUR, span
-from blending.experiments.case import Case
-from blending.experiments.places import Position
+from blending.errors import SeablendError, summarised
 from blending.io.coast import land_within
+from blending.io.files.sources import PathLike
 from blending.io.inventory import read_files
 from blending.io.model import ModelReader
-from blending.io.sources import PathLike
+from blending.runs.case import Case
 
 # Members this close to the truth's hours would be near copies of it.
 SEPARATION = 6 * HOUR
@@ -51,7 +51,7 @@ class Sea:
         return self.grid.box.padded(0.06 * max(self.grid.box.size_km))
 
 
-@shared(8)
+@cached(8)
 def sea_of(case: Case) -> Sea:
     """A twin has a truth of its own. In any other case the model's last hours play that part."""
     model = case.problem.model
@@ -59,7 +59,7 @@ def sea_of(case: Case) -> Sea:
         raise SeablendError(
             f"{case.title} has no model to place radars in. Choose a twin, or give a model file."
         )
-    sea = split(case.material.title, model, case.land, case.material.truth)
+    sea = split(case.raw_data.title, model, case.land, case.raw_data.truth)
     radars = [radials for radials in case.problem.radials if not radials.totals]
     if not radars:
         return sea

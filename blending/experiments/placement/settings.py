@@ -1,14 +1,14 @@
-"""What is chosen when radars are placed."""
+"""The settings of a placement of radars."""
 
 from collections.abc import Iterable, Mapping
 from typing import Self
 
 import param
 
-from blending.core.errors import SeablendError
+from blending.core.places import Position, place_in, places_in
 from blending.core.settings import Choice, Quantity, Settings
+from blending.errors import SeablendError
 from blending.experiments.placement.sea import MOST_MEMBERS
-from blending.experiments.places import Position, place_in, places_in
 
 NAMES = "ABCDEF"
 AUTO = "auto"

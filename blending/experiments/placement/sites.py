@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 import shapely
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Mask
-from blending.core.errors import SeablendError
 from blending.core.geometry import KM_PER_DEGREE, cartesian_km, look_from, wrap_near
-from blending.core.memo import shared
+from blending.core.places import Position
+from blending.errors import SeablendError
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES, Network, written
-from blending.experiments.places import Position
 from blending.ocean.radar import Radar, radar_cells
 
 RINGS = 12
@@ -66,8 +66,7 @@ def on_coast(sea: Sea, place: Position) -> Position:
     """The nearest point of the shore. Where no land is near, the radar stands on a platform."""
     box = sea.grid.box
     lon, lat = float(wrap_near(place[0], box.centre[0])), place[1]
-    west, south, east, north = box.padded(0.5 * max(box.size_km))
-    if not (west <= lon <= east and south <= lat <= north):
+    if not box.padded(0.5 * max(box.size_km)).contains(lon, lat):
         raise SeablendError(f"{written([place])} is far outside this sea, which spans {box}.")
     if len(shore := _shore(sea)):
         lon, lat = shore[np.linalg.norm(_shore_km(sea) - cartesian_km(lon, lat), axis=1).argmin()]
@@ -81,7 +80,7 @@ def next_place(sea: Sea, network: Network) -> Position:
     return max(candidates, key=lambda candidate: _worth([*sites, candidate])).position
 
 
-@shared(8)
+@cached(8)
 def _first_pair(sea: Sea) -> list[Position]:
     pair = max(combinations(_candidates(sea, sea.range_km), 2), key=_worth)
     return [site.position for site in pair]
@@ -92,7 +91,7 @@ def _worth(sites: Sequence[Site]) -> float:
     return (gdop(sites) < GOOD_GDOP).sum() + _WORTH_OF_ONE_BEAM * seen.sum()
 
 
-@shared(8)
+@cached(8)
 def _candidates(sea: Sea, range_km: float) -> list[Site]:
     """Each as far as possible from those before."""
     places = _shore(sea) if len(_shore(sea)) else np.column_stack(sea.grid.points).round(3)
@@ -104,7 +103,7 @@ def _candidates(sea: Sea, range_km: float) -> list[Site]:
     return [_site(sea, (lon, lat), range_km) for lon, lat in places[picked].tolist()]
 
 
-@shared(128)
+@cached(128)
 def _site(sea: Sea, place: Position, range_km: float) -> Site:
     # The step is a shade short, lest rounding cost the last ring.
     radar = Radar("", "", *place, range_km, range_step_km=range_km / RINGS * (1 - 1e-9))
@@ -119,7 +118,7 @@ def _site(sea: Sea, place: Position, range_km: float) -> Site:
     return Site(radar, np.isin(cell_of(km, bearing), visible) & (km <= range_km), heading)
 
 
-@shared(8)
+@cached(8)
 def _shore(sea: Sea) -> Floats:
     """Points of the coast on (point, lon and lat), rounded as `written` rounds them."""
     box = sea.grid.box
@@ -131,6 +130,6 @@ def _shore(sea: Sea) -> Floats:
     return np.unique(points[near].round(3), axis=0)
 
 
-@shared(8)
+@cached(8)
 def _shore_km(sea: Sea) -> Floats:
     return cartesian_km(*_shore(sea).T)

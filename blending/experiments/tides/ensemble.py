@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress
 from blending.core.arrays import Complexes, Floats
-from blending.core.progress import Progress
 from blending.core.radials import Radials
-from blending.experiments.mapping import map_jobs
-from blending.methods.smoother.analysis import Evidence
+from blending.methods.boundary_tide.analysis import Evidence
 from blending.ocean.model.ocean import Ocean
 from blending.ocean.model.recording import Recording, record
 

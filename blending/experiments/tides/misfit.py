@@ -3,7 +3,7 @@
 import numpy as np
 
 from blending.core.arrays import Complexes, Floats, Times
-from blending.methods.smoother.constituents import separated
+from blending.methods.boundary_tide.constituents import separated
 from blending.prepare.tides import fit_tides, harmonics
 
 # A point that is seen less often than this has no map value and no share in the M2 error.

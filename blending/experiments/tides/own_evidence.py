@@ -1,4 +1,4 @@
-"""What radars and altimetry say about the runs of a user's own model."""
+"""The misfits of a user's model runs to radars and altimetry."""
 
 from collections.abc import Sequence
 
@@ -6,27 +6,27 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from blending.compute.progress import Progress, part_of
 from blending.core.arrays import Floats, Mask, Times
 from blending.core.currents import Currents
-from blending.core.errors import FileError, SeablendError
 from blending.core.geometry import Box, cartesian_km, wrap_near
 from blending.core.operator import projection, reaches
-from blending.core.progress import Progress, part_of
 from blending.core.radials import Radials
 from blending.core.times import span, stamp, typical_step
-from blending.experiments.case import load_case
-from blending.experiments.inputs import Inputs
+from blending.errors import FileError, SeablendError
 from blending.experiments.tides.ensemble import Altimetry, radar_evidence
 from blending.experiments.tides.radar import RADIUS_KM, totals_of
 from blending.io.tides.bathymetry import Bathymetry
 from blending.io.tides.constants import Perturbations, read_atlas
 from blending.io.tides.runs import RunFiles
-from blending.methods.smoother.analysis import Evidence
-from blending.methods.smoother.constituents import separated
-from blending.methods.smoother.domain import Domain
+from blending.methods.boundary_tide.analysis import Evidence
+from blending.methods.boundary_tide.constituents import separated
+from blending.methods.boundary_tide.domain import Domain
 from blending.prepare.domain import covered_area
 from blending.prepare.pipeline import Preparation
 from blending.prepare.tides import fit_tides
+from blending.runs.case import load_case
+from blending.runs.inputs import Inputs
 
 # The runs' predictions are held for only this many times at once.
 _CHUNK = 120
@@ -50,7 +50,7 @@ class Ensemble:
         inputs, tidal = Inputs(radials=tuple(paths)), preparation.changed(detide="off")
         case = load_case(inputs, tidal, progress=part_of(progress, 0, 0.2))
         self.notes += case.notes
-        self.skipped += case.material.skipped
+        self.skipped += case.raw_data.skipped
         self.simulated |= case.simulated
         sites, grid = case.problem.radials, case.problem.grid
         if all(site.totals for site in sites):
@@ -103,9 +103,8 @@ class Ensemble:
         m2 = atlas.fields["elevation"][0]
         box = Box.around(wrap_near(grid.lon, grid.lon.item(0)), grid.lat)
         lon = wrap_near(atlas.lon, box.centre[0])
-        near = (lon >= box.west) & (lon <= box.east) & (atlas.lat >= box.south)
         # Some atlases write zero on land.
-        near &= (atlas.lat <= box.north) & (abs(m2) > 0)
+        near = box.contains(lon, atlas.lat) & (abs(m2) > 0)
         weights, inside = _plane_fit(grid, lon[near], atlas.lat[near])
         if not inside.any():
             raise FileError(path, "none of its values lies in the model's sea")

@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
+from blending.compute.progress import Progress, part_of, quiet
 from blending.core.arrays import Complexes
-from blending.core.errors import FileError, SeablendError
 from blending.core.geometry import cartesian_km
-from blending.core.progress import Progress, part_of, quiet
 from blending.core.settings import Settings
+from blending.errors import FileError, SeablendError
 from blending.experiments.tides.own_evidence import Ensemble, cell_reach_km
+from blending.io.files.sources import files_in
 from blending.io.inventory import read_files
-from blending.io.sources import files_in
 from blending.io.tides.bathymetry import read_bathymetry
 from blending.io.tides.constants import (
     FIELDS,
@@ -27,11 +27,11 @@ from blending.io.tides.constants import (
     read_perturbations,
 )
 from blending.io.tides.runs import RunFiles, Variables
-from blending.methods.smoother import constituents
-from blending.methods.smoother.analysis import combination, ensemble_weights
-from blending.methods.smoother.domain import SIDES, Domain
-from blending.methods.smoother.perturbations import perturbations
-from blending.methods.smoother.settings import Prior, Weighting
+from blending.methods.boundary_tide import constituents
+from blending.methods.boundary_tide.analysis import combination, ensemble_weights
+from blending.methods.boundary_tide.domain import SIDES, Domain
+from blending.methods.boundary_tide.perturbations import perturbations
+from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.prepare.pipeline import Preparation
 
 _NUMBER = re.compile("#+")

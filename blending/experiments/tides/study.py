@@ -6,18 +6,18 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from blending.compute.progress import Progress, part_of, quiet
+from blending.compute.storage import Arrays, cached_arrays
 from blending.core.arrays import Complexes, Floats
-from blending.core.operator import interpolation, radial_operator
-from blending.core.progress import Progress, part_of, quiet
-from blending.core.storage import Arrays, cached_arrays
+from blending.core.operator import interpolation, radial_operator, stacked_operator
 from blending.experiments.tides.ensemble import Sampling, run_alone, run_ensemble
 from blending.experiments.tides.misfit import Misfit
 from blending.experiments.tides.twin import Observed, observed, version
-from blending.methods.smoother import constituents
-from blending.methods.smoother.analysis import Evidence, combination, ensemble_weights
-from blending.methods.smoother.domain import Domain
-from blending.methods.smoother.perturbations import perturbations
-from blending.methods.smoother.settings import KINDS, Prior, Weighting
+from blending.methods.boundary_tide import constituents
+from blending.methods.boundary_tide.analysis import Evidence, combination, ensemble_weights
+from blending.methods.boundary_tide.domain import Domain
+from blending.methods.boundary_tide.perturbations import perturbations
+from blending.methods.boundary_tide.settings import KINDS, Prior, Weighting
 from blending.ocean.model.ocean import BlowUp
 from blending.ocean.model.recording import Recording
 from blending.ocean.twins.german_bight import GAUGES, OPEN_SIDES, GermanBight, Setup
@@ -139,7 +139,7 @@ class Study:
 
         bight, known = self.bight, self.observed
         sites = (known.totals, *known.radials)
-        operator = sparse.vstack([radial_operator(bight.grid, site) for site in sites], "csr")
+        operator = stacked_operator(bight.grid, sites)
         changes = [dict(zip(self.corrected, member, strict=True)) for member in members]
         tides, evidence = run_ensemble(
             [bight.model(change) for change in ({}, *changes)],

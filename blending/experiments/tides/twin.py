@@ -1,4 +1,4 @@
-"""What the instruments of the German Bight twin report of its truth."""
+"""The observations of the German Bight twin."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,14 +7,14 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from blending.compute.progress import Progress, part_of
+from blending.compute.storage import Arrays, cached_arrays, code_version
 from blending.core.arrays import Complexes, Floats, Indices, Mask
 from blending.core.currents import Currents
 from blending.core.geometry import cartesian_km
 from blending.core.grid import Grid
 from blending.core.operator import interpolation, reaches
-from blending.core.progress import Progress, part_of
 from blending.core.radials import Radials
-from blending.core.storage import Arrays, cached_arrays, code_version
 from blending.experiments.tides.ensemble import Altimetry, Sampling, run_alone
 from blending.experiments.tides.radar import totals_of
 from blending.ocean.radar import observe
@@ -24,7 +24,7 @@ from blending.prepare.pipeline import Preparation, prepare_site
 # The spacing of EOT08a. Altimeters fail near land, and their errors are partly smooth.
 _ALTIMETRY_DEGREES, _ALTIMETRY_OFFSHORE_KM = 0.125, 10.0
 _ALTIMETRY_NOISE, _ALTIMETRY_BIAS = 0.01, 0.015
-_SOURCES = ("core", "io/coast.py", "prepare", "ocean", "methods/smoother", "experiments/tides")
+_SOURCES = ("core", "io/coast.py", "prepare", "ocean", "methods/boundary_tide", "experiments/tides")
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from blending.core.arrays import Indices, Times
-from blending.core.errors import FileError
 from blending.core.times import span
+from blending.errors import FileError
+from blending.io.files.units import length_factor
 from blending.io.model.limits import check_points
-from blending.io.units import length_factor
 
 Period = tuple[np.datetime64, np.datetime64]
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Times
-from blending.core.errors import FileError
 from blending.core.geometry import Box
-from blending.core.spill import blocks, roomy
+from blending.errors import FileError
+from blending.io.files.netcdf import UNDECLARED_FILL
 from blending.io.model import layouts
 from blending.io.model.axes import Period, read_times, steps_within, surface_level
 from blending.io.model.layouts import Curved, Layout, Window
 from blending.io.model.limits import check_points, check_values
 from blending.io.model.positions import Dims, Locator
 from blending.io.model.variables import Choice, metres_per_second
-from blending.io.netcdf import UNDECLARED_FILL
 
 # A compressed file is unpacked in chunks that may span many times, so few reads are quicker.
 _BLOCKS_AT_ONCE = 5
@@ -69,7 +69,7 @@ def read_component(
 
     levels = [dim for dim in field.dims if dim != time_dim and dim not in window]
     top = field.variable.isel({d: surface_level(name, dataset, field, d, notes) for d in levels})
-    values = roomy((steps.size, *map(len, window.values())), np.float32)
+    values = large_empty((steps.size, *map(len, window.values())), np.float32)
     sea = layouts.sea_mask(dataset, window)
     # Bounds what is read at once, since the points of a mesh lie scattered in the file.
     spanned = math.prod(int(np.ptp(index)) + 1 for index in window.values())

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
+from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Mask
 from blending.core.currents import Currents
-from blending.core.errors import FileError
 from blending.core.geometry import Box
 from blending.core.grid import Grid
-from blending.core.spill import blocks, roomy
+from blending.errors import FileError
 from blending.io.model.component import FAINT_M_S
 from blending.io.model.layouts import Curved, Layout, Regular, inside, misses
 from blending.io.model.regrid import own_points, regridder
@@ -59,7 +59,7 @@ def join(
     notes += [f"{count} {what}." for what, count in left_out.items() if count]
 
     grid, matrix = _on_grid(name, layout, sea, area)
-    state = roomy((steps.size, 2 * grid.size), parts[0].values.dtype)
+    state = large_empty((steps.size, 2 * grid.size), parts[0].values.dtype)
     peak, sums = 0.0, np.zeros((2, sea.sum()))
     for rows, fields in _in_blocks(parts):
         used = place[rows] >= 0

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from blending.core.arrays import Floats, Indices, Mask
-from blending.core.errors import FileError
 from blending.core.geometry import Box, wrap_near
+from blending.errors import FileError
 from blending.io.model.limits import check_points
 from blending.io.model.positions import Locator, Positions
 
@@ -55,10 +55,7 @@ Layout = Regular | Curved | Mesh
 
 
 def inside(lon: Floats, lat: Floats, area: Box | None) -> Mask:
-    if area is None:
-        return np.isfinite(lon + lat)
-    lon = wrap_near(lon, area.centre[0])
-    return (lon >= area.west) & (lon <= area.east) & (lat >= area.south) & (lat <= area.north)
+    return area.contains(lon, lat) if area else np.isfinite(lon + lat)
 
 
 def continuous(lon: Floats, area: Box | None) -> Floats:

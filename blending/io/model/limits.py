@@ -1,6 +1,6 @@
 """How much of a model is read before it is refused."""
 
-from blending.core.errors import FileError
+from blending.errors import FileError
 
 MAX_POINTS = 50_000_000
 # Reading takes 16 bytes of temporary files for each.

@@ -10,9 +10,9 @@ import pyproj
 import xarray as xr
 
 from blending.core.arrays import Floats
-from blending.core.errors import FileError
+from blending.errors import FileError
+from blending.io.files.units import length_factor
 from blending.io.model.limits import check_points
-from blending.io.units import length_factor
 
 Dims = tuple[Hashable, ...]
 

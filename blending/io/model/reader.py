@@ -8,10 +8,11 @@ from typing import TypeVar, cast
 import numpy as np
 import xarray as xr
 
+from blending.compute.disk_arrays import Spool
 from blending.core.currents import Currents
-from blending.core.errors import FileError
 from blending.core.geometry import Box
-from blending.core.spill import Spool
+from blending.errors import FileError
+from blending.io.files.netcdf import is_simulated
 from blending.io.model.axes import Period
 from blending.io.model.component import Component, cell_centres, read_component
 from blending.io.model.join import join
@@ -19,7 +20,6 @@ from blending.io.model.layouts import Curved, Layout
 from blending.io.model.positions import Locator
 from blending.io.model.surface import Surface, combine, fits, same_points
 from blending.io.model.variables import DIRECTIONS, HOW_TO_NAME, find_currents, no_currents
-from blending.io.netcdf import is_simulated
 
 Read = TypeVar("Read", Component, Surface)
 Same = TypeVar("Same", bound=Layout)

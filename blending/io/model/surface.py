@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Times
-from blending.core.errors import FileError
-from blending.core.spill import blocks, roomy
+from blending.errors import FileError
 from blending.io.model import curved
 from blending.io.model.component import Component
 from blending.io.model.layouts import Curved, Layout, Mesh, Regular
@@ -58,7 +58,7 @@ def combine(u: Component, v: Component, centres: Curved | None, notes: list[str]
         some_u, some_v = (replace(c, values=c.values[i[rows]]) for c, i in ((u, in_u), (v, in_v)))
         layout, *both = _together(some_u, some_v, centres, notes)
         if rows.start == 0:
-            values = roomy((len(times), 2, both[0][0].size), np.result_type(*both))
+            values = large_empty((len(times), 2, both[0][0].size), np.result_type(*both))
         values[rows] = np.stack(both, axis=1).reshape(-1, *values.shape[1:])
     return Surface(tuple(dict.fromkeys([u.source, v.source])), layout, times, values)
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from blending.core.errors import FileError
-from blending.io.units import speed_factor
+from blending.errors import FileError
+from blending.io.files.units import speed_factor
 
 HOW_TO_NAME = "name them with `--set model_variables=U,V`"
 DIRECTIONS = {"u": "eastward", "v": "northward"}

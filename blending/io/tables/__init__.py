@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from blending.core.errors import FileError
 from blending.core.series import Station, Wind
-from blending.io.radial_map import RadialMap
+from blending.errors import FileError
+from blending.io.radar.radial_map import RadialMap
 from blending.io.tables.dates import timed
 from blending.io.tables.layout import find_sheet
 from blending.io.tables.noos import is_noos, noos_sheets

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from blending.core.errors import FileError
+from blending.errors import FileError
 from blending.io.tables.sheet import left_out
 
 _GAPS, _SPACES = BLANKS = ("  ", " ")

@@ -1,4 +1,4 @@
-"""What a column's header means: its role, and its unit."""
+"""The role and the unit of a column, from its header."""
 
 import re
 import unicodedata

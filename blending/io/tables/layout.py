@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from blending.core.errors import FileError
+from blending.errors import FileError
 from blending.io.tables.cells import (
     BLANKS,
     SEPARATORS,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blending.core.errors import FileError
+from blending.errors import FileError
 from blending.io.tables.headers import LENGTHS, bare, stated_factors, words
 from blending.io.tables.sheet import Column, Sheet
 

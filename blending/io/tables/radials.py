@@ -6,8 +6,8 @@ import numpy as np
 
 from blending.core.arrays import Floats, Indices, Mask, Times
 from blending.core.geometry import cartesian_km, look_from, wrap_near
-from blending.io.radar_checks import QARTOD_FAIL, rejected_by_vector_flag
-from blending.io.radial_map import RadialMap
+from blending.io.radar.checks import QARTOD_FAIL, rejected_by_vector_flag
+from blending.io.radar.radial_map import RadialMap
 from blending.io.tables.headers import bare
 from blending.io.tables.numbers import (
     CURRENT,

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from blending.core.arrays import Indices, Mask
-from blending.core.errors import FileError
+from blending.errors import FileError
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from blending.core.arrays import Floats
-from blending.core.errors import FileError
+from blending.errors import FileError
+from blending.io.files.sources import PathLike
 from blending.io.model.layouts import sea_mask, window_of
 from blending.io.model.positions import Locator
-from blending.io.sources import PathLike
 from blending.io.tides.fields import find, in_si, one_dataset, only_on, positions
 
 _NAMES = ("h", "depth", "deptho", "bathymetry", "bathy_metry", "bathy")

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from blending.core.arrays import Complexes, Floats, Mask
-from blending.core.errors import FileError
+from blending.errors import FileError
+from blending.io.files.sources import PathLike
 from blending.io.model.limits import check_values
 from blending.io.model.positions import Dims, Locator
-from blending.io.sources import PathLike
 from blending.io.tides.bathymetry import Bathymetry, bathymetry_in
 from blending.io.tides.fields import in_si, one_dataset, only_on, positions
 

@@ -1,4 +1,4 @@
-"""What the readers of bathymetry, tides and sea level share."""
+"""Helpers of the readers of bathymetry, tides and sea level."""
 
 import re
 from collections.abc import Iterator
@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from blending.core.arrays import Floats
-from blending.core.errors import FileError
-from blending.io import netcdf
+from blending.errors import FileError
+from blending.io.files import netcdf
+from blending.io.files.sources import PathLike, sources
+from blending.io.files.units import length_factor, speed_factor
 from blending.io.model.limits import check_points
 from blending.io.model.positions import Dims, Locator
-from blending.io.sources import PathLike, sources
-from blending.io.units import length_factor, speed_factor
 
 
 @contextmanager

@@ -8,15 +8,15 @@ from scipy import sparse
 
 from blending.core.arrays import Floats, Times
 from blending.core.currents import Currents
-from blending.core.errors import FileError
 from blending.core.geometry import Box
 from blending.core.times import HOUR, typical_step
-from blending.io import netcdf
+from blending.errors import FileError
+from blending.io.files import netcdf
+from blending.io.files.sources import Source, sources
 from blending.io.model import ModelReader
 from blending.io.model.axes import read_times
 from blending.io.model.positions import Locator
 from blending.io.model.variables import HOW_TO_NAME, find_currents
-from blending.io.sources import Source, sources
 from blending.io.tides.fields import find, in_si, only_on
 
 _LEVEL_NAMES = ("zeta", "zos", "ssh", "sossheig", "elev", "elevation", "surf_el")

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from blending.compute.cache import cached
+from blending.compute.disk_arrays import blocks
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
-from blending.core.errors import SeablendError
 from blending.core.grid import Grid
-from blending.core.memo import shared
 from blending.core.problem import Problem
-from blending.core.spill import blocks
-from blending.methods.background import BACKGROUND_FLOWS, smooth_flows
+from blending.errors import SeablendError
+from blending.methods.first_guess import MEAN_FLOW_COUNT, smooth_flows
 
 SMOOTH_MEMBERS = 600
 MAX_SMOOTH_MEMBERS = 5000
@@ -50,7 +50,7 @@ def member_states(
 ) -> tuple[Floats, Indices]:
     """States, and which of them are members."""
     if model is None:
-        return smooth_flows(grid, length_km, max(count, BACKGROUND_FLOWS), seed), np.arange(count)
+        return smooth_flows(grid, length_km, max(count, MEAN_FLOW_COUNT), seed), np.arange(count)
     return model.state, member_times(model, count, seed)
 
 
@@ -59,7 +59,7 @@ def member_times(model: Currents, count: int, seed: int) -> Indices:
     return np.sort(np.random.default_rng(seed).permutation(len(model.times))[:count])
 
 
-@shared(1)
+@cached(1)
 def anomalies_of(
     grid: Grid, model: Currents | None, count: int, seed: int, length_km: float
 ) -> Floats:

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import plane_km
-from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 from blending.prepare.outliers import MAD_TO_STANDARD_DEVIATION
 
@@ -39,7 +38,7 @@ class Superobservations:
     @classmethod
     def of(cls, problem: Problem, hours: Indices, guess: Floats) -> "Superobservations":
         """From the first guess on (hour, state)."""
-        sites, H = problem.radials, stacked_operator(problem)
+        sites, H = problem.radials, problem.operator
         observed, error = (
             np.hstack([getattr(radials, name)[hours] for radials in sites], dtype=float)
             for name in ("velocity", "error")

@@ -6,10 +6,9 @@ from contextlib import suppress
 import numpy as np
 import param
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
-from blending.core.memo import shared
-from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 from blending.core.settings import PerSite, Quantity
 from blending.methods.base import Method
@@ -88,21 +87,24 @@ class Etkf(Method):
     )
 
     def analyse(self, problem: Problem, hours: Indices, *, spread: bool = False) -> Currents:
-        state = self.background(problem, hours)
+        state = self.first_guess_at(problem, hours)
         if not problem.radials:
             return Currents(problem.grid, problem.times[hours], state)
         innovations, D = self._innovations(problem, hours, state)
-        recipe, factors = self._recipe(problem), self._hourly_factors(problem, innovations)
+        settings, factors = (
+            self._covariance_settings(problem),
+            self._hourly_factors(problem, innovations),
+        )
         # Multiplying P by a factor gives the gain that dividing R does.
         R = (D + self._rep_variance(problem)) / factors
         if self._local_radius(problem):
-            patches = prior.local_covariance(problem, recipe)
+            patches = prior.local_covariance(problem, settings)
             increments, deviations = patches.update(innovations, R, spread=spread)
         else:
-            P, H = prior.covariance(problem, recipe), stacked_operator(problem)
+            P, H = prior.covariance(problem, settings), problem.operator
             increments, deviations = update_each(P, H, innovations, R, spread=spread)
         if deviations is not None and self._calibrates(problem):
-            lacking = prior.unchecked_variance(problem, recipe) + _unresolved(problem, recipe)
+            lacking = prior.unchecked_variance(problem, settings) + _unresolved(problem, settings)
             deviations = np.sqrt(factors * deviations**2 + lacking)
         return Currents(problem.grid, problem.times[hours], state + increments, deviations)
 
@@ -136,12 +138,12 @@ class Etkf(Method):
         if not self._calibrates(problem):
             return ["The ETKF is not calibrated, so its spread may be several times too small."]
         if problem.model is None:
-            size = prior.amplitude(problem, self._recipe(problem))
+            size = prior.amplitude(problem, self._covariance_settings(problem))
             return [
                 f"The ETKF's smooth flows are scaled to the radials, at {size:.2g} m/s, and its "
                 "spread includes the error of the mean flow."
             ]
-        return [prior.calibration(problem, self._recipe(problem)).description]
+        return [prior.calibration(problem, self._covariance_settings(problem)).description]
 
     def _local_radius(self, problem: Problem) -> float | None:
         """In km, where the domain is too large for one analysis."""
@@ -153,29 +155,34 @@ class Etkf(Method):
     def _shifted(
         self, problem: Problem, hours: Indices, added: Floats | float, shifts: Sequence[float]
     ) -> Iterator[Floats]:
-        background = self.background(problem, hours)
-        innovations, D = self._innovations(problem, hours, background)
+        guess = self.first_guess_at(problem, hours)
+        innovations, D = self._innovations(problem, hours, guess)
         active = np.isfinite(innovations).any(axis=1)
         factors = self._hourly_factors(problem, innovations)[active]
-        P, H = prior.covariance(problem, self._recipe(problem)), stacked_operator(problem)
+        P, H = (
+            prior.covariance(problem, self._covariance_settings(problem)),
+            problem.operator,
+        )
         for increments in shifted_increments(
             P, H, innovations[active], (D + added)[active] / factors, np.outer(shifts, 1 / factors)
         ):
-            state = background.copy()
+            state = guess.copy()
             state[active] += increments
             yield state
 
     def _calibrates(self, problem: Problem) -> bool:
         return self.calibrate and any(radials.count for radials in problem.radials)
 
-    def _recipe(self, problem: Problem) -> prior.Recipe:
+    def _covariance_settings(self, problem: Problem) -> prior.CovarianceSettings:
         radius = self._local_radius(problem) or self.localisation
         length, calibrated = self.length_km(problem), self._calibrates(problem)
-        return prior.Recipe(self.members, self.seed, length, self.inflation, radius, calibrated)
+        return prior.CovarianceSettings(
+            self.members, self.seed, length, self.inflation, radius, calibrated
+        )
 
     def _hourly_factors(self, problem: Problem, innovations: Floats) -> Floats:
         """On (hour, 1)."""
-        calibration = prior.calibration(problem, self._recipe(problem))
+        calibration = prior.calibration(problem, self._covariance_settings(problem))
         return calibration.hourly_factors(innovations)[:, None]
 
     def _innovations(
@@ -184,7 +191,7 @@ class Etkf(Method):
         """y - Hx and the instrument's variance D, on (hour, cell of any site)."""
         observed = np.hstack([radials.velocity[hours] for radials in problem.radials])
         error = np.hstack([radials.error[hours] for radials in problem.radials]).astype(float)
-        modelled = (stacked_operator(problem) @ state.T).T
+        modelled = (problem.operator @ state.T).T
         return observed - modelled, self.error_factor * error**2
 
     def _rep_variance(self, problem: Problem) -> Floats:
@@ -193,14 +200,14 @@ class Etkf(Method):
         )
 
 
-@shared(16)
-def _unresolved(problem: Problem, recipe: prior.Recipe) -> Floats:
+@cached(16)
+def _unresolved(problem: Problem, settings: prior.CovarianceSettings) -> Floats:
     """On the state. It is found at the default errors, so their slider need not wait for it."""
     method = Etkf(
-        members=recipe.members,
-        seed=recipe.seed,
-        length_scale=float(np.clip(recipe.length_km, *Etkf.param.length_scale.bounds)),
-        localisation=recipe.localisation_km,
+        members=settings.members,
+        seed=settings.seed,
+        length_scale=float(np.clip(settings.length_km, *Etkf.param.length_scale.bounds)),
+        localisation=settings.localisation_km,
     )
     hours = sampled_hours(problem)
     return np.tile(

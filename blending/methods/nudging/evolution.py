@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from blending.compute.cache import cached
+from blending.compute.disk_arrays import large_empty
 from blending.core.arrays import Floats, Indices
-from blending.core.memo import shared
-from blending.core.spill import roomy
 from blending.core.times import HOUR, hours_since
 from blending.methods.nudging.physics import Physics
 from blending.methods.nudging.pull import FORGOTTEN, Pull
@@ -49,7 +49,7 @@ def _stepped(
     began = pull.sites[0].times[0]
     for edges, reached in _batches(_knots(pull), first, last, max(4, _BATCH // len(stack))):
         middles = began + (edges[:-1] + edges[1:]) / 2 * HOUR
-        flows, pulls = pull.background.at(middles), pull.during(edges)
+        flows, pulls = pull.guess.at(middles), pull.during(edges)
         stops = [step + 1 for step, at in enumerate(reached[:-1]) if at >= 0]
         for start, stop in zip([0, *stops], [*stops, len(reached)], strict=True):
             seconds = 3600 * (edges[start + 1] - edges[start])
@@ -68,10 +68,10 @@ class _Checkpoints:
 
 
 # A sweep of six sites keeps one for each site and value.
-@shared(96)
+@cached(96)
 def _checkpoints(physics: Physics, pull: Pull, rates: tuple[float, ...]) -> _Checkpoints:
     count = -(-len(pull.sites[0].times) // _CHECKPOINT_STEPS)
-    stacks = roomy((count, physics.grid.size, len(rates)), complex)
+    stacks = large_empty((count, physics.grid.size, len(rates)), complex)
     stacks[0] = 0
     return _Checkpoints(stacks)
 

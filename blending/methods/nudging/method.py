@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import param
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
-from blending.core.errors import SeablendError
-from blending.core.memo import shared
 from blending.core.problem import Problem
 from blending.core.settings import Quantity
-from blending.methods.background import fitted_background
+from blending.errors import SeablendError
 from blending.methods.base import automatic_length_km
+from blending.methods.first_guess import fitted_mean_flow
 from blending.methods.forecasting import Forecasting
 from blending.methods.nudging.evolution import corrections, memory_hours
 from blending.methods.nudging.physics import Physics
@@ -76,12 +76,12 @@ class Nudging(Forecasting):
         True, label="Coriolis rotation", doc="Turn the correction at the inertial frequency."
     )
     advection = param.Boolean(
-        True, label="Advection", doc="Carry the correction along with the background flow."
+        True, label="Advection", doc="Carry the correction along with the first guess’s flow."
     )
 
     def analyse(self, problem: Problem, hours: Indices, *, spread: bool = False) -> Currents:
         if self.nudging_time is None:
-            state = self.background(problem, hours)
+            state = self.first_guess_at(problem, hours)
         else:
             (state,) = self.analyse_each(problem, hours, [self.nudging_time])
         return Currents(problem.grid, problem.times[hours], state)
@@ -89,9 +89,9 @@ class Nudging(Forecasting):
     def analyse_each(
         self, problem: Problem, hours: Indices, values: Sequence[float]
     ) -> Iterator[Floats]:
-        background = self.background(problem, hours)
+        guess = self.first_guess_at(problem, hours)
         if not problem.radials or not len(hours):
-            yield from (background.copy() for _ in values)
+            yield from (guess.copy() for _ in values)
             return
         known = self.known(problem)
         pull = Pull(
@@ -101,11 +101,11 @@ class Nudging(Forecasting):
             self.damping_time,
         )
         rates = 1 / (3600 * np.array(values, dtype=float))
-        together = max(1, _NUMBERS_AT_ONCE // background.size)
+        together = max(1, _NUMBERS_AT_ONCE // guess.size)
         for first in range(0, len(rates), together):
             some = rates[first : first + together]
             for correction in corrections(self._physics(problem), pull, some, hours):
-                yield background + correction
+                yield guess + correction
 
     def idle(self, problem: Problem) -> set[str]:
         return super().idle(problem) | ({"seed"} if problem.model else set())
@@ -136,8 +136,8 @@ def smallest_radius_km(problem: Problem) -> float:
     return float(f"{max(problem.grid.spacing_km) / 4:.2g}")
 
 
-@shared(16)
+@cached(16)
 def _mean_flow(problem: Problem, length_km: float, seed: int) -> Currents:
-    """The fitted background in the place of a model: one state, which holds at all times."""
-    mean = fitted_background(problem, length_km, seed)[0]
+    """The fitted mean flow in the place of a model: one state, which holds at all times."""
+    mean = fitted_mean_flow(problem, length_km, seed)[0]
     return Currents(problem.grid, problem.times[:1], mean[None].astype(float))

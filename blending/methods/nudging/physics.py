@@ -1,13 +1,13 @@
-"""What the sea does to a correction: it carries, spreads, turns and forgets it."""
+"""Advection, diffusion, inertial turning and decay of the correction."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import KM_PER_DEGREE, coriolis
 from blending.core.grid import Grid
-from blending.core.memo import shared
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Mesh:
     coupling: Floats
 
 
-@shared(8)
+@cached(8)
 def mesh_of(grid: Grid) -> Mesh:
     number = np.full(grid.sea.shape, -1)
     number[grid.sea] = np.arange(grid.size)

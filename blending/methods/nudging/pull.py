@@ -1,15 +1,14 @@
-"""How hard, and toward what, the radials pull at each point and time.
+"""The rate and target of the relaxation toward the radials, at each point and time.
 
 A radial with direction n, misfit d and weight w adds w n nᵀ to a tensor A and w n d to a vector
 g. The correction c is then pulled by (g - A c) / t_a.
 """
 
-import threading
 from dataclasses import dataclass, field
 
 import numpy as np
-from cachetools import LRUCache, cached
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
 from blending.core.geometry import cartesian_km
@@ -28,7 +27,7 @@ class Pull:
     """The sites share one time axis, and times are in hours from its start."""
 
     sites: tuple[Radials, ...]
-    background: Currents
+    guess: Currents
     radius_km: float
     damping_hours: float
     # The blocks in use are held here too, as those of a large grid overflow the shared cache.
@@ -45,7 +44,7 @@ class Pull:
         observed = hours_since(times, times[0])
         first, last = np.searchsorted(observed, [edges[0] - self.reach, edges[-1] + self.reach])
         weights = _mean_weights(edges, observed[first:last], self.damping_hours)
-        total = np.zeros((len(edges) - 1, 5, self.background.grid.size), np.float32)
+        total = np.zeros((len(edges) - 1, 5, self.guess.grid.size), np.float32)
         for radials in self.sites if last > first else ():
             maps = self._maps(radials, first, last)
             total += _capped((weights @ maps.reshape(len(maps), -1)).reshape(total.shape))
@@ -56,7 +55,7 @@ class Pull:
         blocks = self._held[radials.site] = {
             start: held[start]
             if start in held
-            else _block(radials, self.background, self.radius_km, start)
+            else _block(radials, self.guess, self.radius_km, start)
             for start in range(first - first % _MAPS_PER_BLOCK, last, _MAPS_PER_BLOCK)
         }
         return np.concatenate(
@@ -71,13 +70,13 @@ def _mean_weights(edges: Floats, observed: Floats, damping: float) -> Floats:
     return (np.diff(integral, axis=0) * damping / np.diff(edges)[:, None]).astype(np.float32)
 
 
-@cached(LRUCache(_CACHE_BYTES, lambda block: block.nbytes), condition=threading.Condition())
-def _block(radials: Radials, background: Currents, radius_km: float, start: int) -> Floats:
+@cached(_CACHE_BYTES, lambda block: block.nbytes)
+def _block(radials: Radials, guess: Currents, radius_km: float, start: int) -> Floats:
     """The pull of some of a site's maps, each at its own time, on (time, 5, point)."""
     from blending.methods.nudging.kernels import gaussian_sums
 
-    grid, rows = background.grid, slice(start, start + _MAPS_PER_BLOCK)
-    misfit = radials.velocity[rows] - as_seen_by(radials, grid, background.at(radials.times[rows]))
+    grid, rows = guess.grid, slice(start, start + _MAPS_PER_BLOCK)
+    misfit = radials.velocity[rows] - as_seen_by(radials, grid, guess.at(radials.times[rows]))
     present, misfit = np.isfinite(misfit), np.nan_to_num(misfit)
     x, y = np.sin(np.radians(radials.heading)), np.cos(np.radians(radials.heading))
     terms = np.stack([present * x * x, present * x * y, present * y * y, misfit * x, misfit * y], 1)

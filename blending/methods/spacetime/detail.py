@@ -1,4 +1,4 @@
-"""What neighbouring radials agree on, and the smoother has left out.
+"""Small-scale currents from the residuals that neighbouring radials share.
 
 It may be a current too small for the modes or an error of the radar, so it is added only as far
 as the radials reach, and only as much of it as helps to foretell radials that are withheld.

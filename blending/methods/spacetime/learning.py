@@ -1,4 +1,4 @@
-"""All that is learnt from a record, once: variances, noise, the mean flow and the biases."""
+"""Estimates of the variances, the noise, the mean flow and the biases, once for a record."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from blending.compute.cache import cached
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
 from blending.core.grid import Grid
-from blending.core.memo import shared
-from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
 from blending.methods.spacetime import detail
 from blending.methods.spacetime.modes import Modes
@@ -18,8 +18,8 @@ from blending.methods.spacetime.noise import SMALLEST_VARIANCE, Noise, pooled
 from blending.methods.spacetime.passes import Pass
 from blending.methods.spacetime.patterns import Patterns
 from blending.methods.spacetime.record import Record, Stretch
-from blending.methods.spacetime.rhythms import Rhythm, first_rhythms
 from blending.methods.spacetime.steady import Steady, SteadyPrior
+from blending.methods.spacetime.timescales import Timescale, first_timescales
 
 # Further rounds raise the likelihood, but no longer the skill on withheld data.
 _ROUNDS = 2
@@ -41,10 +41,10 @@ class Detail:
 @dataclass(frozen=True, eq=False)
 class Learnt:
     record: Record
-    rhythms: Sequence[Rhythm]
+    timescales: Sequence[Timescale]
     steady: Steady
     noise: Noise
-    lessons: Sequence[tuple[Stretch, Floats]]
+    fitted: Sequence[tuple[Stretch, Floats]]
     """The stretches that were learnt from, and their variations of the current."""
     seed: int
 
@@ -52,15 +52,15 @@ class Learnt:
     def lasting_variance(self) -> Floats:
         """The part of the current's error variance that no radials at any step could lower."""
         rng = np.random.default_rng([self.seed, 1])
-        unexplained = (rhythm.unexplained(rng) for rhythm in self.rhythms)
+        unexplained = (timescale.unexplained(rng) for timescale in self.timescales)
         return sum(unexplained, start=self.steady.variance(rng))
 
     @cached_property
     def detail(self) -> Detail:
         record = self.record
-        varying = sum((one.measured * record.seen(x)).sum(axis=0) for one, x in self.lessons)
+        varying = sum((one.measured * record.seen(x)).sum(axis=0) for one, x in self.fitted)
         means = (record.total - varying) / record.count.clip(1) - record.H @ self.steady.flow
-        stretch, currents = self.lessons[0]
+        stretch, currents = self.fitted[0]
         precision = stretch.measured / self.noise.variance(stretch)
         noise = float(1 / precision[stretch.measured].mean())
         own = self.noise.by_cell / np.average(self.noise.by_cell, weights=record.count)
@@ -73,7 +73,7 @@ class Learnt:
         return Detail(lasting, misfit.astype(np.float32), variance)
 
 
-@shared(6)
+@cached(6)
 def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
     """From the first `steps` of the problem, if they hold any radial."""
     record, rng = Record(problem, steps), np.random.default_rng(seed)
@@ -89,18 +89,20 @@ def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
     presence = np.where(record.by_site(record.count)[record.site] > 0, record.count / steps, 0.5)
     patterns = _patterns(problem.grid, problem.model)
     modes = Modes(record, patterns, presence * variance / noise.by_cell, rng)
-    rhythms = first_rhythms(modes, variance, problem.grid.box.centre[1])
+    timescales = first_timescales(modes, variance, problem.grid.box.centre[1])
     size = max(np.average(record.means**2, weights=record.count), 0.1 * variance, SMALLEST_VARIANCE)
     prior = SteadyPrior(
-        Rhythm(modes, modes.count, (np.inf,), None, np.full(len(modes.shapes), size)),
+        Timescale(modes, modes.count, (np.inf,), None, np.full(len(modes.shapes), size)),
         np.full(len(problem.radials), _FIRST_BIAS_SHARE),
     )
     steady, prior = prior.fitted(record, record.means, record.count / by_cell, noise.by_cell)
 
     for rounds_left in reversed(range(_ROUNDS)):
-        passes = _passes(stretches, rhythms, steady, noise)
+        passes = _passes(stretches, timescales, steady, noise)
         evidence = zip(*(one.evidence(rng) for one in passes), strict=True)
-        rhythms = [r.learnt(*np.sum(e, axis=0)) for r, e in zip(rhythms, evidence, strict=True)]
+        timescales = [
+            r.learnt(*np.sum(e, axis=0)) for r, e in zip(timescales, evidence, strict=True)
+        ]
         left = [s.departures - one.radials() for s, one in zip(stretches, passes, strict=True)]
         means, precision = _cell_means(record, by_cell, stretches, passes, left)
         noise = noise.learnt(stretches, [x - steady.radials for x in left])
@@ -108,28 +110,32 @@ def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
         if rounds_left:
             # Their gains are the largest thing here, and must go before the next are made.
             passes.clear()
-    lessons = [(s, one.currents(past_only=False)) for s, one in zip(stretches, passes, strict=True)]
-    return Learnt(record, rhythms, steady, noise, lessons, seed)
+    fitted = [(s, one.currents(past_only=False)) for s, one in zip(stretches, passes, strict=True)]
+    return Learnt(record, timescales, steady, noise, fitted, seed)
 
 
-@shared(6)
+@cached(6)
 def with_errors_times(learnt: Learnt, factor: float) -> Learnt:
     """With the radars' shared errors scaled. All windows share what is worked out from that."""
     if factor == 1:
         return learnt
-    return replace(learnt, rhythms=[one.with_errors_times(factor) for one in learnt.rhythms])
+    return replace(learnt, timescales=[one.with_errors_times(factor) for one in learnt.timescales])
 
 
-@shared(2)
+@cached(2)
 def _patterns(grid: Grid, model: Currents | None) -> Patterns:
     return Patterns(grid, model)
 
 
 def _passes(
-    stretches: Sequence[Stretch], rhythms: Sequence[Rhythm], steady: Steady, noise: Noise
+    stretches: Sequence[Stretch], timescales: Sequence[Timescale], steady: Steady, noise: Noise
 ) -> list[Pass]:
     return list(
-        in_parallel(lambda one: Pass(one, rhythms, steady.radials, noise.variance(one)), stretches)
+        map_jobs(
+            lambda one: Pass(one, timescales, steady.radials, noise.variance(one)),
+            stretches,
+            local=True,
+        )
     )
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import param
 
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Indices
 from blending.core.currents import Currents
-from blending.core.parallel import in_parallel
 from blending.core.problem import Problem
 from blending.core.settings import Choice, Quantity
 from blending.core.times import HOUR, typical_step
@@ -41,7 +41,7 @@ class Spacetime(Forecasting):
     def analyse(self, problem: Problem, hours: Indices, *, spread: bool = False) -> Currents:
         grid, times = problem.grid, problem.times[hours]
         if not problem.radials:
-            return Currents(grid, times, self.background(problem, hours))
+            return Currents(grid, times, self.first_guess_at(problem, hours))
         state = np.empty((len(hours), 2 * grid.size), np.float32)
         deviation = np.empty_like(state) if spread else None
 
@@ -53,7 +53,7 @@ class Spacetime(Forecasting):
             for window in windows(known, past_only=self.past_only)
             if (rows := (window.start <= hours) & (hours < window.stop)).any()
         }
-        results = in_parallel(lambda window: analysed(known, window, options, spread), inside)
+        results = map_jobs(lambda one: analysed(known, one, options, spread), inside, local=True)
         for (window, rows), (its_state, its_deviation) in zip(inside.items(), results, strict=True):
             state[rows] = its_state[hours[rows] - window.start]
             if deviation is not None and its_deviation is not None:

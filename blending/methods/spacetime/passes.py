@@ -9,8 +9,8 @@ from blending.core.arrays import Floats
 from blending.methods.spacetime import kalman
 from blending.methods.spacetime.noise import innovation_weights
 from blending.methods.spacetime.record import Stretch
-from blending.methods.spacetime.rhythms import Rhythm
 from blending.methods.spacetime.system import System
+from blending.methods.spacetime.timescales import Timescale
 
 _PROBES, _DRAWS = 8, 32
 _STEPS_AT_ONCE = 8
@@ -20,11 +20,11 @@ class Pass:
     """`steady` is what each cell always measures, and `noise` the variance of each radial."""
 
     def __init__(
-        self, stretch: Stretch, rhythms: Sequence[Rhythm], steady: Floats, noise: Floats
+        self, stretch: Stretch, timescales: Sequence[Timescale], steady: Floats, noise: Floats
     ) -> None:
-        self._rhythms = rhythms
-        self._system = System([rhythm.component for rhythm in rhythms], stretch.hours)
-        self._seen = np.ascontiguousarray(rhythms[0].modes.seen[:, : self._system.modes])
+        self._timescales = timescales
+        self._system = System([timescale.component for timescale in timescales], stretch.hours)
+        self._seen = np.ascontiguousarray(timescales[0].modes.seen[:, : self._system.modes])
         self.precision = np.zeros_like(noise)
         """Of each radial, after outliers have lost their weight."""
 
@@ -60,7 +60,7 @@ class Pass:
         )
 
     def evidence(self, rng: np.random.Generator) -> list[Floats]:
-        """For each rhythm, the two sums that `Rhythm.learnt` takes."""
+        """For each timescale, the two sums that `Timescale.learnt` takes."""
         probes = rng.standard_normal((*self._news.shape[:2], _PROBES), np.float32)
         r = kalman.adjoints(self._system, self._gains, np.dstack([self._news, probes]))
         return [
@@ -76,7 +76,7 @@ class Pass:
         return kalman.estimates(self._system, self._gains, news, past_only=past_only)
 
     def _to_grid(self) -> Floats:
-        return np.hstack([rhythm.to_grid for rhythm in self._rhythms])
+        return np.hstack([timescale.to_grid for timescale in self._timescales])
 
 
 def _squared(r: Floats) -> Floats:

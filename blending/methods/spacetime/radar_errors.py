@@ -1,4 +1,4 @@
-"""What radials share that is no current of the grid's, and which averaging does not remove."""
+"""Covariances of the errors that radials share, and that averaging does not remove."""
 
 import numpy as np
 from scipy import sparse

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from blending.core.arrays import Floats, Mask
-from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
 from blending.core.times import hours_since
 
@@ -34,7 +33,7 @@ class Record:
 
     def __init__(self, problem: Problem, known: int) -> None:
         self.problem, self.known, sites = problem, known, problem.radials
-        self.H = stacked_operator(problem).astype(np.float32)
+        self.H = problem.operator.astype(np.float32)
         self.site = np.repeat(np.arange(len(sites)), [site.lon.size for site in sites])
         """The number of each cell's site."""
         self.trust, self._usual = 1.0, np.zeros(2 * problem.grid.size, np.float32)
@@ -49,7 +48,7 @@ class Record:
         """For each cell, the sums of its departures to the powers 0, 1 and 2."""
         self.means = self.total / self.count.clip(1)
 
-    def first_guess(self, steps: slice) -> Floats:
+    def first_guess_at(self, steps: slice) -> Floats:
         times, model = self.problem.times[steps], self.problem.model
         if model is None:
             return np.tile(self._usual, (len(times), 1))
@@ -59,7 +58,7 @@ class Record:
         problem = self.problem
         departures = np.hstack([r.velocity[steps] for r in problem.radials], dtype=np.float32)
         if problem.model is not None:
-            departures -= self.seen(self.first_guess(steps))
+            departures -= self.seen(self.first_guess_at(steps))
         return Stretch(
             hours_since(problem.times[steps], problem.times[0]),
             np.nan_to_num(departures),
@@ -82,7 +81,10 @@ class Record:
         sums = np.zeros((5, len(self.site)))
         for steps in self._batches():
             one = self.stretch(steps)
-            x, y = one.measured * self.seen(self.first_guess(steps) - self._usual), one.departures
+            x, y = (
+                one.measured * self.seen(self.first_guess_at(steps) - self._usual),
+                one.departures,
+            )
             sums += [term.sum(axis=0) for term in (one.measured, x, y, x * x, x * y)]
         n, x, y, xx, xy = sums
         slope = np.sum(xy - x * y / n.clip(1)) / (np.sum(xx - x * x / n.clip(1)) + 1e-6)

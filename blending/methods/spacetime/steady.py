@@ -1,4 +1,4 @@
-"""What lasts for the whole record: a mean flow, and each cell's bias."""
+"""The time-mean flow, and each cell's bias."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from scipy import linalg
 
 from blending.core.arrays import Floats
 from blending.methods.spacetime.record import Record
-from blending.methods.spacetime.rhythms import Rhythm
+from blending.methods.spacetime.timescales import Timescale
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,18 +16,20 @@ class Steady:
     """The mean current, or the model's mean error, as a state."""
     radials: Floats
     """What each cell measures of it, with its bias."""
-    rhythm: Rhythm
+    timescale: Timescale
     uncertainty: Floats
-    """The covariance that is left of the rhythm's amplitudes."""
+    """The covariance that is left of the timescale's amplitudes."""
 
     def variance(self, rng: np.random.Generator) -> Floats:
-        to_grid = self.rhythm.to_grid
-        return self.rhythm.unexplained(rng) + ((to_grid @ self.uncertainty) * to_grid).sum(axis=1)
+        to_grid = self.timescale.to_grid
+        return self.timescale.unexplained(rng) + ((to_grid @ self.uncertainty) * to_grid).sum(
+            axis=1
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class SteadyPrior:
-    rhythm: Rhythm
+    timescale: Timescale
     bias_share: Floats
     """For each site, the variance of a cell's bias over that of its noise."""
 
@@ -35,7 +37,7 @@ class SteadyPrior:
         self, record: Record, means: Floats, precision: Floats, noise: Floats
     ) -> tuple[Steady, "SteadyPrior"]:
         """The fit to each cell's mean, and the prior that would have made it likelier."""
-        seen, Q = self.rhythm.modes.seen, self.rhythm.component.covariance
+        seen, Q = self.timescale.modes.seen, self.timescale.component.covariance
         bias_variance = self.bias_share[record.site] * noise
         weight = precision / (1 + precision * bias_variance)
         weighted = seen * np.sqrt(weight).astype(np.float32)[:, None]
@@ -45,12 +47,12 @@ class SteadyPrior:
         amplitudes = Q @ adjoint
         pull = weight * (means - seen @ amplitudes)
         steady = Steady(
-            (self.rhythm.to_grid @ amplitudes).astype(np.float32),
+            (self.timescale.to_grid @ amplitudes).astype(np.float32),
             (seen @ amplitudes + bias_variance * pull).astype(np.float32),
-            self.rhythm,
+            self.timescale,
             Q - Q @ expected @ Q,
         )
         free = max(1 - np.sum(Q * expected) / np.count_nonzero(weight), 0.05)
         found, usual = (1 + record.by_site(bias_variance * x) for x in (pull**2, free * weight))
-        rhythm = self.rhythm.learnt(np.outer(adjoint, adjoint), expected)
-        return steady, SteadyPrior(rhythm, self.bias_share * found / usual)
+        timescale = self.timescale.learnt(np.outer(adjoint, adjoint), expected)
+        return steady, SteadyPrior(timescale, self.bias_share * found / usual)

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats
-from blending.core.memo import shared
 from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
 from blending.methods.model_error import variance_beyond_radars
@@ -60,7 +60,7 @@ def _cut(start: int, stop: int, known: int) -> list[Window]:
     return [Window(*ends, known) for ends in pairwise([*firsts, stop])]
 
 
-@shared(_KEPT_BYTES, lambda result: min(2 * result[0].nbytes, _KEPT_BYTES))
+@cached(_KEPT_BYTES, lambda result: min(2 * result[0].nbytes, _KEPT_BYTES))
 def analysed(
     problem: Problem, window: Window, options: Options, spread: bool
 ) -> tuple[Floats, Floats | None]:
@@ -74,7 +74,7 @@ def analysed(
         return state, np.hypot(deviation, state - plain)
     learnt = learn(problem, window.known, options.seed)
     if learnt is None:
-        guess = Record(problem, 0).first_guess(slice(window.start, window.stop))
+        guess = Record(problem, 0).first_guess_at(slice(window.start, window.stop))
         return guess, guess + np.nan if spread else None
     record, past_only = learnt.record, options.past_only
     first = max(window.start - MARGIN_STEPS, 0)
@@ -84,11 +84,11 @@ def analysed(
     caution = _CAUTION_WITH_DETAIL if options.detail else 1
     assumed = with_errors_times(learnt, caution * options.error_factor)
     noise = learnt.noise.variance(stretch) * np.float32(options.error_factor)
-    done = Pass(stretch, assumed.rhythms, learnt.steady.radials, noise)
+    done = Pass(stretch, assumed.timescales, learnt.steady.radials, noise)
     state = learnt.steady.flow + done.currents(past_only=past_only)
     if options.detail:
         state += _detail(learnt, stretch, state, noise, past_only=past_only)
-    state = state[kept] + record.first_guess(slice(window.start, window.stop))
+    state = state[kept] + record.first_guess_at(slice(window.start, window.stop))
     if not spread:
         return state, None
     rng = np.random.default_rng([options.seed, 3, window.start])

@@ -20,6 +20,7 @@ class Datums(NamedTuple):
 
 
 def datums(means: Floats, spread: float, rule: str, names: Sequence[str], unit: str) -> Datums:
+    """From each gauge's mean residual, and the spread of the model's error, both in `unit`."""
     if rule == "shared":
         return Datums(0.0, np.zeros_like(means), [])
     if rule == "own":

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from blending.compute.progress import Progress, quiet
 from blending.core.arrays import Floats, Indices
-from blending.core.progress import Progress, quiet
 from blending.methods.stations import unscented
 from blending.methods.stations.symbolic import Formula, find_formulas
 from blending.methods.stations.system import System

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from blending.compute.progress import Progress, quiet
 from blending.core.arrays import Floats
-from blending.core.progress import Progress, quiet
 
 Expression = str | tuple[Any, ...]
 """A variable's name, or an operation's name and its arguments."""

@@ -1,13 +1,13 @@
-"""What a correction may see: which stations are measured, and when the others were."""
+"""Which stations are measured, and when the others were."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from blending.core.arrays import Floats, Mask
-from blending.core.errors import SeablendError
 from blending.core.series import Network
 from blending.core.times import span, stamp
+from blending.errors import SeablendError
 from blending.methods.stations.settings import CALIBRATED, NEVER_MEASURED
 
 FEWEST_VALUES = 24

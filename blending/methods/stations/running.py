@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress, quiet
 from blending.core.arrays import Floats, Indices
-from blending.core.parallel import in_parallel
-from blending.core.progress import Progress, quiet
 from blending.methods.stations.filters import Filter
 from blending.methods.stations.surrogate import forecast_residual
 from blending.methods.stations.system import System
@@ -59,7 +59,7 @@ def expected_anomalies(system: System, starts: Indices, progress: Progress = qui
         return forecast_residual(residual, starts, split, network.step_hours, seed)
 
     expected: list[Floats] = []
-    for one in in_parallel(at, system.gauges.tolist()):
+    for one in map_jobs(at, system.gauges.tolist(), local=True):
         progress(len(expected) / system.gauges.size, "Forecasting the gauges' residuals")
         expected.append(one)
     return np.stack(expected, axis=-1) - system.mean[system.gauges]

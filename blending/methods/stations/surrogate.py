@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
-from blending.core.memo import shared
 from blending.methods.stations.local_model import LocalModel
 from blending.methods.stations.search import MANY_NEIGHBOURS, Search, search_embedding
 
@@ -43,7 +43,7 @@ def surrogate(run: Floats, split: int, seed: int) -> Surrogate:
     return _surrogate(_ByContent(run), split, seed)
 
 
-@shared(128)
+@cached(128)
 def _surrogate(key: _ByContent, split: int, seed: int) -> Surrogate:
     run = key.values
     search = search_embedding(run[:split], seed=seed)
@@ -62,7 +62,7 @@ def residual_search(residual: Floats, split: int, step_hours: float, seed: int) 
     return _residual_search(_ByContent(residual[:split]), step_hours, seed)
 
 
-@shared(128)
+@cached(128)
 def _residual_search(key: _ByContent, step_hours: float, seed: int) -> Search:
     past = _bridged(key.values, step_hours)
     steps = {max(1, round(hours / step_hours)) for hours in _SEARCHED_LEAD_HOURS}

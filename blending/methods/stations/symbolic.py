@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.progress import Progress, part_of
 from blending.core.arrays import Floats, Indices, Mask
-from blending.core.progress import Progress, part_of
 from blending.methods.stations.covariance import kriging_weights
 from blending.methods.stations.programs import Expression, breed, evaluate, written
 from blending.methods.stations.system import System
@@ -55,17 +55,19 @@ def find_formulas(system: System, progress: Progress) -> list[Formula]:
     learnt from each gauge in turn as if it were unmeasured.
     """
     given, formulas = system.given, []
-    teachers = np.flatnonzero(given.known & given.measured).tolist()
+    training_gauges = np.flatnonzero(given.known & given.measured).tolist()
     targets = np.flatnonzero(~given.measured).tolist()
     share = 1 / (len(targets) + 1)
     shared: tuple[Terms, float, float, float] | tuple[()] = ()
-    if len(teachers) >= _FEWEST_GAUGES and not given.known[targets].all():
-        lessons = [_examples(system, system.prior, gauge) for gauge in teachers]
-        variables = {name: np.concatenate([x[name] for x, _ in lessons]) for name in lessons[0][0]}
-        folds = np.concatenate([np.full(len(y), fold) for fold, (_, y) in enumerate(lessons)])
+    if len(training_gauges) >= _FEWEST_GAUGES and not given.known[targets].all():
+        examples = [_examples(system, system.prior, gauge) for gauge in training_gauges]
+        variables = {
+            name: np.concatenate([x[name] for x, _ in examples]) for name in examples[0][0]
+        }
+        folds = np.concatenate([np.full(len(y), fold) for fold, (_, y) in enumerate(examples)])
         shared = _learn(
             variables,
-            np.concatenate([y for _, y in lessons]),
+            np.concatenate([y for _, y in examples]),
             folds,
             system,
             part_of(progress, 0, share),

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress, quiet
 from blending.core.arrays import Floats, Indices
-from blending.core.parallel import in_parallel
-from blending.core.progress import Progress, quiet
 from blending.methods.stations import covariance
 from blending.methods.stations.datum import datums
 from blending.methods.stations.roles import FEWEST_VALUES, Given
@@ -59,7 +59,8 @@ class System:
 def fit_system(given: Given, settings: Gauging, progress: Progress = quiet) -> System:
     network, split, known = given.network, given.split, given.known
     responses: list[Floats] = []
-    for found in in_parallel(lambda run: surrogate(run, split, settings.seed), network.modelled.T):
+    runs = network.modelled.T
+    for found in map_jobs(lambda run: surrogate(run, split, settings.seed), runs, local=True):
         progress(len(responses) / len(known), "Searching for the embeddings")
         responses.append(found.response)
     # One factor for all: a difference between stations would build up where no gauge checks it.

@@ -37,6 +37,7 @@ def transform(belief: Belief, function: Function) -> tuple[Belief, Floats]:
 
 
 def predict(belief: Belief, advance: Function, Q: Floats) -> Belief:
+    """The forecast step: x ← E[f(x)] and P ← Cov[f(x)] + Q, with Q on (state, state)."""
     mean, covariance = transform(belief, advance)[0]
     return Belief(mean, covariance + Q)
 

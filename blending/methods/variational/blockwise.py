@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import DTypeLike
 
+from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats
-from blending.core.spill import blocks, roomy
 from blending.prepare.outliers import mad_outliers
 
 
@@ -14,7 +14,7 @@ def tabulated(
     shape: tuple[int, ...], part: Callable[[slice], Floats], dtype: DTypeLike = float
 ) -> Floats:
     """The table whose rows are `part(rows)`, in a temporary file if it is large."""
-    table = roomy(shape, dtype)
+    table = large_empty(shape, dtype)
     for rows in blocks(*shape):
         table[rows] = part(rows)
     return table
@@ -43,7 +43,7 @@ def _sums(shape: tuple[int, ...], part: Callable[[slice], Floats]) -> tuple[Floa
 
 def without_rare_values(series: Floats) -> Floats:
     """A copy to learn statistics from, which a few large values would rule. Maps still use them."""
-    usual = roomy(series.shape, series.dtype)
+    usual = large_empty(series.shape, series.dtype)
     for cells in blocks(*series.T.shape):
         some = series[:, cells]
         usual[:, cells] = np.where(mad_outliers(some, limit=3), np.nan, some)

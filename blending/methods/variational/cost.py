@@ -9,10 +9,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Mask
-from blending.core.errors import SeablendError
 from blending.core.grid import Grid
-from blending.core.memo import shared
+from blending.errors import SeablendError
 
 # Up to this many entries, a banded factor is several times quicker than a general sparse one.
 _LARGEST_BAND = 20_000_000
@@ -28,7 +28,7 @@ class Weights:
     size: float
 
 
-@shared(8)
+@cached(8)
 def roughness(grid: Grid) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
     """The matrices that turn a state into Δv, Δ div v and Δ curl v.
 
@@ -115,7 +115,7 @@ class _Band:
             ) from None
 
 
-@shared(8)
+@cached(8)
 def _ordered_squares(grid: Grid) -> tuple[Indices, list[sparse.csr_array]]:
     """An order of the state that keeps the band narrow, and each term's DᵀD in that order."""
     rows, columns = np.nonzero(grid.sea)

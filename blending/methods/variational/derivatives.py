@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats
 from blending.core.geometry import KM_PER_DEGREE
 from blending.core.grid import Grid, components
-from blending.core.memo import shared
 
 
 def divergence(grid: Grid, states: Floats) -> Floats:
@@ -21,7 +21,7 @@ def vorticity(grid: Grid, states: Floats) -> Floats:
     return v @ d_dx.T - u @ d_dy.T
 
 
-@shared(8)
+@cached(8)
 def _gradient(grid: Grid) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Centred differences, which are one-sided beside land and at the grid's edge."""
     number = np.full(np.add(grid.sea.shape, 2), -1)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.disk_arrays import blocks
 from blending.core.arrays import Floats, Mask
-from blending.core.spill import blocks
 
 
 @dataclass(frozen=True, eq=False)

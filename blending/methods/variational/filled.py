@@ -3,8 +3,8 @@
 import numpy as np
 import param
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
-from blending.core.memo import shared
 from blending.core.problem import Problem
 from blending.core.settings import Quantity
 from blending.core.times import hours_since
@@ -143,7 +143,7 @@ class EofTwoDVar(TwoDVar):
         ]
 
 
-@shared(64)
+@cached(64)
 def _mean_square(problem: Problem, window: Window, filling: Filling) -> float:
     sites = [radials.velocity[slice(*window)] for radials in problem.radials]
     found = mean_square(
@@ -153,7 +153,7 @@ def _mean_square(problem: Problem, window: Window, filling: Filling) -> float:
     return max(found, LEAST_ERROR**2)
 
 
-@shared(64)
+@cached(64)
 def _filling(record: Record, window: Window, seed: int, modes: int | None) -> Filling | None:
     departures = record.during(*window).departures
     return learn_filling(departures, record.site, record.range_km, seed, modes)

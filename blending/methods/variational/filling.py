@@ -1,4 +1,4 @@
-"""What the EOFs of a stretch of radials say: their noise, and the values in their gaps."""
+"""The noise level of a stretch of radials and the values in its gaps, from its EOFs."""
 
 from dataclasses import dataclass, replace
 

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
-from blending.core.memo import shared
 from blending.core.problem import Problem
 from blending.core.settings import Choice, Quantity
 from blending.methods.base import Method
@@ -75,7 +75,7 @@ class TwoDVar(Method):
     )
 
     def analyse(self, problem: Problem, hours: Indices, *, spread: bool = False) -> Currents:
-        state = self.background(problem, hours).astype(float)
+        state = self.first_guess_at(problem, hours).astype(float)
         if problem.radials:
             windows = [self.window_at(problem, hour) for hour in hours]
             for window in dict.fromkeys(windows):
@@ -84,11 +84,11 @@ class TwoDVar(Method):
                 state[own] += np.array(list(map(self.minimiser(problem, window), *observed)))
         return Currents(problem.grid, problem.times[hours], state)
 
-    def background(self, problem: Problem, hours: Indices) -> Floats:
+    def first_guess_at(self, problem: Problem, hours: Indices) -> Floats:
         kind = self.guess_kind(problem)
         if kind == "still water":
             return np.zeros((len(hours), 2 * problem.grid.size))
-        return super().background(
+        return super().first_guess_at(
             _without_model(problem) if kind == "mean flow" else problem, hours
         )
 
@@ -132,20 +132,20 @@ class TwoDVar(Method):
         return Minimiser(grid, self.record(problem).H, weights)
 
 
-@shared(16)
+@cached(16)
 def _without_model(problem: Problem) -> Problem:
     return replace(problem, model=None) if problem.model else problem
 
 
-@shared(8)
+@cached(8)
 def _record(problem: Problem, first_guess: str, length_km: float, seed: int) -> Record:
     method = TwoDVar(first_guess=first_guess, length_scale=length_km, seed=seed)
     steady = first_guess != "auto"
     return Record.of(
-        problem, lambda hours: method.background(problem, hours[:1] if steady else hours)
+        problem, lambda hours: method.first_guess_at(problem, hours[:1] if steady else hours)
     )
 
 
-@shared(256)
+@cached(256)
 def _scales(record: Record, window: Window, reach_km: float) -> Scales:
     return scales_of(record.during(*window), reach_km)

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import look_from
 from blending.core.grid import Grid, components
-from blending.core.operator import stacked_operator
 from blending.core.problem import Problem
-from blending.core.spill import blocks, roomy
 from blending.methods.variational.blockwise import mean_square, without_rare_values
 from blending.methods.variational.cost import Minimiser, Weights
 from blending.methods.variational.derivatives import divergence, vorticity
@@ -36,9 +35,9 @@ class Record:
     @classmethod
     def of(cls, problem: Problem, guess: Callable[[Indices], Floats]) -> "Record":
         """`guess` gives the states of some hours."""
-        H, sites, hours = stacked_operator(problem), problem.radials, np.arange(len(problem.times))
+        H, sites, hours = problem.operator, problem.radials, np.arange(len(problem.times))
         shape = len(hours), H.shape[0]
-        departures, variances = roomy(shape, float), roomy(shape, sites[0].error.dtype)
+        departures, variances = large_empty(shape, float), large_empty(shape, sites[0].error.dtype)
         for rows in blocks(len(hours), max(H.shape)):
             observed = np.hstack([r.velocity[rows] for r in sites])
             departures[rows] = observed - (H @ guess(hours[rows]).T).T

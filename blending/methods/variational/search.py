@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
+from blending.compute.disk_arrays import blocks
 from blending.core.arrays import Floats, Indices, Mask
-from blending.core.spill import blocks
 from blending.methods.variational.blockwise import column_means, mean_square, tabulated
 from blending.methods.variational.eofs import Eofs
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from blending.compute.progress import Progress, quiet
 from blending.core.arrays import Complexes, Floats
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, quiet
+from blending.errors import SeablendError
 from blending.ocean.model.mesh import Mesh
 from blending.ocean.model.setup import GRAVITY, WATER_DENSITY, Basin, Constituent, Forcing, Physics
 

@@ -1,4 +1,4 @@
-"""What is kept of a tidal run: the currents that instruments see, and the tide everywhere."""
+"""The output of a tidal run: the currents that instruments see, and the tide everywhere."""
 
 from dataclasses import dataclass
 from itertools import islice

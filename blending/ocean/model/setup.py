@@ -1,4 +1,4 @@
-"""What a run of the ocean model is given."""
+"""The ocean model's basin, physics and forcing."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

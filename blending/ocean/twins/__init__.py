@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from blending.core.errors import SeablendError
-from blending.core.progress import Progress, quiet
-from blending.core.storage import cached_arrays, code_version
+from blending.compute.progress import Progress, quiet
+from blending.compute.storage import cached_arrays, code_version
+from blending.errors import SeablendError
 from blending.ocean.twins import galway, monterey, sunda
 from blending.ocean.twins.twin import Definition, Twin, definition
 

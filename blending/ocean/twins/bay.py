@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
+from blending.compute.progress import Progress, part_of, quiet
+from blending.compute.storage import Arrays, cached_arrays, code_version
 from blending.core.arrays import Complexes, Floats
-from blending.core.progress import Progress, part_of, quiet
 from blending.core.series import Network
-from blending.core.storage import Arrays, cached_arrays, code_version
 from blending.ocean.model.ocean import Ocean
 from blending.ocean.model.setup import (
     AIR_DENSITY,

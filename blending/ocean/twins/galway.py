@@ -10,12 +10,12 @@ from itertools import islice
 
 import numpy as np
 
+from blending.compute.cache import cached
+from blending.compute.progress import Progress, part_of
 from blending.core.arrays import Complexes, Floats
 from blending.core.currents import Currents
 from blending.core.grid import Grid, components
-from blending.core.memo import shared
 from blending.core.operator import interpolation
-from blending.core.progress import Progress, part_of
 from blending.core.series import Wind
 from blending.io.coast import land_within
 from blending.ocean.basins import coastal_grid, metres_on, shelving_basin
@@ -53,7 +53,7 @@ def build(case: Definition, progress: Progress) -> Twin:
     return Twin(radials, model, on_model_grid, Wind("simulated", case.times, wind.real, wind.imag))
 
 
-@shared(2)
+@cached(2)
 def model_grid(case: Definition) -> Grid:
     return coastal_grid(case.box, MODEL_KM)
 

@@ -8,13 +8,13 @@ breeze, and knows the rest only in part. The paper's own experiment uses no mode
 import numpy as np
 from scipy import ndimage
 
+from blending.compute.progress import Progress
 from blending.core.arrays import Complexes, Floats
 from blending.core.currents import Currents
 from blending.core.flows import random_flows
 from blending.core.geometry import coriolis
 from blending.core.grid import Grid, components
 from blending.core.operator import interpolation
-from blending.core.progress import Progress
 from blending.core.radials import Radials
 from blending.core.series import Wind
 from blending.io.coast import land_within

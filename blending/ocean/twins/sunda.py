@@ -6,13 +6,13 @@ than the model, and has small eddies, a sea breeze and tides that the model lack
 
 import numpy as np
 
+from blending.compute.progress import Progress
 from blending.core.arrays import Complexes, Floats, Times
 from blending.core.currents import Currents
 from blending.core.flows import random_flows, through_flow
 from blending.core.geometry import Box, coriolis
 from blending.core.grid import Grid, components
 from blending.core.operator import interpolation
-from blending.core.progress import Progress
 from blending.core.series import Wind
 from blending.core.times import HOUR, hours_since
 from blending.io.coast import land_within, sea_mask

@@ -1,17 +1,17 @@
-"""What a twin consists of, and its definition in data/cases."""
+"""The parts of a twin, and its definition in data/cases."""
 
 import tomllib
 from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.storage import BUNDLED, Arrays
 from blending.core.arrays import Times
 from blending.core.currents import Currents
 from blending.core.geometry import Box
 from blending.core.grid import Grid
 from blending.core.radials import Radials
 from blending.core.series import Wind
-from blending.core.storage import BUNDLED, Arrays
 from blending.core.times import HOUR
 from blending.ocean.radar import Radar
 

@@ -7,11 +7,11 @@ from urllib.parse import unquote
 import param
 
 from blending.core.settings import Choice, Settings
-from blending.experiments.case import Case
-from blending.experiments.experiment import Experiment
-from blending.experiments.run import Run
 from blending.methods import METHODS, name_of
-from dashboard.pages.blend import views
+from blending.runs.case import Case
+from blending.runs.experiment import Experiment
+from blending.runs.run import Run
+from dashboard.pages.blend import maps
 
 EVERY_SITE = "all"
 
@@ -25,7 +25,7 @@ class Blending(Settings):
 
 class View(Settings):
     maps = Choice(
-        [*views.HOURLY_VIEWS, views.RMS_VIEW], label="Maps", doc="What the three maps show."
+        [*maps.HOURLY_VIEWS, maps.RMS_VIEW], label="Maps", doc="What the three maps show."
     )
     site = param.String("", label="Site shown", doc="Whose radials, curves and scores are drawn.")
     hour = param.Integer(None, bounds=(0, 10**7), doc="The time shown; by default a well-seen one.")

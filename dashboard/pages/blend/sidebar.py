@@ -7,7 +7,6 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from panel.viewable import Viewable, Viewer
 
 from blending.core.problem import Problem
 from blending.core.settings import PerSite, Quantity
@@ -16,16 +15,15 @@ from blending.methods.base import automatic_length_km
 from blending.methods.etkf.ensemble import full_size
 from blending.methods.least_squares import automatic_search_km
 from blending.methods.nudging.method import automatic_radius_km, smallest_radius_km
-from dashboard.controls import BOXED, COMPACT, Control, button, control_for, folded
 from dashboard.pages.blend.choices import Blending
 from dashboard.pages.blend.state import BlendState
+from dashboard.widgets.controls import BOXED, COMPACT, Control, button, control_for, folded
 
 
-class Sidebar(Viewer):
+class Sidebar:
     def __init__(
         self, state: BlendState, use_best: Callable[[], None], *, by_patches: bool
     ) -> None:
-        super().__init__()
         self._state = state
         case = state.run.case
         names = {case.site_name(site): site for site in case.sites}
@@ -63,11 +61,7 @@ class Sidebar(Viewer):
         self._built_for: type | None = None
         self._refresh()
         state.param.watch(self._refresh, "run")
-
-    def __panel__(self) -> Viewable:
-        return pn.Column(
-            self._method.widget, self._sites.widget, self._settings, sizing_mode="stretch_width"
-        )
+        self.widgets = [self._method.widget, self._sites.widget, self._settings]
 
     def _build(self) -> None:
         state, method, case = self._state, self._state.run.method, self._state.run.case

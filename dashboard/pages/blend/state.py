@@ -5,13 +5,13 @@ from typing import Any
 
 import param
 
-from blending.core.errors import SeablendError
-from blending.experiments.run import Run
+from blending.errors import SeablendError
 from blending.methods import name_of
 from blending.methods.base import Method
+from blending.runs.run import Run
 from blending.scores.sweep import Sweep
 from dashboard.pages.blend.choices import run_of, sites_text
-from dashboard.pages.page import Page
+from dashboard.pages.common.page import Page
 
 
 class BlendState(param.Parameterized):
@@ -31,7 +31,7 @@ class BlendState(param.Parameterized):
         self._page, self._working, self._refuse = page, working, refuse
 
     def follow(self) -> None:
-        choices: dict[str, Any] = self._page.choices
+        choices = self._page.choices
         case, view = self.run.case, choices["view"]
         if any(choices[group] is not self._working[group] for group in choices.keys() - {"view"}):
             try:

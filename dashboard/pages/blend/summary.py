@@ -1,13 +1,13 @@
 """The scores in words and as a table."""
 
 from blending.core.times import stamp
-from blending.experiments.run import Run
 from blending.prepare.notes import tide_notes
+from blending.runs.run import Run
 from blending.scores.coverage import why_patches
 from blending.scores.metrics import relative_error_reduction, skill_score
 from blending.scores.patches import patch_km
 from blending.scores.validation import Validation
-from dashboard.text import asides, figure_or_dash, listed, table
+from dashboard.widgets.text import figure_or_dash, listed, small_print, table
 
 _KINDS = {"dependent": "Dependent", "independent": "Independent", "truth": "Simulated truth"}
 _EXPLANATION = (
@@ -56,7 +56,7 @@ def remarks(run: Run, validation: Validation, method_notes: list[str]) -> str:
     if validation.by_patches:
         used = f"{why_patches(case.problem)} The headline and “Use the best” do."
     tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
-    return asides(used, *tides, *method_notes, _EXPLANATION)
+    return small_print(used, *tides, *method_notes, _EXPLANATION)
 
 
 def score_table(run: Run, validation: Validation, guess: str, *, stale: bool) -> str:
@@ -74,7 +74,7 @@ def score_table(run: Run, validation: Validation, guess: str, *, stale: bool) ->
             run.case.site_name(score.scored_at),
             _KINDS[score.kind],
             ", ".join(map(run.case.site_name, score.assimilated)) or "no site",
-            figure_or_dash(score.model.rms, ".4f"),
+            figure_or_dash(score.first_guess.rms, ".4f"),
             figure_or_dash(score.blended.rms, ".4f"),
             figure_or_dash(score.rer, ".3f"),
             figure_or_dash(score.skill, ".3f"),

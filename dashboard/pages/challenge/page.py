@@ -7,13 +7,14 @@ import param
 
 from blending.core.settings import Settings
 from blending.methods.base import Method
-from dashboard.challenge.scoreboard import Entry, entries_csv
-from dashboard.controls import BOXED, COMPACT, Control, button
-from dashboard.downloads import File, Saver
 from dashboard.pages.challenge import summary
-from dashboard.pages.page import Page
-from dashboard.text import LiveText
-from dashboard.visitor import Visitor
+from dashboard.pages.challenge.scoreboard import Entry, entries_csv
+from dashboard.pages.challenge.workshop import Workshop
+from dashboard.pages.common.page import Page
+from dashboard.visitor.visitor import Visitor
+from dashboard.widgets.controls import BOXED, COMPACT, Control, button
+from dashboard.widgets.saver import File, Saver
+from dashboard.widgets.text import LiveText
 
 
 class Entrant(Settings):
@@ -21,11 +22,9 @@ class Entrant(Settings):
 
 
 class ChallengePage(Page):
-    def __init__(self, visitor: Visitor) -> None:
-        super().__init__(visitor)
-        assert visitor.library.workshop, "the page is offered only in a workshop"
-        self._workshop, self._lane = visitor.library.workshop, self.lane()
-        self.choices = {"entrant": Entrant()}
+    def __init__(self, visitor: Visitor, workshop: Workshop) -> None:
+        super().__init__(visitor, {"entrant": Entrant()})
+        self._workshop, self._job = workshop, self.job(processes=True)
         self._blend = visitor.built("Blend")
         self._latest: Entry | None = None
 
@@ -54,33 +53,30 @@ class ChallengePage(Page):
         self.body.objects = [self._board]
 
         self.notice.label_simulated(self._workshop.simulated)
-        self.param.watch(lambda *events: self._draw(), ["choices", "showing"])
-        self._blend.param.watch(lambda event: self._draw(), "choices")
+        self._blend.param.watch(self.follow, "choices")
         # The workshop forgets a listener that nothing else refers to.
-        self._listener = lambda: visitor.post(self._draw)
+        self._listener = lambda: visitor.post(self.follow)
         self._workshop.listeners.add(self._listener)
-        self._draw()
+        self.follow()
 
     @property
     def _method(self) -> Method:
-        chosen = self._blend.choices[self._blend.choices["run"].values()["method"]]
-        assert isinstance(chosen, Method)
-        return chosen
+        return self._blend.choices[self._blend.choices["run"].method]
 
     @property
     def _called(self) -> str:
-        return str(self.choices["entrant"].values()["called"])
+        return self.choices["entrant"].called
 
     def _to_blend(self) -> None:
         self.visitor.go("Blend")
 
     def _submit(self) -> None:
-        if self._lane.busy:
+        if self._job.busy:
             return
         name, method = self._called, self._method
         self._enter.disabled = True
         self.notice.mark_stale()
-        self._lane.run(
+        self._job.run(
             lambda progress: [self._workshop.enter(name, method, progress)],
             self._entered,
             undo=lambda: self._entered(self._latest),
@@ -88,9 +84,9 @@ class ChallengePage(Page):
 
     def _entered(self, entry: Entry | None) -> None:
         self._latest, self._enter.disabled = entry, False
-        self._draw()
+        self.follow()
 
-    def _draw(self) -> None:
+    def follow(self, *_: object) -> None:
         if self.showing:
             entries = self._workshop.entries
             self._name.show(self._called)

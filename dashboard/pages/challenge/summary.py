@@ -1,13 +1,12 @@
 """The scoreboard in words and as a table."""
 
 import json
-from html import escape
 
-from blending.experiments.candidates import assignments, worded
+from blending.experiments.compare.candidates import assignments, worded
 from blending.methods import METHODS
 from blending.methods.base import Method
-from dashboard.challenge.scoreboard import MOST_ENTRIES_PER_NAME, Entry, ranked, under_name
-from dashboard.text import figure_or_dash, table
+from dashboard.pages.challenge.scoreboard import MOST_ENTRIES_PER_NAME, Entry, ranked, under_name
+from dashboard.widgets.text import figure_or_dash, small_print, table
 
 _ROWS_SHOWN = 100
 
@@ -33,7 +32,7 @@ def settings(method: Method) -> str:
         for unit in [getattr(setting, "unit", "")]
         if key == method.tuned or getattr(method, key) != setting.default
     ]
-    return table([method.title, ""], rows) + '<p class="aside">The rest have their defaults.</p>'
+    return table([method.title, ""], rows) + small_print("The rest have their defaults.")
 
 
 def board(entries: list[Entry], rule: str) -> str:
@@ -50,9 +49,9 @@ def board(entries: list[Entry], rule: str) -> str:
         ]
         for place, entry in enumerate(ranked(entries)[:_ROWS_SHOWN], 1)
     ]
-    return table(header, rows, labels=4) + (
-        '<p class="aside">The lowest error wins, on the end of the record, which no page shows. '
-        f"{escape(rule)} RER = 1 − RMS / unblended RMS. Each name’s best entry counts.</p>"
+    return table(header, rows, labels=4) + small_print(
+        "The lowest error wins, on the end of the record, which no page shows. "
+        f"{rule} RER = 1 − RMS / unblended RMS. Each name’s best entry counts."
     )
 
 

@@ -5,25 +5,25 @@ from functools import partial
 import numpy as np
 import panel as pn
 
-from blending.experiments import candidates, tables
-from blending.experiments.comparison import Comparison
-from blending.experiments.tuning import Tuning, tunings
+from blending.experiments.compare import candidates, tables
+from blending.experiments.compare.comparison import Comparison
+from blending.experiments.compare.tuning import Tuning, tunings
 from blending.methods import name_of
 from blending.scores.desroziers import Diagnosis, diagnose
-from dashboard.controls import button
-from dashboard.pages.compare.looks import look_of
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
+from dashboard.pages.compare.styles import style_of
 from dashboard.pages.compare.view import SETTLE, View
-from dashboard.pages.form import Form
-from dashboard.pages.page import Page
 from dashboard.plots.layout import plot_row
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.scene import Scene
-from dashboard.text import asides, listed, table
+from dashboard.widgets.controls import button
+from dashboard.widgets.text import listed, small_print, table
 
 _HEIGHT = "clamp(220px, 0.45 * (100vh - 175px), 420px)"
 _DESROZIERS = (
     "A second opinion that withholds nothing: Desroziers’ diagnostics split the innovations of the "
-    "present settings into the errors of background and observation. The representativity error is "
+    "present settings into the errors of first guess and radials. The representativity error is "
     "what the instrument does not account for. Errors that neighbouring cells share are missed, so "
     "a search often asks for more."
 )
@@ -32,7 +32,7 @@ _DESROZIERS = (
 class AutoTuneView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
-        self._search_lane, self._diagnosis_lane = page.lane(), page.lane()
+        self._search_job, self._diagnosis_job = page.job(), page.job()
         self._form = Form(page, "search")
         self._button = button(
             "Start the search",
@@ -42,11 +42,11 @@ class AutoTuneView(View):
             width=150,
             align="center",
         )
-        self.controls = [self._form.control("runs"), self._form.control("vary"), self._button]
+        self.toolbar = [self._form.control("runs"), self._form.control("vary"), self._button]
         self._chart = LineChart("search", "Run", "RMS error", unit="cm/s", from_zero=False)
         row = plot_row([self._chart.plot], _HEIGHT)
         self._row = pn.Column(row, sizing_mode="stretch_width", visible=False)
-        self.parts = [self._row, self.text]
+        self.body = [self._row, self.text]
         self._subject: object = None
         self._diagnosed: object = None
         self._tuning: Tuning | None = None
@@ -54,15 +54,15 @@ class AutoTuneView(View):
         self._searching = False
 
     def follow(self, comparison: Comparison) -> None:
-        self._contest, method = comparison.contest, self.method
+        self._holdout, method = comparison.holdout, self.method
         self._form.follow()
-        if (subject := (self._contest, type(method))) != self._subject:
+        if (subject := (self._holdout, type(method))) != self._subject:
             self._stop()
             self._subject, self._tuning = subject, None
-        if (diagnosed := (self._contest, method.key)) != self._diagnosed:
+        if (diagnosed := (self._holdout, method.key)) != self._diagnosed:
             self._diagnosed, self._diagnoses = diagnosed, {}
-            given = self._contest.test.given
-            self._diagnosis_lane.run(
+            given = self._holdout.test.given
+            self._diagnosis_job.run(
                 lambda progress: [diagnose(given, method)],
                 self._got_diagnoses,
                 after=SETTLE,
@@ -72,7 +72,7 @@ class AutoTuneView(View):
 
     def close(self) -> None:
         self._stop()
-        self._diagnosis_lane.cancel()
+        self._diagnosis_job.cancel()
 
     def _forget(self) -> None:
         self._diagnosed = None
@@ -83,12 +83,12 @@ class AutoTuneView(View):
             self._stop()
         else:
             self._tuning, self._searching = None, True
-            work = partial(tunings, self._contest, self.method, self._form.chosen)
-            self._search_lane.run(work, self._got_stage, undo=self._stop)
+            work = partial(tunings, self._holdout, self.method, self._form.chosen)
+            self._search_job.run(work, self._got_stage, undo=self._stop)
         self._draw()
 
     def _stop(self) -> None:
-        self._search_lane.cancel()
+        self._search_job.cancel()
         self._searching, self._button.label = False, "Start the search"
 
     def _got_stage(self, tuning: Tuning) -> None:
@@ -102,18 +102,18 @@ class AutoTuneView(View):
         self._draw()
 
     def _draw(self) -> None:
-        tuning, method, contest = self._tuning, self.method, self._contest
+        tuning, method, holdout = self._tuning, self.method, self._holdout
         self._button.label = "Stop" if self._searching else "Start the search"
         self._row.visible = tuning is not None
-        keys = ", ".join(candidates.variable(method, contest.test.given))
-        html = asides(f"{method.title} can vary: {keys}.")
+        keys = ", ".join(candidates.variable(method, holdout.test.given))
+        html = small_print(f"{method.title} can vary: {keys}.")
         if tuning:
             self._draw_search(tuning)
             if tuning.verdict:
                 html = table(*tables.tuned_settings(tuning, tuning.verdict), labels=2) + html
         if self._diagnoses:
-            html += table(*tables.diagnoses(contest.case, method, self._diagnoses))
-        self.text.html = html + asides(_DESROZIERS)
+            html += table(*tables.diagnoses(holdout.case, method, self._diagnoses))
+        self.text.html = html + small_print(_DESROZIERS)
 
         if tuning and (tuning.verdict or self._searching):
             self.say(tables.tuning_sentence(tuning), stale=self._searching)
@@ -124,7 +124,7 @@ class AutoTuneView(View):
 
     def _draw_search(self, tuning: Tuning) -> None:
         rms = 100 * np.array([rms for _, rms in tuning.tried])
-        runs, (kind, marker) = 1 + np.arange(rms.size), look_of(tuning.start)
+        runs, (kind, marker) = 1 + np.arange(rms.size), style_of(tuning.start)
         changed = candidates.assignments(candidates.changes(tuning.winner, tuning.start))
         self._chart.show(
             f"Leading: {changed or 'the settings at the start'}",
@@ -135,7 +135,7 @@ class AutoTuneView(View):
         )
 
     def _second_opinion(self) -> str:
-        title, name = self.method.title, self._contest.case.site_name
+        title, name = self.method.title, self._holdout.case.site_name
         errors = [
             f"{100 * one.representativity:.1f}\xa0cm/s at {name(site)}"
             for site, one in self._diagnoses.items()

@@ -8,11 +8,11 @@ import numpy as np
 import param
 
 from blending.core.arrays import Floats
-from blending.core.errors import SeablendError
+from blending.core.places import places_in
 from blending.core.settings import Choice, Settings
-from blending.experiments.candidates import changes
-from blending.experiments.places import places_in
-from blending.experiments.tuning import Search
+from blending.errors import SeablendError
+from blending.experiments.compare.candidates import changes
+from blending.experiments.compare.tuning import Search
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
 from blending.scores.withholding import Withholding

@@ -5,48 +5,48 @@ import panel as pn
 
 from blending.core.arrays import Floats
 from blending.core.grid import components
-from blending.experiments.comparison import GUESS, Comparison
-from blending.experiments.contest import Contest
-from blending.experiments.drift import TRUTH
+from blending.experiments.compare.comparison import GUESS, Comparison
+from blending.experiments.compare.drift import TRUTH
+from blending.experiments.compare.holdout import Holdout
 from blending.scores.coverage import covered_points
 from blending.scores.metrics import rms
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import runs_in
-from dashboard.pages.compare.looks import mark_of, series_of
+from dashboard.pages.compare.styles import mark_of, series_of
 from dashboard.pages.compare.view import View
-from dashboard.pages.form import Form
-from dashboard.pages.page import Page
-from dashboard.player import Player
 from dashboard.plots.chart import Layer
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
 from dashboard.plots.lines import LineChart
 from dashboard.plots.maps import MapRow
 from dashboard.plots.scene import Scene
+from dashboard.widgets.player import Player
 
 
 class DifferenceView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
-        self._lane, self._form = page.lane(quick=True), Form(page, "pair")
+        self._job, self._form = page.job(quick=True), Form(page, "pair")
         self._clock = pn.Row(
             sizing_mode="stretch_width", align="center", styles={"min-width": "340px"}
         )
-        self.controls = [self._form.select("left"), self._form.select("right"), self._clock]
-        for select in self.controls[:2]:
+        self.toolbar = [self._form.select("left"), self._form.select("right"), self._clock]
+        for select in self.toolbar[:2]:
             select.param.update(sizing_mode="fixed", width=140, margin=(10, 4))
         self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="pair")
         self._errors = LineChart("errors", "Time (UTC)", "RMS", unit="cm/s", x_axis="datetime")
         self._errors.on_click(self._go_near)
-        self.parts = [self._maps, plot_row([self._errors.plot], CHART_HEIGHT)]
-        self._measuring, self._sentence = page.lane(), ""
+        self.body = [self._maps, plot_row([self._errors.plot], CHART_HEIGHT)]
+        self._measuring, self._sentence = page.job(), ""
         self._measured: object = None
         self._player: Player | None = None
         self._drawn: Comparison | None = None
 
     def follow(self, comparison: Comparison) -> None:
-        contest, times = comparison.contest, comparison.contest.test.withheld.times
+        holdout, times = comparison.holdout, comparison.holdout.test.withheld.times
         step = min(self._form.chosen.step, len(times) - 1)
-        if self._drawn is None or contest is not self._drawn.contest:
-            self._new_player(contest, step)
+        if self._drawn is None or holdout is not self._drawn.holdout:
+            self._new_player(holdout, step)
         if comparison is not self._drawn:
             self._draw_errors(comparison)
         self._drawn = comparison
@@ -55,7 +55,7 @@ class DifferenceView(View):
         self._errors.rule("now", times[step])
 
         states = {name: x.states for name, x in comparison.scored.items() if x.states is not None}
-        states |= {TRUTH: contest.truth.state} if contest.truth else {}
+        states |= {TRUTH: holdout.truth.state} if holdout.truth else {}
         runs = runs_in(self.page.choices)
         left = _first_known(states, self._form.chosen.left, runs.method, GUESS)
         right = _first_known(states, self._form.chosen.right, *[*runs.pinned()][::-1], TRUTH, GUESS)
@@ -65,20 +65,20 @@ class DifferenceView(View):
             right={titles[name]: name for name in (right, *states)},
         )
         pair = [(titles[name], states[name]) for name in (left, right)]
-        self._lane.run(lambda progress: [self._layers(pair, step)], self._maps.draw)
+        self._job.run(lambda progress: [self._layers(pair, step)], self._maps.draw)
         if (comparison, left, right) != self._measured:
             self._measured, self._sentence = (comparison, left, right), ""
-            self._measuring.run(lambda progress: [_sentence(contest, pair)], self._got_sentence)
+            self._measuring.run(lambda progress: [_sentence(holdout, pair)], self._got_sentence)
         elif self._sentence:
             self._got_sentence(self._sentence)
 
-    def leave(self) -> None:
+    def pause(self) -> None:
         if self._player:
             self._player.pause()
 
-    def _new_player(self, contest: Contest, step: int) -> None:
-        self.leave()
-        self._player = Player(contest.test.withheld.times, step, lambda: not self._lane.busy)
+    def _new_player(self, holdout: Holdout, step: int) -> None:
+        self.pause()
+        self._player = Player(holdout.test.withheld.times, step, lambda: not self._job.busy)
         self._player.param.watch(lambda event: self.page.choose("pair", step=event.new), "hour")
         self._clock.objects = [self._player]
 
@@ -87,9 +87,9 @@ class DifferenceView(View):
             self._player.go_near(np.datetime64(round(x), "ms"))
 
     def _draw_errors(self, comparison: Comparison) -> None:
-        contest = comparison.contest
-        counts = np.where(contest.bootstrap.counts, contest.bootstrap.counts, np.nan)
-        times = contest.test.withheld.times
+        holdout = comparison.holdout
+        counts = np.where(holdout.bootstrap.counts, holdout.bootstrap.counts, np.nan)
+        times = holdout.test.withheld.times
         series = [
             series_of(comparison, name, times, 100 * np.sqrt(outcome.squares / counts))
             for name, outcome in comparison.scored.items()
@@ -106,13 +106,13 @@ class DifferenceView(View):
         self.say(sentence, stale=bool(self._drawn and self._drawn.pending))
 
 
-def _sentence(contest: Contest, pair: list[tuple[str, Floats]]) -> str:
+def _sentence(holdout: Holdout, pair: list[tuple[str, Floats]]) -> str:
     (first, one), (second, other) = pair
-    apart = np.hypot(*components(one - other))[:, covered_points(contest.case.problem)]
+    apart = np.hypot(*components(one - other))[:, covered_points(holdout.case.problem)]
     if np.isnan(apart).all():
         return f"{first} and {second} have no point in common."
     return (
-        f"Withholding {contest.gap}, {first} and {second} differ by "
+        f"Withholding {holdout.gap}, {first} and {second} differ by "
         f"{100 * rms(apart):.1f}\xa0cm/s RMS in the area that the radars cover."
     )
 

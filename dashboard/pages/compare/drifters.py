@@ -7,27 +7,27 @@ from functools import partial
 import numpy as np
 import panel as pn
 
+from blending.compute.cache import cached
+from blending.compute.progress import Progress
 from blending.core.arrays import Floats
-from blending.core.errors import SeablendError
 from blending.core.geometry import Box
-from blending.core.memo import shared
-from blending.core.progress import Progress
 from blending.core.times import hours_since, stamp
-from blending.experiments.comparison import Comparison
-from blending.experiments.drift import Drift, check_afloat, spread_over
-from dashboard.controls import button
+from blending.errors import SeablendError
+from blending.experiments.compare.comparison import Comparison
+from blending.experiments.compare.drift import Drift, check_afloat, spread_over
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import Release
-from dashboard.pages.compare.looks import mark_of, series_of
+from dashboard.pages.compare.styles import mark_of, series_of
 from dashboard.pages.compare.view import View
-from dashboard.pages.form import Form
-from dashboard.pages.page import Page
 from dashboard.plots.chart import Chart, Layer
 from dashboard.plots.layout import plot_row
 from dashboard.plots.lines import LineChart
 from dashboard.plots.maps import MapRow
 from dashboard.plots.scene import Scene
 from dashboard.plots.tracks import Tracks
-from dashboard.text import asides
+from dashboard.widgets.controls import button
+from dashboard.widgets.text import small_print
 
 _HEIGHT = "clamp(300px, 0.86 * (100vh - 175px), 760px)"
 _EXPLANATION = (
@@ -39,22 +39,22 @@ _EXPLANATION = (
 class DrifterView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
-        self._lane, self._form = page.lane(quick=True), Form(page, "release")
+        self._job, self._form = page.job(quick=True), Form(page, "release")
         clear = button(
             "Clear",
             "take the drifters that you released out of the sea.",
             lambda: page.choose("release", points=""),
             align="center",
         )
-        self.controls = [self._form.control("points"), self._form.control("hours"), clear]
+        self.toolbar = [self._form.control("points"), self._form.control("hours"), clear]
         self._frame = pn.Column(sizing_mode="stretch_width")
         self._mapped: Chart | None = None
-        self.parts = [self._frame, self.text]
-        self.text.html = asides(_EXPLANATION)
+        self.body = [self._frame, self.text]
+        self.text.html = small_print(_EXPLANATION)
 
     def follow(self, comparison: Comparison) -> None:
         self._form.follow()
-        self._lane.run(
+        self._job.run(
             partial(self._drifted, comparison, self._form.chosen),
             lambda drifted: self._draw(comparison, *drifted),
         )
@@ -80,11 +80,11 @@ class DrifterView(View):
         self, comparison: Comparison, release: Release, progress: Progress
     ) -> Iterator[tuple[Drift, Chart, Layer]]:
         starts: Floats = release.positions()
-        starts = starts if starts.size else spread_over(comparison.contest.test.withheld)
+        starts = starts if starts.size else spread_over(comparison.holdout.test.withheld)
         drift = Drift.of(comparison, starts, release.hours)
         title = f"{mark_of(comparison, drift.reference).label} at the release, m/s"
         message = f"Released {stamp(drift.times[0])} UTC"
-        chart = _close_up(self.scene.chart, comparison.contest.test.withheld.box)
+        chart = _close_up(self.scene.chart, comparison.holdout.test.withheld.box)
         yield drift, chart, chart.currents(title, drift.first_state, self.scene.speed, message)
 
     def _draw(self, comparison: Comparison, drift: Drift, chart: Chart, layer: Layer) -> None:
@@ -96,7 +96,7 @@ class DrifterView(View):
         hours, apart = hours_since(drift.times, drift.times[0]), drift.separations_km
         target = (
             "the true drifters"
-            if comparison.contest.truth
+            if comparison.holdout.truth
             else f"{marks[drift.reference].label}’s drifters"
         )
         series = [series_of(comparison, name, hours, km) for name, km in apart.items()]
@@ -113,6 +113,6 @@ class DrifterView(View):
         )
 
 
-@shared(8)
+@cached(8)
 def _close_up(chart: Chart, gap: Box) -> Chart:
     return replace(chart, home=gap.padded(0.1 * max(chart.home.size_km)))

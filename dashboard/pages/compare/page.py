@@ -1,65 +1,50 @@
-"""The Compare page: it loads the chosen case, and hands it to a workspace."""
+"""The Compare page: it loads the chosen case."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from blending.core.progress import Progress
-from blending.experiments.run import Run
+from blending.compute.progress import Progress
 from blending.methods import name_of
-from dashboard.library import Shelf
-from dashboard.pages.case_page import CasePage
+from blending.runs.run import Run
+from dashboard.pages.common.case_page import CasePage
 from dashboard.pages.compare.choices import first_choices, runs_in
-from dashboard.pages.compare.workspace import Workspace
+from dashboard.pages.compare.content import CompareContent
 from dashboard.plots.scene import Scene, scene_of
-from dashboard.visitor import Visitor
+from dashboard.visitor.cases import CaseLoader
+from dashboard.visitor.visitor import Visitor
 
 
 class ComparePage(CasePage):
     def __init__(self, visitor: Visitor) -> None:
-        super().__init__(visitor)
-        self.workspace: Workspace | None = None
-        self._loading = self.lane()
-        self.choices = first_choices(visitor.shelf.experiment.method)
-        self.param.watch(self._follow_choices, ["choices", "showing"])
-        self._load(visitor.shelf)
+        super().__init__(visitor, first_choices(visitor.loader.experiment.method))
+        self._load(visitor.loader)
 
-    def open_shelf(self, shelf: Shelf) -> None:
+    def open_case(self, loader: CaseLoader) -> None:
         """Sites, places and settings belong to the case before. The kind of gap and view stay."""
-        if self.workspace:
-            self.workspace.close()
-        self.workspace = None
-        before, first = self.choices, first_choices(shelf.experiment.method)
+        self.close_content()
+        before, first = self.choices, first_choices(loader.experiment.method)
         runs = runs_in(before)
         self.choices = first | {
             "withholding": before["withholding"].changed(site=""),
             "runs": first["runs"].changed(view=runs.view, skipped=runs.skipped),
         }
-        self._load(shelf)
+        self._load(loader)
 
-    def _load(self, shelf: Shelf) -> None:
-        self.notice.mark_stale()
-        self.notice.say(f"Loading {shelf.label}…", stale=True)
-        self._loading.run(partial(_opened, shelf), lambda opened: self._show(shelf, *opened))
+    def _load(self, loader: CaseLoader) -> None:
+        self.load(loader.label, partial(_opened, loader), lambda one: self._show(loader, *one))
 
-    def _show(self, shelf: Shelf, run: Run, scene: Scene) -> None:
+    def _show(self, loader: CaseLoader, run: Run, scene: Scene) -> None:
         name = name_of(run.method)
-        if self.choices[name] is shelf.experiment.method:
+        if self.choices[name] is loader.experiment.method:
             # The run has its sites' codes where the experiment may have their names.
             self.choices = self.choices | {name: run.method}
         self.notice.label_simulated(run.case.simulated)
         self.notice.say("Withholding radials…", stale=True)
-        self.workspace = Workspace(self, run, scene)
-        self.workspace.follow()
-        self.sidebar.objects = [self.picker, *self.workspace.sidebar.parts]
-        self.toolbar.objects, self.body.objects = self.workspace.toolbar, []
-
-    def _follow_choices(self, *_: object) -> None:
-        if self.workspace and self.showing:
-            self.workspace.follow()
-        elif self.workspace:
-            self.workspace.leave()
+        self.content = CompareContent(self, run, scene)
+        self.content.follow()
+        self.sidebar.objects = [self.picker, *self.content.sidebar.widgets]
 
 
-def _opened(shelf: Shelf, progress: Progress) -> Iterator[tuple[Run, Scene]]:
-    run = shelf.run(progress).with_some_site()
+def _opened(loader: CaseLoader, progress: Progress) -> Iterator[tuple[Run, Scene]]:
+    run = loader.run(progress).with_some_site()
     yield run, scene_of(run.case)

@@ -6,13 +6,13 @@ from html import escape
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from blending.experiments.candidates import assignments, changes
+from blending.experiments.compare.candidates import assignments, changes
 from blending.methods import METHODS, name_of
 from blending.methods.base import Method
-from dashboard.controls import COMPACT, button
+from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import PINS, adjusted, adjusting, pins_text, runs_in
-from dashboard.pages.page import Page
-from dashboard.text import LiveText
+from dashboard.widgets.controls import COMPACT, button
+from dashboard.widgets.text import LiveText
 
 
 class Pins(Viewer):
@@ -38,9 +38,11 @@ class Pins(Viewer):
     def _entry(self, pin: str, method: Method) -> pn.Column:
         settings = escape(assignments(changes(method)) or "defaults")
         words = LiveText(html=f"<b>{method.title} ({pin})</b><br>{settings}", **COMPACT)
-        looks = {"variant": "text", "margin": (0, 4)}
-        use = button(f"Use {pin}", "go back to its settings.", partial(self._use, method), **looks)
-        remove = button(f"Remove {pin}", "forget this run.", partial(self._remove, pin), **looks)
+        options = {"variant": "text", "margin": (0, 4)}
+        use = button(
+            f"Use {pin}", "go back to its settings.", partial(self._use, method), **options
+        )
+        remove = button(f"Remove {pin}", "forget this run.", partial(self._remove, pin), **options)
         return pn.Column(words, pn.Row(use, remove, margin=(0, 4)), sizing_mode="stretch_width")
 
     def _pin(self) -> None:

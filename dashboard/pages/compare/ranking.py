@@ -1,15 +1,15 @@
 """The Ranking view: who wins, by how much, and whether that is more than chance."""
 
-from blending.experiments import tables
-from blending.experiments.comparison import Comparison
-from dashboard.pages.compare.looks import mark_of
+from blending.experiments.compare import tables
+from blending.experiments.compare.comparison import Comparison
+from dashboard.pages.common.page import Page
+from dashboard.pages.compare.styles import mark_of
 from dashboard.pages.compare.view import View
-from dashboard.pages.page import Page
 from dashboard.plots.intervals import IntervalChart
 from dashboard.plots.layout import plot_row
 from dashboard.plots.scene import Scene
 from dashboard.plots.taylor import TaylorDiagram
-from dashboard.text import LiveText, asides, table
+from dashboard.widgets.text import LiveText, small_print, table
 
 _HEIGHT = "clamp(250px, 0.5 * (100vh - 175px), 460px)"
 _EXPLANATION = (
@@ -26,9 +26,9 @@ class RankingView(View):
             "behind", "A bar clear of zero is a real loss", "RMS error beyond the best run’s"
         )
         self._taylor = TaylorDiagram("taylor")
-        self.parts = [plot_row([self._behind.plot, self._taylor.plot], _HEIGHT), self.text]
+        self.body = [plot_row([self._behind.plot, self._taylor.plot], _HEIGHT), self.text]
         self._withheld = LiveText(sizing_mode="stretch_width", align="center")
-        self.controls = [self._withheld]
+        self.toolbar = [self._withheld]
         self._drawn: Comparison | None = None
 
     def follow(self, comparison: Comparison) -> None:
@@ -42,6 +42,6 @@ class RankingView(View):
         header, rows = tables.standings(comparison)
         blank = [""] * (len(header) - 2)
         rows += [[comparison.title(name), "running…", *blank] for name in comparison.pending]
-        notes = asides(*tables.footnotes(comparison), _EXPLANATION)
+        notes = small_print(*tables.footnotes(comparison), _EXPLANATION)
         self.text.html = table(header, rows, labels=2) + notes
-        self._withheld.html = asides(comparison.contest.description)
+        self._withheld.html = small_print(comparison.holdout.description)

@@ -7,15 +7,15 @@ import panel as pn
 import panel_material_ui as pmui
 
 from blending.core.settings import PerSite
-from blending.experiments.run import Run
 from blending.methods import METHODS
 from blending.methods.base import Method
 from blending.methods.etkf.ensemble import full_size
-from dashboard.controls import COMPACT, Control, folded
+from blending.runs.run import Run
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import adjusting
 from dashboard.pages.compare.pins import Pins
-from dashboard.pages.form import Form
-from dashboard.pages.page import Page
+from dashboard.widgets.controls import COMPACT, Control, folded
 
 
 class Sidebar:
@@ -37,7 +37,7 @@ class Sidebar:
         self._built_for = ""
         self._pins = Pins(page)
         more = (self._withholding.control(key) for key in ("hours", "seed"))
-        self.parts = [
+        self.widgets = [
             self._withholding.control("scheme"),
             self._site,
             folded("Window and methods", *more, self._compared.widget),
@@ -72,9 +72,8 @@ class Sidebar:
             if key not in idle and not isinstance(setting, PerSite)
         }
         first = [widgets.pop(key) for key in (method.tuned, *method.headline) if key in widgets]
-        self._settings.objects = first + [folded("More settings", *widgets.values())] * bool(
-            widgets
-        )
+        more = [folded("More settings", *widgets.values())] if widgets else []
+        self._settings.objects = first + more
 
     def _wording(self, setting: Any) -> dict[str, Any]:
         if setting.name == "members":

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from blending.core.errors import SeablendError
-from blending.experiments import candidates
-from blending.experiments.comparison import Comparison
-from blending.experiments.contest import Contest
-from blending.experiments.tuning import sweeps
+from blending.errors import SeablendError
+from blending.experiments.compare import candidates
+from blending.experiments.compare.comparison import Comparison
+from blending.experiments.compare.holdout import Holdout
+from blending.experiments.compare.tuning import sweeps
 from blending.methods import name_of
-from dashboard.pages.compare.looks import look_of
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
+from dashboard.pages.compare.styles import style_of
 from dashboard.pages.compare.view import SETTLE, View
-from dashboard.pages.form import Form
-from dashboard.pages.page import Page
 from dashboard.plots.heatmap import HeatMap
 from dashboard.plots.layout import plot_row
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.scene import Scene
-from dashboard.text import asides
+from dashboard.widgets.text import small_print
 
 _HEIGHT = "clamp(280px, 100vh - 310px, 640px)"
 _ON_A_CURVE, _ON_A_SIDE = 9, 5
@@ -33,14 +33,14 @@ _EXPLANATION = (
 class SweepView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
-        self._lane, self._form = page.lane(), Form(page, "axes", self._change)
+        self._job, self._form = page.job(), Form(page, "axes", self._change)
         form = self._form
-        self.controls = [form.select("x"), form.select("y")]
+        self.toolbar = [form.select("x"), form.select("y")]
         self._second = form.control("y_values")
         values = pn.Row(form.control("x_values"), self._second, sizing_mode="stretch_width")
         self._frame = pn.Column(sizing_mode="stretch_width")
-        self.parts = [self._frame, values, self.text]
-        self.text.html = asides(_EXPLANATION)
+        self.body = [self._frame, values, self.text]
+        self.text.html = small_print(_EXPLANATION)
         self._asked: object = None
         self._built_for = ""
         self._axes: dict[str, list[Any]] = {}
@@ -48,28 +48,28 @@ class SweepView(View):
         self._chart: LineChart | HeatMap | None = None
 
     def follow(self, comparison: Comparison) -> None:
-        contest, method = comparison.contest, self.method
-        keys = {self._label(key): key for key in candidates.variable(method, contest.test.given)}
+        holdout, method = comparison.holdout, self.method
+        keys = {self._label(key): key for key in candidates.variable(method, holdout.test.given)}
         self._form.follow(x=keys, y={"none": ""} | keys)
         self._second.disabled = not self._form.chosen.y
         try:
-            axes = self._wanted(contest)
+            axes = self._wanted(holdout)
         except SeablendError as error:
-            self.leave()
+            self.pause()
             self.page.notice.fail(str(error))
             return
         unswept = candidates.with_values(method, {key: own[0] for key, own in axes.items()})
-        if (asked := (contest, unswept.key, str(axes))) != self._asked:
+        if (asked := (holdout, unswept.key, str(axes))) != self._asked:
             if str(axes) != str(self._axes) or method.title != self._built_for:
                 self._build(axes)
             self._asked, self._scores = asked, {}
-            work = partial(sweeps, contest, method, axes)
-            self._lane.run(work, self._draw, after=SETTLE, undo=self._forget)
+            work = partial(sweeps, holdout, method, axes)
+            self._job.run(work, self._draw, after=SETTLE, undo=self._forget)
         self._draw(self._scores)
 
-    def leave(self) -> None:
-        if self._lane.busy:
-            self._lane.cancel()
+    def pause(self) -> None:
+        if self._job.busy:
+            self._job.cancel()
             self._forget()
 
     def _forget(self) -> None:
@@ -79,8 +79,8 @@ class SweepView(View):
         cleared = {f"{key}_values": ""} if key in ("x", "y") else {}
         self.page.choose("axes", **{key: value}, **cleared)
 
-    def _wanted(self, contest: Contest) -> dict[str, list[Any]]:
-        chosen, method, given = self._form.chosen, self.method, contest.test.given
+    def _wanted(self, holdout: Holdout) -> dict[str, list[Any]]:
+        chosen, method, given = self._form.chosen, self.method, holdout.test.given
         texts = {chosen.x or method.tuned: chosen.x_values}
         if chosen.y:
             texts.setdefault(chosen.y, chosen.y_values)
@@ -133,7 +133,7 @@ class SweepView(View):
         elif self._chart:
             x = sorted(*self._axes.values())
             y = 100 * np.array([scores.get((value,), np.nan) for value in x])
-            kind, marker = look_of(method)
+            kind, marker = style_of(method)
             self._chart.show(title, [Series("rms", "", kind, np.array(x), y, marker)])
             self._chart.rule("now", np.nan if now[0] is None else now[0])
         self.say(self._sentence(partial_result), stale=partial_result)

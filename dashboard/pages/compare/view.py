@@ -1,27 +1,27 @@
-"""What every view of the Compare page has."""
+"""The base class of the Compare page's views."""
 
 from typing import Any
 
-from blending.experiments.comparison import Comparison
+from blending.experiments.compare.comparison import Comparison
 from blending.methods.base import Method
+from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import adjusted
-from dashboard.pages.page import Page
 from dashboard.plots.scene import Scene
-from dashboard.text import LiveText
+from dashboard.widgets.text import LiveText
 
 SETTLE = 0.3
 
 
 class View:
-    """`controls` go in the toolbar, and `parts` in the body.
+    """`toolbar` go in the toolbar, and `body` in the body.
 
     It is `outdated` while the comparison that it was given is not that of the present choices.
     """
 
     def __init__(self, page: Page, scene: Scene) -> None:
         self.page, self.scene = page, scene
-        self.controls: list[Any] = []
-        self.parts: list[Any] = []
+        self.toolbar: list[Any] = []
+        self.body: list[Any] = []
         self.text = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         self.showing, self.outdated = False, False
 
@@ -33,11 +33,11 @@ class View:
         """Called while the view is on screen, whenever the choices or the comparison change."""
         raise NotImplementedError
 
-    def leave(self) -> None:
+    def pause(self) -> None:
         """Stop what is of no use off screen."""
 
     def close(self) -> None:
-        self.leave()
+        self.pause()
 
     def say(self, sentence: str, *, stale: bool = False) -> None:
         if self.showing:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from blending.core.arrays import Floats, Times
-from blending.experiments import diagnostics
-from blending.experiments.case import Case
 from blending.prepare import filters
 from blending.prepare.timeline import without_strays
+from blending.runs import diagnostics
+from blending.runs.case import Case
 from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series
-from dashboard.text import position
+from dashboard.widgets.text import position
 
-Content = tuple[str, list[Series]]
+DataContent = tuple[str, list[Series]]
 _HIGHEST_CYCLES_PER_DAY = 3.0
 _LOWEST_SHARE = 1e-7
 
@@ -47,7 +47,7 @@ def new_charts() -> dict[str, LineChart]:
     return {chart.plot.name: chart for chart in charts}
 
 
-def of_case(case: Case) -> dict[str, Content]:
+def of_case(case: Case) -> dict[str, DataContent]:
     shown = np.isin(case.times, without_strays(case.times))
     available = [
         Series(
@@ -66,7 +66,7 @@ def of_case(case: Case) -> dict[str, Content]:
             Series("hourly", "Hourly", "wind", times, speed, faint=True),
             Series("low", "36 h low-pass", "wind", times, filters.low_passed(times, speed)),
         ]
-        title = "Simulated wind" if case.material.inputs.case else "Wind"
+        title = "Simulated wind" if case.raw_data.inputs.case else "Wind"
         contents["wind"] = (title, lines)
         contents["wind_periods"] = (
             f"{title}: periodogram of the speed",
@@ -75,7 +75,7 @@ def of_case(case: Case) -> dict[str, Content]:
     return contents
 
 
-def of_site(case: Case, site: str) -> dict[str, Content]:
+def of_site(case: Case, site: str) -> dict[str, DataContent]:
     series, name = diagnostics.site_series(case, site), case.site_name(site)
     about = "RMS about the model" if case.problem.model else "RMS about cell means"
     lines = [
@@ -93,7 +93,7 @@ def of_site(case: Case, site: str) -> dict[str, Content]:
     }
 
 
-def of_cell(case: Case, site: str, cell: int) -> dict[str, Content]:
+def of_cell(case: Case, site: str, cell: int) -> dict[str, DataContent]:
     radials = case.problem.site(site)
     shown = np.isin(case.times, without_strays(case.times))
     values, tide = (series[shown] for series in diagnostics.cell_series(case, site, cell))
@@ -105,7 +105,7 @@ def of_cell(case: Case, site: str, cell: int) -> dict[str, Content]:
 
 
 def _wind_speed(case: Case) -> tuple[Times, Floats] | None:
-    wind = case.material.wind
+    wind = case.raw_data.wind
     if wind is None:
         return None
     during = (

@@ -2,8 +2,9 @@
 
 import param
 
-from blending.core.settings import Choice
-from dashboard.pages.place import WithPlace
+from blending.core.settings import Choice, Settings
+from blending.runs.experiment import Experiment
+from dashboard.pages.common.place import WithPlace
 
 COVERAGE = "Coverage"
 
@@ -14,3 +15,7 @@ class View(WithPlace):
     reason = param.String("", label="Rejected for", doc="The test whose rejections are mapped.")
     month = param.String("", label="Month", doc="The month whose mean speed is mapped.")
     constituent = param.String("", label="Constituent", doc="Its ellipses are drawn beside M2’s.")
+
+
+def first_choices(experiment: Experiment) -> dict[str, Settings]:
+    return {"preparation": experiment.preparation, "view": View()}

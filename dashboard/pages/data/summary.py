@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from blending.core.times import span
-from blending.experiments.case import Case
 from blending.prepare.timeline import without_strays
-from dashboard.text import asides, listed, table
+from blending.runs.case import Case
+from dashboard.widgets.text import listed, small_print, table
 
 
 def sentence(case: Case) -> str:
@@ -17,7 +17,7 @@ def sentence(case: Case) -> str:
     words = f"{names}, {span(without_strays(case.times))} UTC: "
     words += f"{100 * kept / read:.1f}\xa0% of {read:,} values are kept"
     words += ", with a model." if case.problem.model else ", without a model."
-    if skipped := len(case.material.skipped):
+    if skipped := len(case.raw_data.skipped):
         words += f" {skipped} file{'s were' if skipped > 1 else ' was'} skipped; see below."
     return " ".join([*case.warnings, words])
 
@@ -41,9 +41,9 @@ def account(case: Case) -> str:
     ]
     parts = [
         table(header, rows),
-        asides(*(_short(case, note) for note in case.notes)),
+        small_print(*(_short(case, note) for note in case.notes)),
     ]
-    if skipped := case.material.skipped:
+    if skipped := case.raw_data.skipped:
         lines = [[_short(case, error.path), _short(case, error.reason)] for error in skipped]
         parts.append(
             _folded(
@@ -52,7 +52,7 @@ def account(case: Case) -> str:
                 unfolded=len(skipped) < 10,
             )
         )
-    if read := case.material.checksums:
+    if read := case.raw_data.checksums:
         lines = [[_short(case, path), digest[:12]] for path, digest in read.items()]
         parts.append(
             _folded(
@@ -72,5 +72,5 @@ def _folded(heading: str, inside: str, *, unfolded: bool) -> str:
 
 def _short(case: Case, text: str) -> str:
     """Without the folder that all the radials are in."""
-    given = case.material.inputs.radials
+    given = case.raw_data.inputs.radials
     return text.replace(f"{Path(given[0])}/", "") if len(given) == 1 else text

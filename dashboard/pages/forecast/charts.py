@@ -6,7 +6,7 @@ import numpy as np
 
 from blending.core.arrays import Floats
 from blending.core.grid import components
-from blending.experiments.forecast import (
+from blending.experiments.forecast.nudged_model import (
     CYCLES,
     LAST_DATA_HOUR,
     T_A_VALUES,
@@ -17,11 +17,11 @@ from blending.experiments.forecast import (
 )
 from blending.ocean.model.nudging import ModelNudging
 from blending.scores import forecast as scores
+from dashboard.pages.forecast.choices import HEAT_SCORES
 from dashboard.plots.heatmap import HeatMap
 from dashboard.plots.lines import LineChart, Series
-from dashboard.text import position
+from dashboard.widgets.text import position
 
-HEAT_SCORES = {"Hindcast": "hindcast_rmse", "First 12 h of forecast": "forecast_rmse"}
 _LEADS_SHOWN = 24
 # Every step is drawn at about the length of the model's fast step.
 _EVERY_STEP_MINUTES = 0.2

@@ -2,36 +2,21 @@
 
 from collections.abc import Iterator
 
-import param
-
-from blending.core.progress import Progress
-from blending.core.settings import Choice
-from blending.experiments.forecast import CASE, LAST_DATA_HOUR, Forecast
-from blending.ocean.model.nudging import ModelNudging
-from dashboard.pages.forecast.charts import HEAT_SCORES
+from blending.compute.progress import Progress
+from blending.experiments.forecast.nudged_model import CASE, Forecast
+from dashboard.pages.common.page import Page
+from dashboard.pages.forecast.choices import first_choices
+from dashboard.pages.forecast.content import ForecastContent
 from dashboard.pages.forecast.results import forecast_of
-from dashboard.pages.forecast.workspace import Workspace
-from dashboard.pages.page import Page
-from dashboard.pages.place import WithPlace
 from dashboard.plots.scene import Scene, scene_of
-from dashboard.visitor import Visitor
-
-
-class View(WithPlace):
-    period = Choice(
-        list(HEAT_SCORES), label="Heat map scores", doc="The hours whose error the heat map shows."
-    )
-    hour = param.Integer(LAST_DATA_HOUR, bounds=(0, 10**7), doc="The time of the maps.")
+from dashboard.visitor.visitor import Visitor
 
 
 class ForecastPage(Page):
     def __init__(self, visitor: Visitor) -> None:
-        super().__init__(visitor)
-        self.choices = {"nudging": ModelNudging(), "view": View()}
-        self.workspace: Workspace | None = None
+        super().__init__(visitor, first_choices())
         self.notice.label_simulated(True)
-        self.notice.say(f"Loading {visitor.twins[CASE].label}…", stale=True)
-        self.lane().run(self._opened, lambda opened: self._show(*opened))
+        self.load(visitor.twins[CASE].label, self._opened, lambda opened: self._show(*opened))
 
     def _opened(self, progress: Progress) -> Iterator[tuple[Forecast, Scene]]:
         case = self.visitor.twins[CASE].run(progress).case
@@ -39,4 +24,5 @@ class ForecastPage(Page):
 
     def _show(self, forecast: Forecast, scene: Scene) -> None:
         self.notice.say("Nudging the model of Galway Bay…", stale=True)
-        self.workspace = Workspace(self, forecast, scene)
+        self.content = ForecastContent(self, forecast, scene)
+        self.sidebar.objects = self.content.sidebar.widgets

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from blending.experiments.forecast import HINDCAST, Forecast, Trial, first_hours
+from blending.experiments.forecast.nudged_model import HINDCAST, Forecast, Trial, first_hours
 from blending.scores import forecast as scores
-from dashboard.text import figure_or_dash, table
+from dashboard.widgets.text import figure_or_dash, small_print, table
 
 _HEADER = [
     "Period",
@@ -20,9 +20,9 @@ _PERIODS = {
     "Forecast, first 12 h": first_hours(12),
     "Forecast, 2 days": first_hours(48),
 }
-_EXPLANATION = (
-    '<p class="aside">All scores are against the radar’s totals. The hindcast has seen them, and '
-    "the forecast has not. The coast is real; the sea floor is idealised.</p>"
+_EXPLANATION = small_print(
+    "All scores are against the radar’s totals. The hindcast has seen them, and "
+    "the forecast has not. The coast is real; the sea floor is idealised."
 )
 # A smaller gain than this is no help to speak of.
 _USEFUL_GAIN = 0.05

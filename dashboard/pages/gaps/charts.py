@@ -7,11 +7,11 @@ from bokeh import models
 
 from blending.core.arrays import Floats
 from blending.core.times import typical_step
-from blending.experiments.case import Case
-from blending.experiments.gap_trial import GapTrial
+from blending.experiments.gaps.trial import GapTrial
 from blending.prepare.timeline import without_strays
+from blending.runs.case import Case
+from dashboard.pages.gaps.maps import FILLED, PLAIN
 from dashboard.pages.gaps.results import Statistics
-from dashboard.pages.gaps.views import FILLED, PLAIN
 from dashboard.plots import style
 from dashboard.plots.columns import send_changed
 from dashboard.plots.lines import LineChart, Series, plottable
@@ -24,7 +24,7 @@ class Charts:
     def __init__(self, case: Case, go_to: Callable[[np.datetime64], None]) -> None:
         self._case = case
         self._drawn = np.isin(case.times, without_strays(case.times))
-        label, unit = ("Velocity error e_v", "") if case.material.truth else ("Mean error", "m/s")
+        label, unit = ("Velocity error e_v", "") if case.raw_data.truth else ("Mean error", "m/s")
         self.error = LineChart(
             "gap.error",
             "Time (UTC); click to go there",

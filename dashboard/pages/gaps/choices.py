@@ -1,13 +1,13 @@
 """What a visitor can choose on the Gaps page."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import param
 
 from blending.core.settings import Choice, Settings
 from blending.methods.variational import EofTwoDVar
 from blending.prepare.gaps import Gaps
-from dashboard.pages.page import Page
+from dashboard.pages.common.page import Page
 
 
 class View(Settings):
@@ -41,8 +41,7 @@ class Chosen(NamedTuple):
 
 
 def chosen_on(page: Page) -> Chosen:
-    groups: dict[str, Any] = page.choices
-    return Chosen(**groups)
+    return Chosen(**page.choices)
 
 
 def first_choices() -> dict[str, Settings]:

@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
+from blending.compute.cache import Cache
+from blending.compute.progress import Progress
 from blending.core.arrays import Floats
-from blending.core.progress import Progress
-from blending.experiments.case import Case
-from blending.experiments.gap_trial import GapTrial
-from blending.experiments.outage import Outage
+from blending.experiments.gaps.outage import Outage
+from blending.experiments.gaps.trial import GapTrial
 from blending.methods.variational import EofTwoDVar
 from blending.methods.variational.filling import Filling
 from blending.methods.variational.record import Scales
 from blending.prepare.gaps import Gaps, record_hours
-from dashboard.workers.keeping import Kept
+from blending.runs.case import Case
 
 _RANGES_DRAWN = 8
 # Each keeps its gappy copy of a case alive.
-_trials: Kept[GapTrial] = Kept(8)
+_trials: Cache[GapTrial] = Cache(8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def trials(
 ) -> Iterator[tuple[GapTrial, list[str]]]:
     """The trial, with the method's notes."""
     key = case, gaps.key, method.key
-    trial = _trials.get(key, partial(GapTrial.of, Outage.of(case, gaps), method), progress)
+    trial = _trials.compute(key, partial(GapTrial.of, Outage.of(case, gaps), method), progress)
     yield trial, method.notes(trial.outage.given)
 
 

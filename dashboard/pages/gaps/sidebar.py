@@ -8,16 +8,14 @@ from typing import Any
 import panel_material_ui as pmui
 
 from blending.core.settings import Quantity
-from blending.experiments.case import Case
-from blending.methods.variational import EofTwoDVar
 from blending.prepare.gaps import Gaps, record_hours
-from dashboard.controls import BOXED, COMPACT, Control, button, control_for, folded
-from dashboard.pages.gaps.choices import chosen_on
-from dashboard.pages.page import Page
+from blending.runs.case import Case
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
+from dashboard.widgets.controls import BOXED, COMPACT, Control, button, folded
 
 EDGES = ("west", "south", "east", "north")
 _UNFOLDED = ("smoothing", "modes")
-_WORDING: dict[str, dict[str, Any]] = {"window": {"unset": "whole record", "below": math.inf}}
 
 
 class Sidebar:
@@ -26,24 +24,13 @@ class Sidebar:
     def __init__(
         self, page: Page, case: Case, own_gap: Callable[..., None], draw: Callable[[], None]
     ) -> None:
-        self._page, self._case = page, case
-        gaps, declared = Gaps(), Gaps.declared()
-        length = max(1.0, float(record_hours(case.times)[-1]))
-
-        def chosen(group: str, key: str) -> Callable[[object], None]:
-            return lambda value: page.choose(group, **{key: value})
+        self._case = case
+        self._gaps, self._method = gaps, method = Form(page, "gaps"), Form(page, "method")
+        declared, length = Gaps.declared(), max(1.0, float(record_hours(case.times)[-1]))
 
         def typed(key: str, degrees: str) -> None:
             own_gap(**{key: degrees})
 
-        self._gaps = {
-            key: control_for(setting, getattr(gaps, key), chosen("gaps", key))
-            for key, setting in (
-                ("scenario", declared["scenario"]),
-                ("start", _up_to(declared["start"], length)),
-                ("hours", _up_to(declared["hours"], min(length, 168))),
-            )
-        }
         self._edges = {
             key: Control(
                 pmui.TextInput(
@@ -69,39 +56,34 @@ class Sidebar:
         self._box_button = button(
             "Draw a box",
             "every radial inside is hidden. Drag on a map, or type its edges below.",
-            lambda: own_gap(**dict.fromkeys(EDGES)) if chosen_on(page).gaps.box else draw(),
+            lambda: own_gap(**dict.fromkeys(EDGES)) if gaps.chosen.box else draw(),
             margin=(2, 12, 8, 12),
         )
-        self._method = {
-            key: control_for(
-                setting, setting.default, chosen("method", key), **_WORDING.get(key, {})
-            )
-            for key, setting in EofTwoDVar.declared().items()
-        }
-        rest = [control.widget for key, control in self._method.items() if key not in _UNFOLDED]
+        first, rest = method.controls(
+            _UNFOLDED, window={"unset": "whole record", "below": math.inf}
+        )
         self.widgets = [
-            self._gaps["scenario"].widget,
+            gaps.control("scenario"),
             self._off.widget,
             self._box_button,
-            self._gaps["start"].widget,
-            self._gaps["hours"].widget,
-            *(self._method[key].widget for key in _UNFOLDED),
+            gaps.control("start", _up_to(declared["start"], length)),
+            gaps.control("hours", _up_to(declared["hours"], min(length, 168))),
+            *first,
             folded("Edges of the box", *(edge.widget for edge in self._edges.values())),
             folded("More settings", *rest),
         ]
 
-    def show(self, *, drawing: bool) -> None:
-        gaps, method = chosen_on(self._page).gaps, chosen_on(self._page).method
-        for group, controls in ((gaps, self._gaps), (method, self._method)):
-            for key, control in controls.items():
-                control.show(getattr(group, key))
+    def follow(self, *, drawing: bool) -> None:
+        gaps = self._gaps.chosen
+        self._gaps.follow()
+        self._method.follow()
         for key, control in self._edges.items():
             control.show("" if getattr(gaps, key) is None else f"{getattr(gaps, key):.7g}")
         silent = [site for site in self._case.sites if site in gaps.silent]
         if set(silent) != set(self._off.widget.value):
             self._off.show(silent)
         for key in ("start", "hours"):
-            self._gaps[key].widget.disabled = not (gaps.silent or gaps.box)
+            self._gaps[key].disabled = not (gaps.silent or gaps.box)
         idle = "Drag on a map…" if drawing else "Draw a box"
         self._box_button.label = "Remove the box" if gaps.box else idle
 

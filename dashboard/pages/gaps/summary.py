@@ -3,9 +3,9 @@
 import numpy as np
 
 from blending.core.arrays import Mask
-from blending.experiments.gap_trial import GapTrial
+from blending.experiments.gaps.trial import GapTrial
 from dashboard.pages.gaps.results import Statistics
-from dashboard.text import figure_or_dash, table
+from dashboard.widgets.text import figure_or_dash, small_print, table
 
 _SCORES = {
     "velocity": "Velocity e_v",
@@ -44,7 +44,7 @@ def score_table(trial: GapTrial, *, stale: bool) -> str:
     ]
     explanation = _RELATIVE * (len(scores) > 1) + "Each pair is plain → gap-filled."
     header = ["Period", "Times", *(_SCORES[score] for score in scores)]
-    return table(header, rows, stale=stale) + f'<p class="aside">{explanation}</p>'
+    return table(header, rows, stale=stale) + small_print(explanation)
 
 
 def estimates(found: Statistics) -> str:
@@ -55,7 +55,7 @@ def estimates(found: Statistics) -> str:
     if found.filling:
         words += f"; estimated noise level {found.noise_level:.2f}"
         words += f" and damping {found.filling.damping:.3g}"
-    return f'<p class="aside">{words}.</p>'
+    return small_print(f"{words}.")
 
 
 def _hard_times(trial: GapTrial) -> dict[str, Mask]:

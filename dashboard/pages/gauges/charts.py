@@ -13,7 +13,7 @@ from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series
 
 # Each method's label and kind of stroke.
-_LOOKS = {MODEL: ("Model", "model")} | {
+_STYLES = {MODEL: ("Model", "model")} | {
     method: (FILTERS[method].title, kind)
     for method, kind in zip(
         FILTERS, ("persistence", "tide", "dependent", "independent", "nudged"), strict=True
@@ -78,7 +78,7 @@ class Charts:
             "RMSE at the unmeasured stations",
             names,
             {
-                _LOOKS[method]: [rmse.get((method, name), np.nan) for name in names]
+                _STYLES[method]: [rmse.get((method, name), np.nan) for name in names]
                 for method in (MODEL, *outcome.study.methods)
             },
         )
@@ -96,8 +96,8 @@ class Charts:
         self.leads.show(
             title,
             [
-                Series(key, "", _LOOKS[key][1], hours, errors.get(key, blank), marker)
-                for key, marker in zip(_LOOKS, style.MARKERS, strict=True)
+                Series(key, "", _STYLES[key][1], hours, errors.get(key, blank), marker)
+                for key, marker in zip(_STYLES, style.MARKERS, strict=True)
             ],
         )
 
@@ -141,7 +141,7 @@ class Charts:
 
 
 def _line(key: str, times: np.ndarray, values: Floats) -> Series:
-    return Series(key, *_LOOKS[key], times, values)
+    return Series(key, *_STYLES[key], times, values)
 
 
 def _joined_up(values: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import param
 
 from blending.core.settings import Settings
+from blending.methods.stations.settings import Gauging
 from blending.ocean.twins import bay
 
 BAY = f"{bay.TITLE} (simulated)"
@@ -31,3 +32,7 @@ class Stations(Settings):
         label="Station shown",
         doc="The station of the series, the forecasts, the gain and the embedding.",
     )
+
+
+def first_choices() -> dict[str, Settings]:
+    return {"stations": Stations(), "gauging": Gauging()}

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import shapely
 
+from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.core.geometry import Box
-from blending.core.progress import Progress
 from blending.core.series import Network
 from blending.experiments.gauges.network import read_network
 from blending.experiments.gauges.report import embeddings

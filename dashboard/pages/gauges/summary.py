@@ -8,7 +8,7 @@ from blending.methods.stations.filters import FILTERS, TwoSample
 from blending.methods.stations.settings import CALIBRATED, NEVER_MEASURED, SITUATIONS
 from blending.methods.stations.symbolic import LEGEND
 from dashboard.pages.gauges.results import Outcome
-from dashboard.text import asides, figure_or_dash, table
+from dashboard.widgets.text import figure_or_dash, small_print, table
 
 _HEADINGS = {
     NEVER_MEASURED: "Never measured: nothing of the station's record is used",
@@ -39,14 +39,14 @@ def provenance(outcome: Outcome) -> str:
     study = outcome.study
     start = stamp(study.network.times[study.split])
     count = f" See the {_counted(len(outcome.notes), 'note')} below." if outcome.notes else ""
-    return asides(
+    return small_print(
         f"Fitted before {start} UTC (the vertical line), and scored from then on. Covariance: "
         f"{study.system.source}.{count}"
     )
 
 
 def details(outcome: Outcome) -> str:
-    notes = "".join(map(asides, outcome.notes))
+    notes = "".join(map(small_print, outcome.notes))
     parts = {
         **{_HEADINGS[situation]: _scores(outcome, situation) for situation in SITUATIONS},
         "Notes": notes,
@@ -68,7 +68,9 @@ def _scores(outcome: Outcome, situation: str) -> str:
         if score.situation == situation:
             by_station.setdefault(score.station, {})[score.method] = score
     if not by_station:
-        return asides("No station can be scored." if chosen or outcome.complete else "Running…")
+        return small_print(
+            "No station can be scored." if chosen or outcome.complete else "Running…"
+        )
     methods = [method for method in FILTERS if method != "regression" or situation == CALIBRATED]
 
     def cell(score: Score | None) -> str:
@@ -91,13 +93,13 @@ def _scores(outcome: Outcome, situation: str) -> str:
 
 def _formulas(outcome: Outcome) -> str:
     if not outcome.formulas:
-        return "" if outcome.complete else asides("Running…")
+        return "" if outcome.complete else small_print("Running…")
     rows = [
         [name, formula, *(figure_or_dash(x, ".4f") for x in (formula.linear_rmse, formula.rmse))]
         for name, formula in outcome.formulas.items()
     ]
     header = ["Station", "Formula", "RMSE of n in calibration", "Of the formula"]
-    return table(header, rows, labels=2) + asides(
+    return table(header, rows, labels=2) + small_print(
         f"Here {LEGEND} Plain e = n means that no term helped in cross-validation."
     )
 

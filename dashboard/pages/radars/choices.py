@@ -1,7 +1,7 @@
 """What a visitor chooses on the Radars page."""
 
 from collections.abc import Mapping
-from typing import cast
+from typing import Any
 
 import param
 
@@ -11,7 +11,7 @@ from blending.experiments.placement.settings import AUTO, Gain, Network, Probe
 PLACEMENT, FOOTPRINT = "Placement", "Footprint"
 
 
-class Look(Settings):
+class View(Settings):
     """Which of the page's two questions is on screen, and for which sea."""
 
     view = Choice(
@@ -25,7 +25,7 @@ class Look(Settings):
 
 
 def first_choices() -> dict[str, Settings]:
-    return {"look": Look(), "network": Network(), "gain": Gain(), "probe": Probe()}
+    return {"look": View(), "network": Network(), "gain": Gain(), "probe": Probe()}
 
 
 def for_another_sea(choices: dict[str, Settings], *, own_model: bool) -> dict[str, Settings]:
@@ -38,11 +38,5 @@ def for_another_sea(choices: dict[str, Settings], *, own_model: bool) -> dict[st
     }
 
 
-def settings_in(choices: Mapping[str, Settings]) -> tuple[Network, Gain, Probe]:
-    return cast(
-        tuple[Network, Gain, Probe], tuple(choices[x] for x in ("network", "gain", "probe"))
-    )
-
-
-def look_in(choices: Mapping[str, Settings]) -> Look:
-    return cast(Look, choices["look"])
+def settings_in(choices: Mapping[str, Any]) -> tuple[Network, Gain, Probe]:
+    return choices["network"], choices["gain"], choices["probe"]

@@ -5,34 +5,34 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import ndimage
 
-from blending.core.progress import Progress
+from blending.compute.progress import Progress
+from blending.core.places import Position
 from blending.experiments.placement.footprint import Footprint, footprint
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES, Probe, written
-from blending.experiments.places import Position
-from dashboard.controls import control_for
-from dashboard.pages.form import Form
-from dashboard.pages.page import Page
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import Page
 from dashboard.pages.radars import summary
 from dashboard.pages.radars.choices import settings_in
-from dashboard.pages.radars.layers import CHART_HEIGHT, MAP_HEIGHT, chart_of, footprint_layers
+from dashboard.pages.radars.maps import CHART_HEIGHT, MAP_HEIGHT, chart_of, footprint_layers
 from dashboard.plots.chart import Layer
 from dashboard.plots.layout import plot_row
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.maps import MapRow
 from dashboard.plots.sites import SiteMarks
+from dashboard.widgets.controls import control_for
 
 _RINGS = 16
 
 
 class FootprintView:
     def __init__(self, page: Page, sea: Sea) -> None:
-        self._page, self._sea, self.lane = page, sea, page.lane(quick=True)
+        self._page, self._sea, self.job = page, sea, page.job(quick=True)
         self._maps = MapRow(chart_of(sea), 3, height=MAP_HEIGHT, name="footprint")
         self._maps.on_click(lambda lon, lat: page.choose("probe", at=written([(lon, lat)])))
         self._marks = SiteMarks(self._maps)
         self._decay = LineChart("decay", "Distance from the radial (km)", "Correction")
-        self.plots = [self._maps, plot_row([self._decay.plot], CHART_HEIGHT)]
+        self.body = [self._maps, plot_row([self._decay.plot], CHART_HEIGHT)]
         self._form = Form(page, "probe")
         self._at = control_for(Probe.param.at, "", lambda text: page.choose("probe", at=text))
         self.controls = [self._at.widget, self._form.select("radar"), self._form.control("misfit")]
@@ -47,7 +47,7 @@ class FootprintView:
 
         self._page.visitor.post(lambda: self._marks.show(places, NAMES))
         self._form.follow(radar={name: name for name in NAMES[: len(places) or 1]})
-        self.lane.run(work, lambda result: self._show(*result))
+        self.job.run(work, lambda result: self._show(*result))
 
     def _show(self, chosen: Footprint, whole: Footprint, layers: list[Layer]) -> None:
         self._page.notice.say(summary.footprint_sentence(chosen))

@@ -1,104 +1,87 @@
-"""The Radars page: it finds the sea of the chosen case or of an upload, for a workspace."""
+"""The Radars page: it finds the sea of the chosen case or of an upload."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
-from blending.core.progress import Progress
+from blending.compute.progress import Progress
 from blending.experiments.placement.sea import Sea, read_sea, sea_of
 from blending.experiments.placement.settings import Network
 from blending.experiments.placement.sites import places_of
-from dashboard.controls import COMPACT, folded
-from dashboard.library import Shelf
-from dashboard.locker import Locker
-from dashboard.pages.case_page import CasePage
-from dashboard.pages.data.intake import Upload
-from dashboard.pages.form import Form
-from dashboard.pages.radars.choices import first_choices, for_another_sea, look_in
-from dashboard.pages.radars.workspace import Workspace
-from dashboard.text import LiveText, asides
-from dashboard.visitor import Visitor
-
-# Each browser's own model, which like its other uploads outlasts a reload.
-_UPLOADED: WeakKeyDictionary[Locker, Sea] = WeakKeyDictionary()
+from dashboard.pages.common.case_page import CasePage
+from dashboard.pages.common.form import Form
+from dashboard.pages.common.upload_box import UploadBox
+from dashboard.pages.radars.choices import first_choices, for_another_sea
+from dashboard.pages.radars.content import RadarsContent
+from dashboard.visitor.cases import CaseLoader
+from dashboard.visitor.visitor import Visitor
+from dashboard.widgets.controls import COMPACT, folded
+from dashboard.widgets.text import LiveText, small_print
 
 
 class RadarsPage(CasePage):
     def __init__(self, visitor: Visitor) -> None:
-        super().__init__(visitor)
-        self.workspace: Workspace | None = None
-        self.choices = first_choices()
-        self._loading = self.lane()
-        self._source: Shelf | Sea | None = None
-        self._label = visitor.shelf.label
-        self._upload = folded("Your own model file", Upload(self, _read, self._take_upload))
+        super().__init__(visitor, first_choices())
+        self._source: CaseLoader | Sea | None = None
+        self._label = visitor.loader.label
+        self._upload = folded("Your own model file", UploadBox(self, _read, self._take_upload))
         self._form = Form(self, "look", lambda key, own: self._move(own_model=own))
         self._switch = self._form.control("own_model")
         # Whatever the sea, the radars are made up.
         self.notice.label_simulated(True)
-        self.param.watch(self._follow_choices, ["choices", "showing"])
-        visitor.param.watch(self._case_changed, "shelf")
-        self._follow_choices()
+        visitor.param.watch(self._case_changed, "loader")
+        self.follow()
 
-    def open_shelf(self, shelf: Shelf) -> None:
-        self._follow_choices()
+    def open_case(self, loader: CaseLoader) -> None:
+        """`follow` opens it, unless an upload is in use."""
 
     def _case_changed(self, *_: object) -> None:
         # A case that is only prepared anew keeps its label, and its radars.
-        if self._label != self.visitor.shelf.label:
-            self._label = self.visitor.shelf.label
+        if self._label != self.visitor.loader.label:
+            self._label = self.visitor.loader.label
             self._move(own_model=False)
 
     def _take_upload(self, sea: Sea) -> None:
-        _UPLOADED[self.visitor.locker] = sea
+        self.visitor.uploads.datasets["sea"] = sea
         self._move(own_model=True)
 
     def _move(self, *, own_model: bool) -> None:
         self.choices = for_another_sea(self.choices, own_model=own_model)
 
-    def _follow_choices(self, *_: object) -> None:
-        if not self.showing:
-            if self.workspace:
-                self.workspace.cancel()
-            return
-        uploaded, own = _UPLOADED.get(self.visitor.locker), look_in(self.choices).own_model
+    def follow(self, *_: object) -> None:
+        uploaded, own = self.visitor.uploads.datasets.get("sea"), self.choices["look"].own_model
         self._form.follow()
         self._switch.visible, self.picker.disabled = own or uploaded is not None, own
-        source = uploaded if own else self.visitor.shelf
-        if source is not self._source:
+        source = uploaded if own else self.visitor.loader
+        if self.showing and source is not self._source:
             self._open(source)
-        elif self.workspace:
-            self.workspace.follow()
+        super().follow()
 
-    def _open(self, source: Shelf | Sea | None) -> None:
-        if self.workspace:
-            self.workspace.cancel()
-        self.workspace, self._source = None, source
+    def _open(self, source: CaseLoader | Sea | None) -> None:
+        self.close_content()
+        self._source = source
         self.sidebar.objects = [self.picker, self._switch, self._upload]
         self.toolbar.objects, self.body.objects = [], []
-        self.notice.mark_stale()
-        self.notice.say("Placing the radars…", stale=True)
         if source is None:
-            self._loading.cancel()
+            self.loading.cancel()
             self.notice.fail("The model file of this link is not here. Drop it in again.")
         else:
-            self._loading.run(partial(_sea_in, source), self._show)
+            self.load("the sea", partial(_sea_in, source), self._show)
 
     def _show(self, sea: Sea) -> None:
-        self.workspace = Workspace(self, sea)
+        self.content = RadarsContent(self, sea)
         self.sidebar.objects = [
             self.picker,
             self._switch,
-            *self.workspace.controls,
+            *self.content.sidebar.widgets,
             self._upload,
-            LiveText(html=asides(*sea.notes), **COMPACT),
+            LiveText(html=small_print(*sea.notes), **COMPACT),
         ]
-        self._follow_choices()
+        self.follow()
 
 
-def _sea_in(source: Shelf | Sea, progress: Progress) -> Iterator[Sea]:
+def _sea_in(source: CaseLoader | Sea, progress: Progress) -> Iterator[Sea]:
     sea = source if isinstance(source, Sea) else sea_of(source.run(progress).case)
     # Tracing the coast here lets the event loop move a site onto it at once.
     places_of(sea, Network())

@@ -4,29 +4,29 @@ from collections.abc import Callable, Iterator, Sequence
 
 import panel as pn
 
-from blending.core.progress import Progress
+from blending.compute.progress import Progress
+from blending.core.places import Position
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.trial import Trial, try_network
-from blending.experiments.places import Position
 from blending.scores.metrics import rms
-from dashboard.pages.page import Page
+from dashboard.pages.common.page import Page
 from dashboard.pages.radars import summary
 from dashboard.pages.radars.choices import settings_in
-from dashboard.pages.radars.layers import CHART_HEIGHT, MAP_HEIGHT, chart_of, trial_layers
+from dashboard.pages.radars.maps import CHART_HEIGHT, MAP_HEIGHT, chart_of, trial_layers
 from dashboard.plots.chart import Layer
 from dashboard.plots.layout import plot_row
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.maps import MapRow
 from dashboard.plots.sites import SiteMarks
-from dashboard.text import LiveText
+from dashboard.widgets.text import LiveText
 
 _SETTLE = 0.1
 
 
 class PlacementView:
     def __init__(self, page: Page, sea: Sea, edited: Callable[[list[Position]], None]) -> None:
-        self._page, self._sea, self.lane = page, sea, page.lane()
+        self._page, self._sea, self.job = page, sea, page.job()
         self._maps = MapRow(chart_of(sea), 3, height=MAP_HEIGHT, name="network")
         self._marks = SiteMarks(self._maps)
         self._marks.on_edit(edited)
@@ -35,7 +35,7 @@ class PlacementView:
         self._table = LiveText(margin=(8, 24, 12, 12), styles={"flex": "1 1 380px"})
         chart = plot_row([self._errors.plot], CHART_HEIGHT)
         chart.styles = {"flex": "1 1 380px", "min-width": "0"}
-        self.plots = [self._maps, pn.FlexBox(chart, self._table, sizing_mode="stretch_width")]
+        self.body = [self._maps, pn.FlexBox(chart, self._table, sizing_mode="stretch_width")]
         self.controls: list[object] = []
 
     def follow(self, places: Sequence[Position]) -> None:
@@ -46,7 +46,7 @@ class PlacementView:
             yield trial, trial_layers(trial)
 
         self._page.visitor.post(lambda: self._marks.show(places, NAMES))
-        self.lane.run(work, lambda result: self._show(*result), after=_SETTLE)
+        self.job.run(work, lambda result: self._show(*result), after=_SETTLE)
 
     def _show(self, trial: Trial, layers: list[Layer]) -> None:
         self._page.notice.say(summary.trial_sentence(trial))

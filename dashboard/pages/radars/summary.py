@@ -4,7 +4,7 @@ from blending.experiments.placement.footprint import Footprint
 from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.sites import GOOD_GDOP
 from blending.experiments.placement.trial import Trial
-from dashboard.text import figure_or_dash, position, table
+from dashboard.widgets.text import figure_or_dash, position, small_print, table
 
 
 def trial_sentence(trial: Trial) -> str:
@@ -35,9 +35,9 @@ def site_table(trial: Trial) -> str:
         for name, site, without in zip(NAMES, trial.sites, trial.without, strict=False)
     ]
     header = ("Radar", "Place", "Sea seen (%)", "Error without it (m/s)", "Gain (mm/s)")
-    return table(header, rows, labels=2) + (
-        f'<p class="aside">Good angles are a GDOP under {GOOD_GDOP:.1f}: for two radars, beams '
-        "that cross at 30° to 150°. Errors are the RMS length of the vector difference.</p>"
+    return table(header, rows, labels=2) + small_print(
+        f"Good angles are a GDOP under {GOOD_GDOP:.1f}: for two radars, beams "
+        "that cross at 30° to 150°. Errors are the RMS length of the vector difference."
     )
 
 

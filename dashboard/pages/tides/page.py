@@ -1,156 +1,16 @@
-"""The Tides page: an ensemble is run once, and each weighting is combined from it and rerun."""
+"""The Tides page, which is about the German Bight twin."""
 
-from collections.abc import Iterator
-from functools import partial
-from typing import Any, NamedTuple
-
-import panel as pn
-
-from blending.core.progress import Progress
-from blending.experiments.tides.study import Outcome
-from blending.methods.smoother.settings import Prior, Weighting
-from blending.ocean.twins.german_bight import GAUGES, Setup
-from dashboard.pages.page import Page
-from dashboard.pages.tides import results, summary
-from dashboard.pages.tides.controls import Controls
-from dashboard.pages.tides.cotidal import TideMaps
-from dashboard.pages.tides.curves import ErrorCurve
-from dashboard.pages.tides.views import MAPS, View, Views
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import plot_row
-from dashboard.text import LiveText
-from dashboard.visitor import Visitor
-
-# Seconds for a control to come to rest, before each kind of slower work.
-_BEFORE_CURVES, _BEFORE_RERUN, _BEFORE_ENSEMBLE = 0.25, 0.7, 0.7
-_MAP_HEIGHT = "max(280px, min(0.6 * (100vh - 165px), 29vw))"
-_CHART_HEIGHT = "clamp(220px, 0.39 * (100vh - 165px), 320px)"
-
-
-class _Picture(NamedTuple):
-    views: Views
-    weighting: Weighting
-    trajectory: Outcome
-    rerun: Outcome | None
-    layers: list[Layer]
+from dashboard.pages.common.page import Page
+from dashboard.pages.tides.choices import first_choices
+from dashboard.pages.tides.content import TidesContent
+from dashboard.visitor.visitor import Visitor
 
 
 class TidesPage(Page):
     def __init__(self, visitor: Visitor) -> None:
-        super().__init__(visitor)
-        self.choices = {
-            "setup": Setup(),
-            "prior": Prior(),
-            "weighting": Weighting(),
-            "view": View(),
-        }
-        self._ensemble_lane, self._rerun_lane, self._curve_lane = (self.lane() for _ in range(3))
-        self._map_lane = self.lane(quick=True)
-        self._views: Views | None = None
-        self._maps: TideMaps | None = None
-        self._wanted = self._analysed = ""
-
-        self._controls = Controls(self)
-        self._controls.show_constituent("M2", ("M2",))
-        self._curves = ErrorCurve("s_hf", "S_HF", "m/s"), ErrorCurve("s_eot", "S_EOT", "m")
-        self._gauges = LiveText(width=400, margin=(4, 12, 0, 0))
-        self._errors = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        charts = plot_row([curve.plot for curve in self._curves], _CHART_HEIGHT)
-        left = pn.Column(charts, sizing_mode="stretch_width", styles={"min-width": "480px"})
-        both = pn.Row(left, self._gauges, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
-        self._below = [both, self._errors]
+        super().__init__(visitor, first_choices())
         self.notice.label_simulated(True)
         self.notice.say("Loading the German Bight…", stale=True)
-        self.param.watch(self._follow, "choices")
-        self._follow()
-
-    def _chosen(self, group: str) -> Any:
-        return self.choices[group]
-
-    @property
-    def _up_to_date(self) -> bool:
-        study = self._views and self._views.study
-        return bool(study and results.key_of(study.setup, study.prior) == self._wanted)
-
-    def _follow(self, *_: object) -> None:
-        self._controls.show()
-        setup, prior = self._chosen("setup"), self._chosen("prior")
-        if (wanted := results.key_of(setup, prior)) != self._wanted:
-            self._wanted, first = wanted, self._views is None
-            self._ensemble_lane.cancel()
-            self.notice.mark_stale()
-            if not self._up_to_date:
-                self._ensemble_lane.run(
-                    lambda progress: map(Views, results.studies(setup, prior, first, progress)),
-                    self._got_study,
-                    after=0 if first else _BEFORE_ENSEMBLE,
-                    undo=self._back_to_shown,
-                )
-        self._analyse()
-
-    def _back_to_shown(self) -> None:
-        if self._views:
-            study = self._views.study
-            self.choose_all({"setup": study.setup, "prior": study.prior})
-
-    def _got_study(self, views: Views) -> None:
-        before, self._views = self._views, views
-        if before is None or before.study.setup.grid_km != views.study.setup.grid_km:
-            self._maps = None
-        self._analyse()
-
-    def _analyse(self) -> None:
-        if (views := self._views) is None:
-            return
-        study, weighting, view = views.study, self._chosen("weighting"), self._chosen("view")
-        self._controls.show_constituent(views.constituent(view), study.corrected)
-        self._repaint()
-        if (key := results.key_of(study.setup, study.prior) + weighting.key) == self._analysed:
-            return
-        self._analysed = key
-        self.notice.mark_stale()
-        self._curve_lane.run(
-            lambda progress: [
-                [results.sweep(study, weighting, x) for x in (weighting.radar_setting, "s_eot")]
-            ],
-            partial(self._draw_curves, views, weighting),
-            after=_BEFORE_CURVES,
-        )
-        self._rerun_lane.run(
-            partial(results.rerun, study, weighting),
-            lambda outcome: self._repaint(),
-            after=_BEFORE_RERUN,
-        )
-
-    def _repaint(self) -> None:
-        if self._views:
-            chosen = (self._chosen("weighting"), self._chosen("view"))
-            self._map_lane.run(partial(_picture, self._views, *chosen), self._draw)
-
-    def _draw(self, picture: _Picture) -> None:
-        views, weighting, trajectory, rerun, layers = picture
-        if views is not self._views:
-            return
-        maps = self._maps or TideMaps(views.chart, MAPS, GAUGES, _MAP_HEIGHT)
-        maps.draw(layers)
-        if maps is not self._maps:
-            self._maps, self.body.objects = maps, [maps, *self._below]
-        for curve, setting in zip(self._curves, (weighting.radar_setting, "s_eot"), strict=True):
-            curve.rule("chosen", getattr(weighting, setting))
-        self._gauges.html, self._errors.html = summary.tables(views.study, trajectory, rerun)
-        first_look = not self._up_to_date and views.study.setup.key == results.QUICK_SETUP.key
-        words = summary.sentence(views.study, weighting, rerun or trajectory, first_look)
-        self.notice.say(words, stale=not (rerun and self._up_to_date))
-
-    def _draw_curves(self, views: Views, weighting: Weighting, sweeps: list[Any]) -> None:
-        used = (weighting.radar != "none", weighting.altimetry)
-        for curve, (values, scores), is_used in zip(self._curves, sweeps, used, strict=True):
-            curve.draw(values, scores, views.study.free.scores, is_used)
-
-
-def _picture(
-    views: Views, weighting: Weighting, view: View, progress: Progress
-) -> Iterator[_Picture]:
-    trajectory = views.study.trajectory(weighting)
-    rerun = results.known_rerun(views.study, weighting)
-    yield _Picture(views, weighting, trajectory, rerun, views.layers(view, rerun or trajectory))
+        self.content = TidesContent(self)
+        self.sidebar.objects = self.content.sidebar.widgets
+        self.follow()

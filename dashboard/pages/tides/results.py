@@ -1,27 +1,29 @@
 """The Tides page's results, computed off the event loop and shared by all visitors."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
+from blending.compute.cache import Cache
+from blending.compute.progress import Progress
 from blending.core.arrays import Floats
-from blending.core.progress import Progress, quiet
 from blending.experiments.tides.study import Outcome, Scores, Study
-from blending.methods.smoother.settings import Prior, Weighting
+from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.twins.german_bight import Setup
-from dashboard.workers.keeping import Kept, Queue
+from dashboard.jobs.scheduler import one_at_a_time
 
 QUICK_SETUP, QUICK_MEMBERS = Setup(grid_km=7.0, days=15), 15
 _SWEEP_POINTS = 15
 
 # One ensemble is run at a time: it takes all the cores anyway.
-_ensembles = Queue()
+_ensembles = threading.Lock()
 # Results are kept by key and not by study, so that they do not keep old studies alive.
-_studies: Kept[Study] = Kept(3)
-_reruns: Kept[Outcome] = Kept(24)
-_sweeps: Kept[tuple[Floats, list[Scores]]] = Kept(128)
+_studies: Cache[Study] = Cache(3)
+_reruns: Cache[Outcome] = Cache(24)
+_sweeps: Cache[tuple[Floats, list[Scores]]] = Cache(128)
 
 
 class _NotStored(Exception):
@@ -36,21 +38,24 @@ def studies(setup: Setup, prior: Prior, first_look: bool, progress: Progress) ->
     """The study. With `first_look`, a small one comes first if this one has yet to be run."""
     key = key_of(setup, prior)
     with suppress(_NotStored):
-        yield _studies.known(key) or _studies.keep(key, Study(setup, prior, _refuse))
+        yield _studies.get(key) or _studies.put(key, Study(setup, prior, _refuse))
         return
     if first_look and setup.grid_km < QUICK_SETUP.grid_km:
         yield from studies(QUICK_SETUP, Prior(members=QUICK_MEMBERS), False, progress)
-    with _ensembles.turn(progress) as told:
-        study = _studies.get(key, partial(Study, setup, prior), told)
-    yield study
+
+    def run(report: Progress) -> Study:
+        with one_at_a_time(_ensembles, report):
+            return Study(setup, prior, report)
+
+    yield _studies.compute(key, run, progress)
 
 
 def known_rerun(study: Study, weighting: Weighting) -> Outcome | None:
-    return _reruns.known(_key(study, weighting))
+    return _reruns.get(_key(study, weighting))
 
 
 def rerun(study: Study, weighting: Weighting, progress: Progress) -> Iterator[Outcome]:
-    yield _reruns.get(_key(study, weighting), partial(study.rerun, weighting), progress)
+    yield _reruns.compute(_key(study, weighting), partial(study.rerun, weighting), progress)
 
 
 def sweep(study: Study, weighting: Weighting, setting: str) -> tuple[Floats, list[Scores]]:
@@ -61,7 +66,7 @@ def sweep(study: Study, weighting: Weighting, setting: str) -> tuple[Floats, lis
         values = np.geomspace(low, high, _SWEEP_POINTS)
         return values, [study.trajectory_scores(weighting.changed(**{setting: x})) for x in values]
 
-    return _sweeps.get((_key(study, weighting.changed(**{setting: 1})), setting), swept, quiet)
+    return _sweeps.compute((_key(study, weighting.changed(**{setting: 1})), setting), swept)
 
 
 def _key(study: Study, weighting: Weighting) -> tuple[str, str]:

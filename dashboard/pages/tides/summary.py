@@ -2,18 +2,18 @@
 
 from blending.experiments.tides.study import Outcome, Study
 from blending.experiments.tides.tables import error_table, gauge_table
-from blending.methods.smoother.settings import Weighting
-from dashboard.text import listed, table
+from blending.methods.boundary_tide.settings import Weighting
+from dashboard.widgets.text import listed, small_print, table
 
-_GAUGES = (
-    '<p class="aside">M2 amplitude, phase lag and RMS error. No gauge is assimilated. The '
+_GAUGES = small_print(
+    "M2 amplitude, phase lag and RMS error. No gauge is assimilated. The "
     "trajectory is the linear combination of the members’ runs. The curves score it against the "
-    "radar’s withheld days, the altimetry and both gauges.</p>"
+    "radar’s withheld days, the altimetry and both gauges."
 )
-_EXPLANATION = (
-    '<p class="aside">Currents are scored against the radars’ totals, noise and all. Lines on the '
+_EXPLANATION = small_print(
+    "Currents are scored against the radars’ totals, noise and all. Lines on the "
     "maps join equal Greenwich phase lags. Triangles are radars, and dots gauges. The coast is "
-    "real; the sea floor is idealised.</p>"
+    "real; the sea floor is idealised."
 )
 
 

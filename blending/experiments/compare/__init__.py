@@ -1,0 +1,1 @@
+"""Which method and which settings win, on withheld radials?"""

@@ -1,0 +1,1 @@
+"""How far ahead can the radars foretell the current?"""

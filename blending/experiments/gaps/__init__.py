@@ -1,0 +1,1 @@
+"""What happens when a radar fails, and how well are its gaps filled?"""

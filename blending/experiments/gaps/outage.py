@@ -1,0 +1,78 @@
+"""A case with artificial gaps: what is left of it, and what the gaps hide."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from blending.compute.cache import cached
+from blending.core.arrays import Floats, Mask
+from blending.core.problem import Problem
+from blending.core.radials import Radials
+from blending.errors import SeablendError
+from blending.prepare.gaps import Gaps
+from blending.runs.case import Case
+
+# A time is one of heavy loss if it lacks this much more of its radials than the usual time does.
+_HEAVY_LOSS = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Outage:
+    """`given` was prepared anew without the gaps, so `withheld` has no part in it."""
+
+    case: Case
+    gaps: Gaps
+    given: Problem
+    withheld: tuple[Radials, ...]
+
+    @classmethod
+    def of(cls, case: Case, gaps: Gaps) -> "Outage":
+        return _outage(case, tuple(gaps.values().items()))
+
+    @cached_property
+    def loss(self) -> Floats:
+        """The share of each time's radials that is hidden."""
+        return _counts(self.withheld) / _counts(self.case.problem.radials).clip(1)
+
+    @property
+    def total_loss(self) -> float:
+        return float(_counts(self.withheld).sum() / _counts(self.case.problem.radials).sum())
+
+    @cached_property
+    def heavy(self) -> Mask:
+        """The times of an outage or a box, as against the scattered gaps of every hour."""
+        return self.loss > np.quantile(self.loss, 0.4) + _HEAVY_LOSS
+
+    @cached_property
+    def one_radar_left(self) -> Mask:
+        """The times at which the gaps leave one radar of several."""
+        before, after = (
+            np.sum([radials.measured.any(axis=1) for radials in problem.radials], axis=0)
+            for problem in (self.case.problem, self.given)
+        )
+        return (before > 1) & (after == 1)
+
+
+@cached(4)
+def _outage(case: Case, settings: tuple[tuple[str, object], ...]) -> Outage:
+    gaps = Gaps.from_values(dict(settings))
+    gaps = gaps.changed(off=",".join(map(case.site_code, gaps.silent)))
+    prepared = list(case.prepared.values())
+    raw = [site.raw for site in prepared]
+    rest, withheld = [], []
+    for site, hidden in zip(prepared, gaps.hidden(raw), strict=True):
+        if not site.radials.count:
+            continue
+        cells, left = site.kept_cells, site.radials
+        withheld.append(left.without(~hidden[:, cells]))
+        if hidden.any():
+            left = case.prepared_without(left.site, hidden).radials
+        rest += [left] if left.count else []
+    if not rest:
+        raise SeablendError("These gaps hide every radial. Shorten them, or leave a radar on.")
+    return Outage(case, gaps, replace(case.problem, radials=tuple(rest)), tuple(withheld))
+
+
+def _counts(sites: tuple[Radials, ...]) -> Floats:
+    return np.sum([radials.measured.sum(axis=1) for radials in sites], axis=0)

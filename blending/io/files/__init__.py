@@ -1,0 +1,1 @@
+"""What all readers share: finding, unpacking, decoding and opening files."""

@@ -1,0 +1,96 @@
+"""Opening NetCDF files and Zarr stores, with failures turned into the product's own error."""
+
+import threading
+import warnings
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from blending.errors import FileError
+from blending.io.files.netcdf_classic import is_cut_short
+from blending.io.files.sources import Source
+from blending.io.files.units import speed_factor
+
+MAX_AXIS_LENGTH = 50_000_000
+# Above this a value is a fill that the file does not declare.
+UNDECLARED_FILL = 1e10
+_SIGNATURES = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
+_DAMAGE = (
+    *(OSError, EOFError, RuntimeError, ValueError, LookupError, TypeError),
+    *(AttributeError, OverflowError, zlib.error),
+)
+# The NetCDF C library is not safe to call from two threads.
+LIBRARY_LOCK = threading.RLock()
+
+
+def is_dataset(source: Source) -> bool:
+    return source.is_zarr or source.read(8).startswith(_SIGNATURES)
+
+
+def is_simulated(dataset: xr.Dataset) -> bool:
+    said = (value for key, value in dataset.attrs.items() if str(key).lower() == "simulated")
+    return any(str(value).strip().lower() not in ("", "false") for value in said)
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[xr.Dataset]:
+    """The dataset, unpacked and masked but not yet read. Times are left as numbers."""
+    try:
+        with LIBRARY_LOCK, warnings.catch_warnings(action="ignore"), _open(source) as dataset:
+            yield _decoded(source.name, dataset)
+    except _DAMAGE as error:
+        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+        raise FileError(
+            source.name, f"it is damaged, cut short or not as CF has it ({cause})"
+        ) from error
+
+
+def _open(source: Source) -> xr.Dataset:
+    content: Any = source.content
+    if isinstance(content, Mapping):
+        from zarr.core.buffer.cpu import Buffer
+        from zarr.storage import MemoryStore
+
+        buffers: Any = {key: Buffer.from_bytes(part) for key, part in content.items()}
+        content = MemoryStore(buffers, read_only=True)
+    if source.is_zarr:
+        _refuse_pickles(source.name, content)
+    else:
+        with source.open() as stream:
+            if is_cut_short(stream):
+                raise FileError(source.name, "it is cut short: its header promises more data")
+    return xr.open_dataset(
+        content,
+        engine="zarr" if source.is_zarr else "netcdf4",
+        decode_cf=False,
+        create_default_indexes=False,
+    )
+
+
+def _refuse_pickles(name: str, store: Any) -> None:
+    """Reading a pickled chunk would run whatever code it holds."""
+    import zarr
+
+    for key, array in zarr.open_group(store, mode="r").arrays():
+        if "pickle" in repr(array.metadata.to_dict() | {"attributes": None}).lower():
+            raise FileError(name, f"{key} is stored as Python pickles, which are not read")
+
+
+def _decoded(name: str, dataset: xr.Dataset) -> xr.Dataset:
+    """Decoding makes indexes, which read their whole axis, so the lengths are checked first."""
+    for dim, size in dataset.sizes.items():
+        if size > MAX_AXIS_LENGTH:
+            raise FileError(
+                name, f"its axis {dim} has {size:,} points, over the limit of {MAX_AXIS_LENGTH:,}"
+            )
+    for variable in dataset.variables.values():
+        # NetCDF's default fill counts where none is declared, but xarray would unpack it.
+        declared = variable.attrs.keys() & {"_FillValue", "missing_value", "_Unsigned"}
+        is_speed = speed_factor(variable.attrs.get("units"))
+        if is_speed and not declared and variable.dtype in (np.int16, np.int32):
+            variable.attrs["_FillValue"] = variable.dtype.type(-np.iinfo(variable.dtype).max)
+    return xr.decode_cf(dataset, decode_times=False, decode_timedelta=False)

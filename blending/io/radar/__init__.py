@@ -1,0 +1,1 @@
+"""Radials and totals from radars' files."""

@@ -1,0 +1,15 @@
+"""Radials and totals from NetCDF: the European, US and Australian layouts and their like."""
+
+import xarray as xr
+
+from blending.io.radar.netcdf.radials import read_radials
+from blending.io.radar.netcdf.recognition import is_radar_product, radial_velocity
+from blending.io.radar.netcdf.totals import read_totals
+from blending.io.radar.radial_map import RadialMap
+
+
+def read_radar_netcdf(name: str, dataset: xr.Dataset) -> list[RadialMap] | None:
+    """One map for each time that has data, or None if no radar measured this dataset."""
+    if (velocity := radial_velocity(dataset)) is not None:
+        return read_radials(name, dataset, velocity)
+    return read_totals(name, dataset) if is_radar_product(dataset) else None

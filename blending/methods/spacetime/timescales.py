@@ -1,0 +1,133 @@
+"""The drifts and oscillations by which the modes vary in time, and their variances."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from blending.core.arrays import Floats
+from blending.core.geometry import coriolis
+from blending.methods.spacetime.modes import Modes
+from blending.methods.spacetime.radar_errors import KIND_VARIANCE
+from blending.methods.spacetime.system import Component
+
+_DRIFT_HOURS: list[tuple[float] | tuple[float, float]] = [(2.5,), (14.0,), (25.0, 100.0)]
+_TIDAL_HOURS, _TIDAL_MEMORY, _INERTIAL_MEMORY = (12.42, 24.0), 60.0, 30.0
+_OSCILLATING_MODES = 30
+# First guesses, as shares of the variance of the radials.
+_DRIFT_SHARE, _OSCILLATION_SHARE = 0.13, 0.02
+# So few degrees of freedom are lent to each variance as it stands, so that noise cannot fling it.
+_LENT_FREEDOM = 0.3
+_OVERSHOOT = 1.3
+_DRAWS = 48
+
+
+@dataclass(frozen=True, eq=False)
+class Timescale:
+    """A covariance of the modes, Σ `variances` × `shapes`, that fades as a `Component` does.
+
+    An oscillation has a variance for each group of patterns, and then one for each turning group
+    going anticlockwise and clockwise. The others have one for each of the modes' shapes.
+    """
+
+    modes: Modes
+    count: int
+    memories: tuple[float] | tuple[float, float]
+    period: float | None
+    variances: Floats
+
+    @cached_property
+    def shapes(self) -> Floats:
+        shapes = self.modes.shapes[:, : self.count, : self.count]
+        if not self.period:
+            return shapes
+        patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
+        turned = patterns.turned(mixtures)
+        plain = [linalg.block_diag(shape, shape) for shape in shapes[: len(patterns.groups)]]
+        lags = [
+            mixtures[patterns.groups[g]].T @ turned[patterns.groups[g]] for g in patterns.turning
+        ]
+        circles = [
+            np.block([[shapes[g], sense * lag], [sense * lag.T, shapes[g]]])
+            for sense in (1, -1)
+            for g, lag in zip(patterns.turning, lags, strict=True)
+        ]
+        return np.array(plain + circles)
+
+    @cached_property
+    def component(self) -> Component:
+        covariance = np.tensordot(self.variances, self.shapes, 1)
+        covariance += np.diag(1e-5 * covariance.diagonal())
+        return Component(self.memories, self.period, covariance)
+
+    @cached_property
+    def to_grid(self) -> Floats:
+        """On (state, amplitude): the current that goes with the amplitudes, errors left out."""
+        patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
+        in_phase, lagged = self._by_group()
+        together = patterns.by_pattern(in_phase) * mixtures
+        if self.period:
+            together = np.hstack(
+                [together, patterns.by_pattern(lagged) * patterns.turned(mixtures)]
+            )
+        inverse = linalg.inv(self.component.covariance).astype(np.float32)
+        return patterns.combine(together) @ inverse
+
+    def unexplained(self, rng: np.random.Generator) -> Floats:
+        """The variance of the current that would remain were the amplitudes known exactly."""
+        patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
+        by_group = self._by_group()[0]
+        drawn = rng.standard_normal((patterns.count, _DRAWS), np.float32)
+        drawn *= np.sqrt(patterns.by_pattern(by_group))
+        amplitudes = mixtures.T @ drawn
+        if not self.period:
+            errors = np.tensordot(self.variances[len(by_group) :], self.shapes[len(by_group) :], 1)
+            variances, axes = linalg.eigh(errors)
+            amplitudes += axes * np.sqrt(variances.clip(0)) @ rng.standard_normal(amplitudes.shape)
+        explained = self.to_grid[:, : self.count] @ amplitudes
+        # Eddies too small for the grid cannot be mapped, but they are currents all the same.
+        subgrid = 0 if self.period else KIND_VARIANCE * self.variances[-1]
+        return subgrid + np.mean((patterns.combine(drawn) - explained) ** 2, axis=1)
+
+    def learnt(self, found: Floats, expected: Floats) -> "Timescale":
+        """One step toward the likeliest variances (MacKay 1992).
+
+        `found` is Σ r rᵀ of the smoother's adjoints, and `expected` what it would be on average.
+        """
+        found, expected = (
+            _LENT_FREEDOM + self.variances * np.tensordot(self.shapes, sums, 2).clip(0)
+            for sums in (found, expected)
+        )
+        return replace(self, variances=self.variances * (found / expected) ** _OVERSHOOT)
+
+    def with_errors_times(self, factor: float) -> "Timescale":
+        groups = len(self.modes.patterns.groups)
+        errors = (np.arange(len(self.variances)) >= groups) & (not self.period)
+        return replace(self, variances=self.variances * np.where(errors, factor, 1))
+
+    def _by_group(self) -> tuple[Floats, Floats]:
+        """Each group's variance, and how much more of it turns anticlockwise than clockwise."""
+        patterns = self.modes.patterns
+        total, rest = np.split(self.variances.copy(), [len(patterns.groups)])
+        lagged = np.zeros_like(total)
+        if self.period:
+            anticlockwise, clockwise = np.split(rest, 2)
+            total[patterns.turning] += anticlockwise + clockwise
+            lagged[patterns.turning] = anticlockwise - clockwise
+        return total, lagged
+
+
+def first_timescales(modes: Modes, variance: float, latitude: float) -> list[Timescale]:
+    """Three drifts, two tidal bands and inertial oscillations, before anything is learnt."""
+    drifting = np.full(len(modes.shapes), _DRIFT_SHARE * variance)
+    terms = len(modes.patterns.groups) + 2 * len(modes.patterns.turning)
+    oscillating = np.full(terms, _OSCILLATION_SHARE * variance)
+    inertial_hours = 2 * np.pi / 3600 / max(abs(float(coriolis(latitude))), 1e-9)
+    bands = [(_TIDAL_MEMORY, period) for period in _TIDAL_HOURS]
+    bands += [(_INERTIAL_MEMORY, inertial_hours)]
+    few = min(modes.moving, _OSCILLATING_MODES)
+    return [
+        *(Timescale(modes, modes.moving, hours, None, drifting) for hours in _DRIFT_HOURS),
+        *(Timescale(modes, few, (memory,), period, oscillating) for memory, period in bands),
+    ]

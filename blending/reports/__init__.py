@@ -1,0 +1,91 @@
+"""A run's results as files: currents, scores, settings, figures and a report."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from blending.compute.progress import Progress, quiet
+from blending.errors import FileError, SeablendError
+from blending.io.files.sources import PathLike
+from blending.io.writers.atomic import check_writable, refuse_other_formats, write_whole
+from blending.io.writers.netcdf import write_netcdf
+from blending.reports.scores_csv import scores_csv
+from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.runs.results import scores_of
+from blending.runs.run import Run
+
+
+class Output(NamedTuple):
+    label: str
+    suffix: str
+
+
+OUTPUTS = {
+    "netcdf": Output("Currents (NetCDF)", ".nc"),
+    "csv": Output("Scores (CSV)", ".csv"),
+    "toml": Output("Settings (TOML)", ".toml"),
+    "png": Output("Figure (PNG)", ".png"),
+    "svg": Output("Figure (SVG)", ".svg"),
+    "pdf": Output("Figure (PDF)", ".pdf"),
+    "html": Output("Report (HTML)", ".html"),
+}
+
+
+def check_destination(path: PathLike, inputs: Iterable[str]) -> Path:
+    """Refuses a file that cannot be written, or that is one of the inputs."""
+    target = check_writable(path)
+    for source in inputs if target.exists() else ():
+        # An input may be a glob, or a member of an archive.
+        with suppress(OSError, RuntimeError, ValueError):
+            if target.samefile(Path(source).expanduser()):
+                raise FileError(path, "it is also an input, and would be overwritten")
+    return target
+
+
+def check_output(path: PathLike, inputs: Iterable[str] = ()) -> str:
+    """The kind that a path's suffix asks for, which for an unknown one is NetCDF."""
+    check_destination(path, inputs)
+    kinds = {output.suffix: kind for kind, output in OUTPUTS.items()}
+    refuse_other_formats(path, kinds)
+    return kinds.get(Path(path).suffix.lower(), "netcdf")
+
+
+def write_output(
+    run: Run,
+    path: PathLike,
+    *,
+    hour: int | None = None,
+    site: str | None = None,
+    figure: str = OVERVIEW,
+    progress: Progress = quiet,
+) -> None:
+    """Write the kind of output that the path's suffix asks for.
+
+    Maps show `run.case.times[hour]`, by default the best-observed time. An image holds one of
+    `FIGURES`, for `site`.
+    """
+    kind = check_output(path, run.case.raw_data.files)
+    if figure not in FIGURES:
+        raise SeablendError(f"There is no figure {figure!r}. There are: {', '.join(FIGURES)}.")
+    subject = Subject.of(run, hour, site)
+    if kind == "netcdf":
+        write_netcdf(run.dataset(progress), path)
+    else:
+        write_whole(path, _content(kind, subject, figure, progress))
+
+
+def _content(kind: str, subject: Subject, figure: str, progress: Progress) -> bytes | str:
+    run = subject.run
+    if kind == "csv":
+        return scores_csv(run, scores_of(run, progress))
+    if kind == "toml":
+        return "# The inputs are simulated.\n" * run.case.simulated + run.experiment.to_toml()
+    # These load Matplotlib, which is slow to import.
+    if kind == "html":
+        from blending.reports.report import report
+
+        return report(subject, progress)
+    from blending.reports.figures import image
+
+    return image(subject, figure, kind, progress)

@@ -1,0 +1,74 @@
+"""Figures fit for a paper."""
+
+from importlib.metadata import version
+
+from blending.compute.progress import Progress, part_of, quiet
+from blending.reports import curves, maps
+from blending.reports.basemap import Atlas
+from blending.reports.layout import Row, fitted, footnote, rendered
+from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.runs.results import scores_of, sweep_with
+
+FORMAT_VERSION = 1
+PRINT_DPI = 400
+
+
+def image(subject: Subject, figure: str, kind: str, progress: Progress = quiet) -> bytes:
+    """One of `FIGURES` as png, svg or pdf."""
+    rows = Panels(subject, stacked=figure == OVERVIEW).rows(
+        subject, figure, part_of(progress, 0, 0.9)
+    )
+    progress(0.9, "Drawing")
+    return rendered(rows, kind, _metadata(subject, figure, kind), PRINT_DPI)
+
+
+class Panels:
+    """Makes the figures of one run and hour, for any site, computing only what they show."""
+
+    def __init__(self, subject: Subject, *, stacked: bool = False) -> None:
+        self._atlas = Atlas(subject.run.case, stacked=stacked)
+        self._states: maps.States | None = None
+
+    def rows(self, subject: Subject, figure: str, progress: Progress = quiet) -> list[Row]:
+        run, atlas = subject.run, self._atlas
+        wanted = set(FIGURES) if figure == OVERVIEW else {figure}
+        scoring, sweeping = part_of(progress, 0.05, 0.4), part_of(progress, 0.4, 1)
+        rows, charts = [], []
+        for name, row_of in [("currents", maps.current_maps), ("radials", maps.radial_maps)]:
+            if name in wanted:
+                progress(0.0, "Blending")
+                self._states = self._states or maps.states_at(subject)
+                rows.append(row_of(subject, atlas, self._states))
+        if "rms-map" in wanted:
+            rows.append(maps.rms_maps(subject, atlas, scores_of(run, scoring)))
+        if "rms-time" in wanted:
+            charts.append(curves.time_chart(subject, scores_of(run, scoring)))
+        if "sweep" in wanted:
+            sweep = sweep_with(run, sweeping) if run.sites else None
+            charts.append(curves.sweep_chart(subject, sweep))
+            if sweep and sweep.withheld:
+                charts.append(curves.patch_chart(subject, sweep.withheld))
+                if figure == OVERVIEW:
+                    # It has room only for the curve to judge by.
+                    del charts[-2 if sweep.by_patches else -1]
+        if charts:
+            rows.append(curves.chart_row(*charts))
+        return [*rows, footnote(_source(subject))]
+
+
+def _source(subject: Subject) -> str:
+    case = subject.run.case
+    place = f"{case.raw_data.title}. " if case.raw_data.inputs.case else ""
+    tide = {"removed": " The tide is removed.", "included": " Any tide is included."}.get(
+        subject.run.tides, ""
+    )
+    return f"{'Simulated data. ' * case.simulated}{place}{subject.blend}.{tide}"
+
+
+def _metadata(subject: Subject, figure: str, kind: str) -> dict[str, str | None]:
+    """Each format has its own keys. Without a date, the same run gives the same file."""
+    title = fitted(f"{FIGURES[figure]}. {_source(subject)}", 400)
+    maker = f"Seablend {version('seablend')}, figure format {FORMAT_VERSION}"
+    if kind == "png":
+        return {"Title": title, "Software": maker}
+    return {"Title": title, "Creator": maker, "Date" if kind == "svg" else "CreationDate": None}

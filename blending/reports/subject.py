@@ -1,0 +1,63 @@
+"""The run, hour and site that a figure shows."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from blending.core.times import stamp
+from blending.errors import SeablendError
+from blending.runs.case import Case
+from blending.runs.run import Run
+
+OVERVIEW = "overview"
+FIGURES = {
+    OVERVIEW: "All panels",
+    "currents": "Current maps",
+    "radials": "Radial maps",
+    "rms-map": "RMS maps",
+    "sweep": "RMS against the swept setting",
+    "rms-time": "RMS in time",
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    run: Run
+    hour: int
+    site: str
+
+    @classmethod
+    def of(cls, run: Run, hour: int | None = None, site: str | None = None) -> "Subject":
+        """By default, the best-observed hour and the first site that is blended."""
+        case, count = run.case, len(run.case.times)
+        if hour is None:
+            hour = well_observed_hour(case)
+        elif not isinstance(hour, Integral) or not 0 <= hour < count:
+            raise SeablendError(f"hour must be a whole number from 0 to {count - 1}, not {hour!r}.")
+        return cls(
+            run, hour, (run.sites or case.sites)[0] if site is None else case.site_code(site)
+        )
+
+    @property
+    def when(self) -> str:
+        return f"{stamp(self.run.case.times[self.hour])} UTC"
+
+    @property
+    def site_name(self) -> str:
+        return self.run.case.site_name(self.site)
+
+    @property
+    def guess(self) -> str:
+        """What the first guess is called."""
+        return "First guess" if self.run.case.problem.model is None else "Model"
+
+    @property
+    def blend(self) -> str:
+        names = ", ".join(map(self.run.case.site_name, self.run.sites)) or "no site"
+        return f"{self.run.method.title}, blending {names}"
+
+
+def well_observed_hour(case: Case) -> int:
+    counts = np.array([radials.measured.sum(axis=1) for radials in case.problem.radials])
+    return int(np.log1p(counts).sum(axis=0).argmax())

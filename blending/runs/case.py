@@ -1,0 +1,237 @@
+"""A case: inputs prepared and ready to blend."""
+
+from collections import ChainMap
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import shapely
+
+from blending.compute.cache import Cache, cached
+from blending.compute.disk_arrays import BLOCK_VALUES
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress, part_of, quiet
+from blending.compute.storage import cached_arrays, code_version
+from blending.core.arrays import Mask, Times
+from blending.core.grid import Grid
+from blending.core.operator import reaches
+from blending.core.problem import Problem
+from blending.core.radials import Radials
+from blending.core.times import span
+from blending.errors import WARNING, FileError, SeablendError
+from blending.io.coast import land_within, on_land, sea_mask
+from blending.io.files.sources import listed
+from blending.prepare.domain import covered_area, fitted_grid
+from blending.prepare.gaps import Gaps
+from blending.prepare.notes import site_notes, tide_notes
+from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_site
+from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
+from blending.prepare.timeline import common_times, nearest_rows
+from blending.runs.inputs import Inputs, RawData, gather
+
+MAX_GRID_NODES = 250_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """Radials and model, ready to blend. `sites`, `times`, `simulated` and `notes` are public."""
+
+    raw_data: RawData
+    preparation: Preparation
+    problem: Problem
+    prepared: dict[str, Prepared]
+    land: shapely.Geometry
+    notes: tuple[str, ...]
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return self.problem.sites
+
+    @property
+    def times(self) -> Times:
+        return self.problem.times
+
+    @property
+    def simulated(self) -> bool:
+        return self.raw_data.simulated
+
+    @property
+    def title(self) -> str:
+        return self.raw_data.title + (" (simulated)" if self.simulated else "")
+
+    @property
+    def warnings(self) -> list[str]:
+        return [note for note in self.notes if note.startswith(WARNING)]
+
+    @cached_property
+    def results(self) -> Cache[Any]:
+        """Scores and sweeps, which go when the case does."""
+        return Cache(64)
+
+    def site_name(self, site: str) -> str:
+        return self.raw_data.site_names.get(site, site)
+
+    def site_code(self, named: str) -> str:
+        """The code of a site that is given by its code or its name, in any letter case."""
+        if named in self.sites:
+            return named
+        for site in self.sites:
+            if named.strip().casefold() in (site.casefold(), self.site_name(site).casefold()):
+                return site
+        raise SeablendError(f"There is no site {named!r}. There are: {', '.join(self.sites)}.")
+
+    def prepared_without(self, site: str, hidden: Mask) -> Prepared:
+        """A site prepared anew, with no part for what is hidden on its raw (time, cell)."""
+        raw, model = self.prepared[site].raw, self.problem.model
+        unusable = _unusable(
+            raw, self.problem.grid, self.land, _artificial_gaps(self)[site] | hidden
+        )
+        return prepare_site(raw, self.preparation, unusable_cells=unusable, model=model)
+
+    def __repr__(self) -> str:
+        return f"<Case {self.title}: sites {', '.join(self.sites)}, {span(self.times)} UTC>"
+
+
+def load_case(
+    inputs: Inputs, preparation: Preparation, near: Sequence[str] = (), progress: Progress = quiet
+) -> Case:
+    raw_data = gather(inputs, preparation, near, part_of(progress, 0, 0.8))
+    return prepare_case(raw_data, preparation, part_of(progress, 0.8, 1))
+
+
+def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress = quiet) -> Case:
+    notes = list(raw_data.notes)
+    sites = _on_common_times(raw_data, notes)
+    _check_overlap(raw_data)
+    progress(0.0, "Finding the coast")
+    grid = raw_data.model.grid if raw_data.model else _grid_for(sites, preparation)
+    # Enough land to fill a map that is wider or taller than the grid.
+    short, long = sorted(grid.box.size_km)
+    land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
+    progress(0.4, "Preparing the radials")
+    prepared = {one.raw.site: one for one in _prepared(raw_data, sites, preparation, grid, land)}
+    accounts = [note for one in prepared.values() for note in site_notes(one)]
+    usable = tuple(one.radials for one in prepared.values() if one.radials.count)
+    if not usable:
+        raise FileError(
+            listed(raw_data.inputs.radials) or raw_data.title,
+            "no radial is left after preparation. " + " ".join(accounts),
+        )
+    notes += accounts + tide_notes([prepared[one.site] for one in usable], preparation)
+    progress(1.0, "Preparing the radials")
+    problem = Problem(grid, sites[0].times, usable, raw_data.model)
+    return Case(raw_data, preparation, problem, prepared, land, tuple(notes))
+
+
+@cached(4)
+def stopped_at(case: Case, stop: np.datetime64) -> Case:
+    """The case with its radials up to `stop` prepared as if none came after.
+
+    The later ones stay as they were in its `problem`, to score the forecast.
+    """
+    later, prepared, sites = (case.times > stop)[:, None], {}, []
+    for whole in case.problem.radials:
+        early = prepared[whole.site] = case.prepared_without(whole.site, later)
+        kept, raw = case.prepared[whole.site].kept_cells, early.raw
+        velocity, error = np.full((2, *raw.velocity.shape), np.nan, np.float32)
+        for cells, radials, rows in (
+            (kept, whole, later),
+            (early.kept_cells, early.radials, ~later),
+        ):
+            at = np.ix_(rows[:, 0], cells)
+            velocity[at], error[at] = radials.velocity[rows[:, 0]], radials.error[rows[:, 0]]
+        both = replace(raw, velocity=velocity, error=error).without_empty_cells()
+        sites.append(
+            replace(both, error=np.nan_to_num(both.error, nan=ERROR_WHERE_NONE_IS_GIVEN)).spilled()
+        )
+    return replace(case, problem=replace(case.problem, radials=tuple(sites)), prepared=prepared)
+
+
+@cached(2)
+def _artificial_gaps(case: Case) -> dict[str, Mask]:
+    """What preparation hid of each site's raw record, which must stay hidden."""
+    masks = Gaps(scenario=case.preparation.gaps).hidden([x.raw for x in case.prepared.values()])
+    return dict(zip(case.prepared, masks, strict=True))
+
+
+def _prepared(
+    raw_data: RawData,
+    sites: list[Radials],
+    preparation: Preparation,
+    grid: Grid,
+    land: shapely.Geometry,
+) -> list[Prepared]:
+    def prepare(raw: Radials, hidden: Mask) -> Prepared:
+        unusable = _unusable(raw, grid, land, hidden)
+        return prepare_site(raw, preparation, unusable_cells=unusable, model=raw_data.model)
+
+    def prepare_all() -> list[Prepared]:
+        masks = Gaps(scenario=preparation.gaps).hidden(sites)
+        # Preparing a site takes many times the room of its record.
+        each = (
+            map
+            if max(mask.size for mask in masks) > BLOCK_VALUES
+            else partial(map_jobs, local=True)
+        )
+        return list(each(lambda n: prepare(sites[n], masks[n]), range(len(sites))))
+
+    if raw_data.content_key is None:
+        return prepare_all()
+    key = (raw_data.content_key, preparation.key, code_version("prepare", "runs/case.py"))
+    stored = cached_arrays(
+        "prepared", key, lambda: dict(ChainMap(*(one.to_arrays() for one in prepare_all())))
+    )
+    return [Prepared.from_arrays(raw, stored) for raw in sites]
+
+
+def _unusable(raw: Radials, grid: Grid, land: shapely.Geometry, hidden: Mask) -> dict[str, Mask]:
+    unusable = {
+        "on land": on_land(land, raw.lon, raw.lat),
+        "outside the grid": ~reaches(grid, raw.lon, raw.lat),
+    }
+    return unusable | {HIDDEN: hidden} if hidden.any() else unusable
+
+
+def _on_common_times(raw_data: RawData, notes: list[str]) -> list[Radials]:
+    times = common_times(raw_data.radials)
+    covered = raw_data.model.covers(times) if raw_data.model else np.ones(len(times), dtype=bool)
+    if raw_data.model and not covered.any():
+        raise FileError(
+            listed(raw_data.inputs.model),
+            f"the model runs from {span(raw_data.model.times)}, which misses the radials' period, "
+            f"{span(times)}",
+        )
+    if not covered.all():
+        notes.append(
+            f"{(~covered).sum()} of {len(times)} radar times have no model and are left out."
+        )
+    sites = []
+    for radials in raw_data.radials:
+        rows = nearest_rows(radials.times, times)
+        if shared := len(radials.times) - (rows >= 0).sum():
+            notes.append(
+                f"{radials.site}: {shared} maps round to the time of another and are left out."
+            )
+        sites.append(radials.on_times(times[covered], rows[covered]).spilled())
+    return sites
+
+
+def _check_overlap(raw_data: RawData) -> None:
+    model, sites = raw_data.model, raw_data.radials
+    if model and not any(reaches(model.grid, site.lon, site.lat).any() for site in sites):
+        raise FileError(
+            listed(raw_data.inputs.model),
+            f"the model's sea misses the radars' area, {covered_area(sites)}",
+        )
+
+
+def _grid_for(sites: Sequence[Radials], preparation: Preparation) -> Grid:
+    area = covered_area(sites)
+    if preparation.grid_km and np.prod(area.size_km) / preparation.grid_km**2 > MAX_GRID_NODES:
+        raise SeablendError(
+            f"A grid spacing of {preparation.grid_km:g} km gives more than {MAX_GRID_NODES} nodes "
+            "here. Choose a larger one."
+        )
+    return fitted_grid(area, preparation.grid_km, sea_mask)

@@ -1,0 +1,204 @@
+"""Where a case comes from: a bundled twin, or a user's files."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from blending.compute.progress import Progress, part_of
+from blending.core.currents import Currents
+from blending.core.radials import Radials
+from blending.core.series import Wind
+from blending.core.times import HOUR
+from blending.errors import FileError, SeablendError
+from blending.io.inventory import Inventory, read_files
+from blending.io.model import ModelReader
+from blending.ocean.twins import definition, known, load_twin, twin_key
+from blending.prepare.domain import covered_area, networks
+from blending.prepare.pipeline import Preparation
+
+DEFAULT_CASE = "sunda"
+# The blend reaches beyond the radars, so the model is read this far around them.
+MODEL_MARGIN_KM = 100.0
+
+
+@dataclass(frozen=True)
+class Inputs:
+    case: str | None = None
+    radials: tuple[str, ...] = ()
+    model: tuple[str, ...] = ()
+    wind: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.case and (self.radials or self.model or self.wind):
+            raise SeablendError(f"Name either the case {self.case!r} or your own files, not both.")
+        if self.case:
+            known(self.case)
+        elif not self.radials:
+            raise SeablendError("A blend needs radials: name those too.")
+
+
+@dataclass(frozen=True, eq=False)
+class RawData:
+    """Everything that the inputs hold, before any preparation."""
+
+    inputs: Inputs
+    title: str
+    radials: tuple[Radials, ...]
+    model: Currents | None
+    simulated: bool
+    truth: Currents | None = None
+    wind: Wind | None = None
+    site_names: dict[str, str] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
+    # Those of `checksums` that the model was read from.
+    model_files: tuple[str, ...] = ()
+    skipped: tuple[FileError, ...] = ()
+    notes: tuple[str, ...] = ()
+    # Given for twins, whose preparation is then cached. A user's data never enter the cache.
+    content_key: str | None = None
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The paths that were named, and the files that were read under them."""
+        return (*self.inputs.radials, *self.inputs.model, *self.inputs.wind, *self.checksums)
+
+
+def gather(
+    inputs: Inputs, preparation: Preparation, near: Sequence[str], progress: Progress
+) -> RawData:
+    """`near` names sites, and picks their network where the files hold several."""
+    if inputs.case:
+        return _from_twin(inputs, inputs.case, progress)
+
+    found = read_files(inputs.radials, progress=part_of(progress, 0, 0.7))
+    if not found.radials:
+        raise found.nothing_usable("radial file", inputs.radials)
+    sites = _chosen(found, near)
+    observed = set(found.checksums)
+    model = _model(found, inputs, preparation, sites, part_of(progress, 0.7, 1))
+    model_files = tuple(name for name in found.checksums if model and name not in observed)
+    return RawData(
+        inputs,
+        ", ".join(radials.site for radials in sites),
+        tuple(sites),
+        model,
+        wind=_wind(found, inputs),
+        simulated=found.simulated,
+        checksums=found.checksums,
+        model_files=model_files,
+        skipped=tuple(found.skipped),
+        notes=tuple(found.notes),
+    )
+
+
+def model_variables(preparation: Preparation) -> tuple[str, str] | None:
+    names = preparation.model_variables.replace(",", " ").split()
+    if len(names) not in (0, 2):
+        raise SeablendError(
+            f"model_variables takes two names, U,V, not {preparation.model_variables!r}."
+        )
+    return (names[0], names[1]) if names else None
+
+
+def model_reader(preparation: Preparation, sites: Sequence[Radials] = ()) -> ModelReader:
+    """A reader for as much of a model as these sites need, or for all of it."""
+    variables = model_variables(preparation)
+    if not sites:
+        return ModelReader(variables=variables)
+    history = round(24 * preparation.history_days) * HOUR
+    times = np.concatenate([radials.times for radials in sites])
+    area = covered_area(sites).padded(MODEL_MARGIN_KM)
+    return ModelReader(area, (times.min() - history, times.max() + history), variables)
+
+
+def _from_twin(inputs: Inputs, name: str, progress: Progress) -> RawData:
+    twin, described = load_twin(name, progress), definition(name)
+    return RawData(
+        inputs,
+        described.title,
+        twin.radials,
+        twin.model,
+        simulated=True,
+        truth=twin.truth,
+        wind=twin.wind,
+        site_names={radar.site: radar.name for radar in described.radars},
+        notes=(described.about,),
+        content_key=twin_key(name),
+    )
+
+
+def _chosen(found: Inventory, near: Sequence[str]) -> list[Radials]:
+    network = _one_network(list(found.radials.values()), near)
+    if elsewhere := sorted(found.radials.keys() - {radials.site for radials in network}):
+        found.notes.append(f"Left out, as they cover other seas: {', '.join(elsewhere)}.")
+    # Totals are made from radials, so using both would count them twice and spoil validation.
+    named = {site.casefold() for site in near}
+    sites = [r for r in network if not r.totals or r.site.casefold() in named] or network
+    if unused := [radials.site for radials in network if radials not in sites]:
+        found.notes.append(
+            f"Totals beside radials are used only if chosen as a site: {', '.join(unused)}."
+        )
+    return sites
+
+
+def _model(
+    found: Inventory,
+    inputs: Inputs,
+    preparation: Preparation,
+    sites: list[Radials],
+    progress: Progress,
+) -> Currents | None:
+    reader = model_reader(preparation, sites)
+    if inputs.model == inputs.radials:
+        # One folder of everything, as an upload is, need not hold a model.
+        run = found.read_model(reader, progress)
+        return run.currents if run else None
+
+    named = read_files(inputs.model) if inputs.model else Inventory()
+    as_model = {os.path.realpath(source.name) for source in named.unread}
+    reason = "it holds no radar data, and was not named as the model"
+    found.skip(
+        FileError(s.name, reason) for s in found.unread if os.path.realpath(s.name) not in as_model
+    )
+    if not inputs.model:
+        return None
+    run = named.read_model(reader, progress)
+    if run is None or run.currents is None:
+        raise named.nothing_usable("model file", inputs.model)
+    found.include(named)
+    return run.currents
+
+
+def _wind(found: Inventory, inputs: Inputs) -> Wind | None:
+    if inputs.wind:
+        named = read_files(inputs.wind)
+        if not named.wind:
+            raise named.nothing_usable("wind", inputs.wind)
+        found.include(named)
+        found.wind = named.wind
+    if found.stations:
+        found.notes.append("Water levels were read, but take no part in a blend of currents.")
+    if len(found.wind) > 1:
+        found.notes.append(
+            f"{len(found.wind)} wind series are joined; where times repeat, the first is used."
+        )
+    if not found.wind:
+        return None
+    times, u, v = (
+        np.concatenate(parts)
+        for parts in zip(*((w.times, w.u, w.v) for w in found.wind), strict=True)
+    )
+    times, first = np.unique(times, return_index=True)
+    return Wind(found.wind[0].name, times, u[first], v[first])
+
+
+def _one_network(sites: list[Radials], near: Sequence[str]) -> list[Radials]:
+    groups = networks(sites)
+    wanted = {site.casefold() for site in near}
+    named = [group for group in groups if wanted & {r.site.casefold() for r in group}] or groups
+    if len(named) > 1:
+        listed = "; ".join(",".join(radials.site for radials in group) for group in named)
+        raise SeablendError(f"The sites cover separate seas ({listed}). Choose the sites of one.")
+    return named[0]

@@ -1,0 +1,60 @@
+"""Scores and sweeps over the whole record, computed once for each case and settings."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+from blending.compute.cache import last
+from blending.compute.progress import Progress, part_of, quiet
+from blending.runs.run import Run
+from blending.scores.patches import Withheld
+from blending.scores.sweep import Sweep
+from blending.scores.validation import Validation
+
+Refining = TypeVar("Refining", Sweep, Validation, Withheld)
+
+
+def validations(run: Run, progress: Progress, doing: str = "Scoring") -> Iterator[Validation]:
+    return _stages(run, ("validation", run.method_key, run.sites), run.validations, progress, doing)
+
+
+def sweeps(run: Run, progress: Progress, doing: str = "Sweeping") -> Iterator[Sweep]:
+    return _stages(run, _sweep_key(run, run.sites), run.sweeps, progress, doing)
+
+
+def patch_curves(run: Run, progress: Progress, doing: str = "Sweeping") -> Iterator[Withheld]:
+    return _stages(run, ("patches", _sweep_key(run, run.sites)), run.patch_curves, progress, doing)
+
+
+def scores_of(run: Run, progress: Progress = quiet) -> Validation:
+    return last(validations(run, progress))
+
+
+def sweep_of(run: Run, progress: Progress = quiet) -> Sweep:
+    """The paper's curves, with the one on withheld patches."""
+    sweep = last(sweeps(run, part_of(progress, 0, 0.85)))
+    return replace(sweep, withheld=last(patch_curves(run, part_of(progress, 0.85, 1))))
+
+
+def sweep_with(run: Run, progress: Progress = quiet) -> Sweep:
+    """A sweep that includes the run's sites. One of all sites serves, if it is at hand."""
+    if known := run.case.results.get(_sweep_key(run, run.case.sites)):
+        return replace(known, withheld=last(patch_curves(run, progress)))
+    return sweep_of(run, progress)
+
+
+def _sweep_key(run: Run, sites: tuple[str, ...]) -> Hashable:
+    return "sweep", run.untuned_key, sites
+
+
+def _stages(
+    run: Run,
+    key: Hashable,
+    stages: Callable[[], Iterator[Refining]],
+    progress: Progress,
+    doing: str,
+) -> Iterator[Refining]:
+    progress(0.0, doing)
+    for stage in run.case.results.stages(key, lambda progress: stages()):
+        progress(stage.done, doing)
+        yield stage

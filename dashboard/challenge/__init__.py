@@ -1,1 +1,0 @@
-"""A workshop's tuning challenge: what is kept back, how an entry scores, and the scoreboard."""

@@ -1,0 +1,115 @@
+"""One worker process. Each call to it runs in a thread of its own, so none holds up another."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+import weakref
+from collections.abc import Callable
+from multiprocessing.connection import wait
+from multiprocessing.managers import BaseManager
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from blending.compute import transfer
+from blending.compute.cache import cached
+from blending.compute.disk_arrays import private_folder
+from blending.compute.jobs import use_one_blas_thread
+from blending.errors import SeablendError
+from dashboard.jobs.resources import lower_priority, trim_heap, use_one_heap
+
+_SECONDS_BETWEEN_TRIMS = 10
+_paths: weakref.WeakKeyDictionary[object, str] = weakref.WeakKeyDictionary()
+_writing = threading.RLock()
+
+
+class WorkerDied(Exception):
+    """It died of something other than this call, which can be made again."""
+
+
+class Worker:
+    def __init__(self) -> None:
+        # A fork would copy locks that other threads hold.
+        self._manager = _Manager(ctx=multiprocessing.get_context("spawn"))
+        self._manager.start(_prepare_process)
+        self._runner = self._manager.runner()  # type: ignore[attr-defined]
+        self.pid, self.alive = self._runner.pid(), True
+        (self._process,) = (x for x in multiprocessing.active_children() if x.pid == self.pid)
+        self._calls: list[object] = []
+
+    def call(self, task: Callable[[Any], Any], job: object) -> Any:
+        """If the process dies, its oldest call is the likeliest cause, and is not made again."""
+        with _writing:
+            pickled = transfer.dumps((task, job), _stored)
+        self._calls.append(call := object())
+        was_alive = not wait([self._process.sentinel], 0)
+        try:
+            result, error = self._runner.run(pickled)
+        except (EOFError, OSError) as broken:
+            if self.alive and threading.main_thread().is_alive():
+                logging.getLogger("seablend").warning("Compute worker %d stopped.", self.pid)
+            self.alive = False
+            if self._calls[0] is not call or not was_alive:
+                raise WorkerDied from broken
+            raise SeablendError(
+                "A compute worker stopped, and this result was lost. Change a setting or reload "
+                "the page to try again."
+            ) from broken
+        self._calls.remove(call)
+        if error:
+            raise error
+        return result
+
+
+class _Runner:
+    def pid(self) -> int:
+        return os.getpid()
+
+    def run(self, pickled: bytes) -> tuple[Any, Exception | None]:
+        try:
+            task, job = transfer.loads(pickled, _loaded)
+            return task(job), None
+        except SeablendError as error:
+            return None, error
+        except Exception:
+            return None, RuntimeError(f"In the worker:\n{traceback.format_exc()}")
+
+
+class _Manager(BaseManager):
+    pass
+
+
+_Manager.register("runner", _Runner)
+
+
+def _stored(large: object) -> str:
+    """A private file that holds the object for as long as it lives."""
+    if large not in _paths:
+        path = private_folder() / uuid4().hex
+        weakref.finalize(large, path.unlink, missing_ok=True)
+        path.write_bytes(transfer.dumps(large, _stored))
+        _paths[large] = str(path)
+    return _paths[large]
+
+
+@cached(64)
+def _loaded(path: str) -> object:
+    return transfer.loads(Path(path).read_bytes(), _loaded)
+
+
+def _prepare_process() -> None:
+    def watch_server() -> None:
+        server = multiprocessing.parent_process()
+        while server and server.is_alive():
+            server.join(_SECONDS_BETWEEN_TRIMS)
+            trim_heap()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    use_one_heap()
+    lower_priority()
+    use_one_blas_thread()
+    threading.Thread(target=watch_server, daemon=True).start()

@@ -1,0 +1,220 @@
+"""The Blend page's plots for one case, kept in step with the visitor's choices."""
+
+from collections.abc import Hashable
+from functools import partial
+
+from bokeh.core.properties import validate
+from bokeh.plotting import figure
+
+from blending.runs.run import Run
+from blending.scores.coverage import sites_can_score_each_other
+from blending.scores.patches import Withheld
+from blending.scores.sweep import Sweep
+from blending.scores.validation import Validation
+from dashboard.pages.blend import maps, results, summary
+from dashboard.pages.blend.charts import PatchCurve, RmsInTime, SweepCurves
+from dashboard.pages.blend.choices import View, first_choices
+from dashboard.pages.blend.sidebar import Sidebar
+from dashboard.pages.blend.state import BlendState
+from dashboard.pages.common.page import Content, Page
+from dashboard.plots.chart import Layer
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_pane, plot_row
+from dashboard.plots.maps import MapRow
+from dashboard.plots.scene import Scene
+from dashboard.visitor.cases import CaseLoader
+from dashboard.widgets.controls import view_buttons, view_select
+from dashboard.widgets.player import Player
+from dashboard.widgets.text import LiveText
+
+# Scoring the whole record waits this many seconds, so that a moving slider has the cores.
+_SETTLE = 0.4
+# The charts are redrawn as stale only once the browser has painted the maps.
+_FADE = 0.15
+
+
+class BlendContent(Content):
+    """It starts on `run`, which is made of the first choices and drawn in `first`."""
+
+    def __init__(
+        self, page: Page, loader: CaseLoader, run: Run, scene: Scene, first: list[Layer]
+    ) -> None:
+        super().__init__(page)
+        self._loader, self._notice, self._scene = loader, page.notice, scene
+        self._begun = self._closed = False
+        self._map_job = self._job(quick=True)
+        self._patch_job, self._sweep_job, self._score_job, self._fade_job = (
+            self._job(processes=True) for _ in range(4)
+        )
+        self._by_patches = not sites_can_score_each_other(run.case.problem)
+        self.state = BlendState(page, run, first_choices(loader.experiment), self._refuse)
+        self.sidebar = Sidebar(self.state, self._use_best, by_patches=self._by_patches)
+        self.player = Player(run.case.times, scene.first_hour, ready=lambda: not self._map_job.busy)
+
+        # What is on screen, with the run that it belongs to, and what has been asked for.
+        self._sweep: tuple[Run, Sweep] | None = None
+        self._withheld: tuple[Run, Withheld] | None = None
+        self._scores: tuple[Run, Validation] | None = None
+        self._method_notes: list[str] = []
+        self._asked: set[Hashable] = set()
+
+        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT)
+        curves = self._new_curves(run)
+        self._history = RmsInTime(self.player.go_near)
+        self._charts = plot_row([*curves, self._history.chart.plot], CHART_HEIGHT)
+        self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
+        page.body.objects = [self._maps, self._charts, self._table]
+        page.toolbar.objects = self._toolbar()
+
+        self.state.param.watch(lambda event: self._recompute(_SETTLE), "run")
+        self.state.param.watch(lambda *events: self._draw_maps(), ["site", "view"])
+        self.state.param.watch(lambda event: self._draw_record(), "site")
+        self.player.param.watch(lambda event: self._choose(hour=event.new), "hour")
+        self.player.param.watch(lambda event: self._draw_maps(), "hour")
+        self._maps.draw(first)
+        self._history.chart.rule("now", run.case.times[scene.first_hour])
+        # The whole record waits for the browser, which needs the cores more.
+        page.visitor.post(self._begin)
+
+    def follow(self) -> None:
+        if self._loader is not self._page.visitor.loader:
+            return
+        self.state.follow()
+        self._view.show(self.state.view)
+        self._site.show(self.state.site)
+        hour = self._page.choices["view"].hour
+        self.player.go_to(self._scene.first_hour if hour is None else hour)
+
+    def pause(self) -> None:
+        self.player.pause()
+
+    def close(self) -> None:
+        self._closed = True
+        super().close()
+
+    def _begin(self) -> None:
+        self._begun = True
+        self._recompute(0.0)
+
+    def _refuse(self, sentence: str) -> None:
+        if self._begun:
+            self._notice.fail(sentence)
+        else:
+            self._page.visitor.warning = f"Defaults stand in for the link’s settings. {sentence}"
+
+    def _choose(self, **values: object) -> None:
+        self._page.choose("view", **values)
+
+    def _toolbar(self) -> list[object]:
+        case = self.state.run.case
+        names = {case.site_name(site): site for site in case.sites}
+        self._view = view_buttons(View.param.maps, lambda maps: self._choose(maps=maps))
+        self._site = view_select(View.param.site, names, lambda site: self._choose(site=site), 130)
+        return [self._view.widget, self._site.widget, self.player]
+
+    def _new_curves(self, run: Run) -> list[figure]:
+        """The one to judge by comes first."""
+        self._patches = PatchCurve("patches", run.method, self.state.tune)
+        self._curves = SweepCurves("curve", run.method, self.state.tune)
+        self._curves_for, self._sweep, self._withheld = type(run.method), None, None
+        plots = [self._patches.chart.plot, self._curves.chart.plot]
+        return plots if self._by_patches else plots[::-1]
+
+    def _recompute(self, after: float) -> None:
+        if self._closed or not self._begun:
+            return
+        run = self.state.run
+        keys = results.patches_key(run), results.sweep_key(run), results.validation_key(run)
+        asked, self._asked = self._asked, set(keys)
+        if asked == self._asked:
+            return
+        self._draw_maps()
+        if type(run.method) is not self._curves_for:
+            for place, plot in enumerate(self._new_curves(run)):
+                self._charts[place] = plot_pane(plot)
+        # A method with memory works in long batches, which a further move could not stop.
+        wait = 0.0 if run.method.hours_are_independent else 2 * after
+        if results.patches_key(run) not in asked:
+            curves, got = partial(results.withheld_curves, run), partial(self._got_withheld, run)
+            later = wait if self._by_patches else 3 * after
+            self._patch_job.run(curves, got, after=later, undo=self._forget)
+        if results.sweep_key(run) not in asked:
+            sweeps = partial(results.sweeps, run)
+            self._sweep_job.run(
+                sweeps, partial(self._got_sweep, run), after=wait, undo=self._forget
+            )
+            after *= 2
+        work, show = partial(results.described, run), partial(self._got_scores, run)
+        self._score_job.run(work, show, after=after, undo=self._forget)
+        self._notice.mark_stale()
+        self._fade_job.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)
+
+    def _forget(self) -> None:
+        """What has failed is asked for again at the next change."""
+        self._asked = set()
+
+    def _got_sweep(self, run: Run, sweep: Sweep) -> None:
+        self._sweep = run, sweep
+        self._draw_curves()
+
+    def _got_withheld(self, run: Run, curve: Withheld) -> None:
+        self._withheld = run, curve
+        self._draw_curves()
+
+    def _got_scores(self, run: Run, scored: tuple[Validation, list[str]]) -> None:
+        validation, self._method_notes = scored
+        self._scores = run, validation
+        words = summary.sentence(run, validation, self._scene.guess)
+        self._notice.say(words, stale=validation.done < 1)
+        self._draw_scores()
+        if self.state.view == maps.RMS_VIEW:
+            self._draw_maps()
+
+    def _draw_maps(self) -> None:
+        state, hour = self.state, self.player.hour
+        self._history.chart.rule("now", state.run.case.times[hour])
+        if state.view == maps.RMS_VIEW:
+            scored, validation = self._scores or (state.run, None)
+            layers = partial(maps.rms_maps, scored, self._scene, validation, state.site)
+        else:
+            layers = partial(
+                maps.HOURLY_VIEWS[state.view], state.run, self._scene, hour, state.site
+            )
+        self._map_job.run(lambda progress: [layers()], self._got_maps)
+
+    def _got_maps(self, layers: list[Layer]) -> None:
+        # Checking each colour of the palettes again would take longer than all else here.
+        with validate(False):
+            self._maps.draw(layers)
+
+    def _draw_record(self) -> None:
+        self._draw_curves()
+        self._draw_scores()
+
+    def _draw_curves(self) -> None:
+        run, guess, ready = self.state.run, self._scene.guess, False
+        if self._sweep:
+            swept, sweep = self._sweep
+            stale = results.sweep_key(swept) != results.sweep_key(run)
+            self._curves.show(run, sweep, self.state.site, guess, stale=stale)
+            ready = not (self._by_patches or stale) and sweep.done == 1 and bool(sweep.best)
+        if self._withheld:
+            swept, curve = self._withheld
+            stale = results.patches_key(swept) != results.patches_key(run)
+            self._patches.show(run, curve, guess, used=self._by_patches, stale=stale)
+            ready |= self._by_patches and not stale and curve.done == 1 and curve.best is not None
+        self.sidebar.best.disabled = not ready
+
+    def _draw_scores(self) -> None:
+        if self._scores:
+            (run, validation), guess = self._scores, self._scene.guess
+            stale = results.validation_key(run) != results.validation_key(self.state.run)
+            self._history.show(run, validation, self.state.site, guess, stale=stale)
+            self._table.html = summary.score_table(
+                run, validation, guess, stale=stale or validation.done < 1
+            ) + summary.remarks(run, validation, self._method_notes)
+
+    def _use_best(self) -> None:
+        if not self._by_patches and self._sweep:
+            self.state.use_best(self._sweep[1])
+        elif self._withheld and (best := self._withheld[1].best) is not None:
+            self.state.tune(None, best)

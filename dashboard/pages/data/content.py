@@ -1,0 +1,120 @@
+"""The Data page's plots for one case."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from blending.core.places import place_in
+from blending.runs import diagnostics
+from blending.runs.case import Case
+from dashboard.jobs.background import BackgroundJob
+from dashboard.pages.common.page import Content, Page
+from dashboard.pages.common.place import nearest, place_text
+from dashboard.pages.data import charts, maps, summary
+from dashboard.pages.data.choices import COVERAGE, View
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.maps import MapRow
+from dashboard.plots.scene import Scene
+from dashboard.widgets.controls import view_buttons, view_select
+from dashboard.widgets.text import LiveText, small_print
+
+_NO_WIND = small_print(
+    "No wind covers these dates. Drop a wind CSV with the radials, or name one with --wind."
+)
+
+
+class DataContent(Content):
+    """`constituents` and `overview` take long enough to be computed beforehand, in a worker."""
+
+    def __init__(
+        self,
+        page: Page,
+        case: Case,
+        scene: Scene,
+        constituents: list[str],
+        overview: dict[str, charts.DataContent],
+    ) -> None:
+        super().__init__(page)
+        self._case, self._scene = case, scene
+        self._followed: dict[str, Any] = {}
+        self._map_job, self._site_job, self._cell_job = [self._job(quick=True) for _ in range(3)]
+        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="data")
+        self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
+        self._charts = charts.new_charts()
+        self._show(overview)
+
+        self._options = {
+            "site": {case.site_name(site): site for site in case.sites},
+            "reason": {why: why for why in (maps.ANY_REASON, *summary.rejection_reasons(case))},
+            "month": {str(month): str(month) for month in diagnostics.months(case)},
+            "constituent": {name: name for name in constituents if name != "M2"} or {"K1": "K1"},
+        }
+        self._controls = {"maps": view_buttons(View.param.maps, partial(self._choose, "maps"))} | {
+            key: view_select(
+                View.param[key],
+                options,
+                partial(self._choose, key),
+                220 if key == "reason" else 140,
+            )
+            for key, options in self._options.items()
+        }
+        page.toolbar.objects = [control.widget for control in self._controls.values()]
+
+        rows = [("availability", "cell"), ("radial", "radial_periods"), ("wind", "wind_periods")]
+        text = summary.account(case)
+        if "wind" not in overview:
+            rows, text = rows[:-1], _NO_WIND + text
+        page.body.objects = [
+            self._maps,
+            *(plot_row([self._charts[name].plot for name in row], CHART_HEIGHT) for row in rows),
+            LiveText(html=text, sizing_mode="stretch_width", margin=(4, 24, 12, 24)),
+        ]
+        self.follow()
+
+    def follow(self) -> None:
+        view = self._page.choices["view"].values()
+        for key, options in self._options.items():
+            if view[key] not in options.values():
+                view[key] = next(iter(options.values()))
+        changed = {key for key in view if view[key] != self._followed.get(key)}
+        self._followed = view
+        for key, control in self._controls.items():
+            beside = (key == "reason") == (view["maps"] == COVERAGE)
+            control.show(view[key], visible=beside or key in ("maps", "site"))
+        if changed - {"place"}:
+            self._draw_maps(view)
+        if "site" in changed:
+            self._compute(self._site_job, partial(charts.of_site, self._case, view["site"]))
+        if changed & {"site", "place"}:
+            self._draw_cell(view["site"], place_in(view["place"]))
+
+    def _choose(self, key: str, value: str) -> None:
+        # The cell that was picked belongs to the site before.
+        self._page.choose("view", **{key: value}, **{"place": ""} if key == "site" else {})
+
+    def _draw_maps(self, view: dict[str, Any]) -> None:
+        case, scene = self._case, self._scene
+        if view["maps"] == COVERAGE:
+            layers = partial(maps.coverage, case, scene, view["site"], view["reason"])
+        else:
+            month = np.datetime64(view["month"])
+            layers = partial(maps.currents, case, scene, month, view["constituent"])
+        self._map_job.run(lambda progress: [layers()], self._maps.draw)
+
+    def _draw_cell(self, site: str, place: tuple[float, float] | None) -> None:
+        radials = self._case.problem.site(site)
+        best = int(radials.measured.sum(axis=0).argmax())
+        cell = nearest(radials.lon, radials.lat, place) if place else best
+        self._maps.pin(radials.lon[cell], radials.lat[cell])
+        self._compute(self._cell_job, partial(charts.of_cell, self._case, site, cell))
+
+    def _compute(
+        self, job: BackgroundJob, contents: Callable[[], dict[str, charts.DataContent]]
+    ) -> None:
+        job.run(lambda progress: [contents()], self._show)
+
+    def _show(self, contents: dict[str, charts.DataContent]) -> None:
+        for name, (title, series) in contents.items():
+            self._charts[name].show(title, series)

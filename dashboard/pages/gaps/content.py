@@ -1,0 +1,141 @@
+"""The Gaps page's plots for one case, kept in step with the visitor's choices."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from blending.compute.progress import Progress
+from blending.core.geometry import Box
+from blending.experiments.gaps.outage import Outage
+from blending.experiments.gaps.trial import GapTrial
+from blending.prepare.gaps import record_hours
+from blending.runs.case import Case
+from dashboard.pages.common.page import Content, Page
+from dashboard.pages.gaps import maps, results, summary
+from dashboard.pages.gaps.boxes import Boxes
+from dashboard.pages.gaps.charts import Charts
+from dashboard.pages.gaps.choices import Chosen, View, chosen_on
+from dashboard.pages.gaps.sidebar import Sidebar
+from dashboard.plots.chart import Layer
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.maps import MapRow
+from dashboard.plots.scene import Scene
+from dashboard.widgets.controls import view_buttons
+from dashboard.widgets.player import Player
+from dashboard.widgets.text import LiveText
+
+# Mapping the whole record waits this many seconds, so that a moving slider has the cores.
+_SETTLE = 0.5
+
+
+class _Picture(NamedTuple):
+    chosen: Chosen
+    hour: int
+    layers: list[Layer]
+    boxes: list[Box]
+    statistics: results.Statistics
+
+
+class GapsContent(Content):
+    def __init__(self, page: Page, case: Case, scene: Scene) -> None:
+        super().__init__(page)
+        self._case, self._scene = case, scene
+        self._map_job, self._trial_job = self._job(quick=True), self._job()
+        self._trial: GapTrial | None = None
+        self._trial_is_current = False
+        # The settings behind what has been asked for.
+        self._asked_maps: object = None
+        self._asked_trial: object = None
+        self._moving_player = False
+
+        self.sidebar = Sidebar(page, case, self._own_gap, self._toggle_drawing)
+        self.player = Player(case.times, scene.first_hour, lambda: not self._map_job.busy)
+        self.player.param.watch(self._played, "hour")
+        self._view = view_buttons(View.param.maps, lambda name: page.choose("view", maps=name))
+        page.toolbar.objects = [self._view.widget, self.player]
+
+        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="gap")
+        self._boxes = Boxes(self._maps, lambda box: self._own_gap(**box._asdict()))
+        self._charts = charts = Charts(case, self.player.go_near)
+        first = plot_row(
+            [charts.error.plot, charts.search.plot], CHART_HEIGHT, wide=charts.error.plot
+        )
+        self._table, self._estimates = (
+            LiveText(sizing_mode="stretch_width", margin=(4, 24, 0, 24)) for _ in range(2)
+        )
+        second = plot_row([charts.spectrum.plot, charts.range.plot], CHART_HEIGHT)
+        page.body.objects = [self._maps, first, second, self._table, self._estimates]
+
+    def pause(self) -> None:
+        self.player.pause()
+
+    def follow(self) -> None:
+        chosen = chosen_on(self._page)
+        view = chosen.view
+        self._view.show(view.maps)
+        if chosen.trial_key != self._asked_trial:
+            self._asked_trial, self._trial_is_current = chosen.trial_key, False
+            self._trial_job.cancel()
+            self._page.notice.mark_stale()
+            self._draw_trial()
+        self.sidebar.follow(drawing=self._boxes.drawing)
+        trial = self._trial if self._trial_is_current and view.maps == "Ellipses" else None
+        if (wanted := (view.key, self._asked_trial, trial)) != self._asked_maps:
+            self._asked_maps = wanted
+            self._map_job.run(partial(self._picture, chosen, trial), self._draw)
+
+    def _own_gap(self, **values: object) -> None:
+        """A first gap of the visitor's own opens at the time on screen."""
+        gaps = chosen_on(self._page).gaps
+        if not (gaps.silent or gaps.box):
+            now = record_hours(self._case.times)[self.player.hour]
+            values["start"] = max(0, now - gaps.hours // 2)
+        self._page.choose("gaps", **values)
+
+    def _toggle_drawing(self) -> None:
+        self._boxes.draw_next(not self._boxes.drawing)
+        self.sidebar.follow(drawing=self._boxes.drawing)
+
+    def _played(self, event: object) -> None:
+        if not self._moving_player:
+            self._page.choose("view", hour=self.player.hour)
+
+    def _picture(
+        self, chosen: Chosen, trial: GapTrial | None, progress: Progress
+    ) -> Iterator[_Picture]:
+        view, gaps, method = chosen
+        outage, last = Outage.of(self._case, gaps), len(self._case.times) - 1
+        hour = (
+            results.telling_hour(outage, self._scene.first_hour) if view.hour is None else view.hour
+        )
+        frame = maps.Frame(self._scene, outage, method, min(hour, last), trial)
+        found = results.statistics(outage, method, frame.hour)
+        yield _Picture(chosen, frame.hour, maps.MAPS[view.maps](frame), frame.boxes(), found)
+
+    def _draw(self, picture: _Picture) -> None:
+        self._maps.draw(picture.layers)
+        self._boxes.show(picture.boxes)
+        self._charts.error.rule("now", self._case.times[picture.hour])
+        self._charts.show_statistics(picture.statistics)
+        self._estimates.html = summary.estimates(picture.statistics)
+        # A slider that is being dragged is ahead of the picture, and must not be pulled back.
+        if chosen_on(self._page).view.hour != self.player.hour:
+            self._moving_player = True
+            self.player.go_to(picture.hour)
+            self._moving_player = False
+        # The whole record follows the maps, whose statistics it shares.
+        started = self._trial_is_current or self._trial_job.busy
+        if not started and picture.chosen.trial_key == self._asked_trial:
+            work = partial(results.trials, self._case, picture.chosen.gaps, picture.chosen.method)
+            self._trial_job.run(work, lambda result: self._got_trial(*result), after=_SETTLE)
+
+    def _got_trial(self, trial: GapTrial, notes: list[str]) -> None:
+        self._trial, self._trial_is_current = trial, True
+        self._page.notice.say(summary.sentence(trial, notes))
+        self._draw_trial()
+        self.follow()
+
+    def _draw_trial(self) -> None:
+        if self._trial:
+            self._charts.show_errors(self._trial, stale=not self._trial_is_current)
+            self._table.html = summary.score_table(self._trial, stale=not self._trial_is_current)

@@ -1,0 +1,152 @@
+"""The Gauges page's plots, kept in step with the visitor's data and choices."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from blending.compute.progress import Progress
+from blending.core.settings import Settings
+from blending.errors import SeablendError
+from blending.experiments.gauges.series_csv import corrected_csv
+from blending.experiments.gauges.study import Study, gauged, listed_names, named
+from dashboard.pages.common.page import Content, Page
+from dashboard.pages.common.upload_box import UploadBox
+from dashboard.pages.gauges import results, summary
+from dashboard.pages.gauges.charts import Charts
+from dashboard.pages.gauges.choices import BAY, Stations, first_choices, joined
+from dashboard.pages.gauges.results import Outcome, Place
+from dashboard.pages.gauges.sidebar import Sidebar
+from dashboard.pages.gauges.station_map import StationMap
+from dashboard.plots.layout import plot_row
+from dashboard.widgets.saver import File
+from dashboard.widgets.text import LiveText
+
+_TOP_HEIGHT = "max(270px, 0.54 * (100vh - 160px))"
+_CHART_HEIGHT = "clamp(220px, 0.45 * (100vh - 160px), 320px)"
+# The slower results wait this long, in case another click follows.
+_SETTLE = 0.5
+
+
+class GaugesContent(Content):
+    def __init__(self, page: Page, bay: Place) -> None:
+        super().__init__(page)
+        self._bay, self._working = bay, first_choices()
+        self._drawn: Place | None = None
+        self._outcome: Outcome | None = None
+        self._asked: object = None
+        self._first_job, self._rest_job, self._save_job = (self._job() for _ in range(3))
+        self._provenance = LiveText(sizing_mode="stretch_width", margin=(0, 24))
+        self._details = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
+        upload = UploadBox(page, results.uploaded, self._adopt)
+        self.sidebar = Sidebar(page, upload, self._open, self._save)
+
+    @property
+    def _stations(self) -> Stations:
+        return self._page.choices["stations"]
+
+    @property
+    def _places(self) -> dict[str, Place]:
+        """`Stations.data` can only pick among these."""
+        return {BAY: self._bay} | self._page.visitor.uploads.datasets.get("gauges", {})
+
+    def _undated(self) -> Settings:
+        return self._page.choices["gauging"].changed(calibration_end="")
+
+    def _adopt(self, place: Place) -> None:
+        self._page.visitor.uploads.datasets["gauges"] = {f"{place.network.title} (uploaded)": place}
+        self._working = first_choices()
+        self._open(list(self._places)[-1])
+
+    def _open(self, label: str) -> None:
+        """Other data start afresh, with the stations that have no record withheld, or the first."""
+        stations, network = Stations(), self._places[label].network
+        if label != BAY:
+            usable = gauged(network)
+            names = [name for name in network.names if name not in usable] or usable[:1]
+            stations = stations.changed(data=label, unmeasured=joined(names), shown=names[0])
+        self._page.choices = {"stations": stations, "gauging": self._undated()}
+
+    def follow(self) -> None:
+        stations, settings = self._stations, self._page.choices["gauging"]
+        try:
+            if stations.data not in self._places:
+                raise SeablendError(f"{stations.data!r} is not here: upload the table again.")
+            place = self._places[stations.data]
+            network = place.network
+            withheld = named(network, listed_names(stations.unmeasured))
+            self._shown = int(named(network, [stations.shown]).argmax())
+        except SeablendError as error:
+            self._go_back()
+            self._page.notice.fail(str(error))
+            return
+        withheld |= ~named(network, gauged(network))
+        self._unmeasured = names = np.array(network.names)[withheld].tolist()
+        self.sidebar.follow(list(self._places), list(network.names), names, self._shown)
+        if (asked := (place, names, settings.key)) != self._asked:
+            self._asked = asked
+            self._rest_job.cancel()
+            self._page.notice.mark_stale()
+            work = partial(results.first, network, names, settings)
+            self._first_job.run(work, partial(self._got_first, place), undo=self._go_back)
+        elif self._outcome and not self._first_job.busy:
+            self._draw(self._outcome)
+
+    def _go_back(self) -> None:
+        self._page.choices = self._working
+
+    def _got_first(self, place: Place, outcome: Outcome) -> None:
+        self._working = self._page.choices
+        if place is not self._drawn:
+            self._build(place)
+        self._draw(outcome)
+        self._rest_job.run(partial(results.rest, outcome.study), self._draw, after=_SETTLE)
+
+    def _build(self, place: Place) -> None:
+        self._drawn = place
+        self._map = StationMap(place, self._toggle)
+        self._charts = charts = Charts(place.network)
+        self._page.body.objects = [
+            plot_row([self._map.plot, charts.series.plot], _TOP_HEIGHT, wide=charts.series.plot),
+            plot_row([charts.rmse.plot, charts.leads.plot, charts.gain.plot], _CHART_HEIGHT),
+            self._provenance,
+            plot_row(
+                [charts.error.plot, charts.embedding.plot, charts.ukf_gain.plot], _CHART_HEIGHT
+            ),
+            self._details,
+        ]
+        self._page.notice.label_simulated(place.network.simulated)
+
+    def _draw(self, outcome: Outcome) -> None:
+        self._outcome, given = outcome, outcome.study.system.given
+        roles = ["measured" if x else given.situation(i) for i, x in enumerate(given.measured)]
+        self._map.show(given.measured, roles, self._shown)
+        self._charts.show(outcome, self._shown)
+        self._provenance.html = summary.provenance(outcome)
+        self._details.html = summary.details(outcome)
+        self._page.notice.say(summary.sentence(outcome))
+
+    def _toggle(self, station: int) -> None:
+        if self._drawn is not self._places.get(self._stations.data) or self._drawn is None:
+            return
+        network, shown = self._drawn.network, self._stations.shown
+        name = network.names[station]
+        if name not in gauged(network):
+            self._page.choose("stations", shown=name)
+            self._page.notice.fail(f"{name} has no usable observations, so it stays unmeasured.")
+            return
+        names = [one for one in network.names if (one in self._unmeasured) != (one == name)]
+        if names and (name in names or shown == name):
+            shown = name if name in names else names[0]
+        self._page.choose("stations", unmeasured=joined(names), shown=shown)
+
+    def _save(self) -> None:
+        if self._outcome:
+            self._save_job.run(partial(_written, self._outcome.study), self.sidebar.saver.send)
+
+
+def _written(study: Study, progress: Progress) -> Iterator[File]:
+    for method in study.methods:
+        study.hindcast(method, progress)
+    name = "corrected-simulated.csv" if study.network.simulated else "corrected.csv"
+    yield File(name, corrected_csv([study], study.methods).encode(errors="replace"))

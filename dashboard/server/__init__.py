@@ -1,0 +1,1 @@
+"""Start-up, who may connect, and the frame around the pages."""

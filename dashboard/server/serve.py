@@ -1,0 +1,89 @@
+"""`seablend serve`."""
+
+import argparse
+import asyncio
+import gc
+import signal
+import webbrowser
+from collections import ChainMap
+from functools import partial
+from typing import Any
+
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.websocket import WebSocketClosedError
+
+from blending.cli.options import BEST, experiment_from
+from blending.cli.terminal import progress_bar, start_run
+from blending.runs.results import sweep_of
+from dashboard.jobs.resources import trim_heap, use_one_heap
+from dashboard.server.network import Access
+from dashboard.visitor.cases import CaseLoader, Catalogue
+
+
+def serve(options: argparse.Namespace, default_port: int) -> None:
+    use_one_heap()
+    access = Access.of(options, default_port)
+    first, more_pages = _first_case(options)
+    catalogue = Catalogue(first, public=access.public)
+
+    # Imported only now, while the case loads beside it.
+    gc.disable()
+    from bokeh.server.server import BaseServer
+
+    from dashboard.pages import PAGES
+    from dashboard.server.application import Application
+    from dashboard.server.shell import visit
+
+    pages = ChainMap(more_pages, PAGES)  # type: ignore[arg-type]
+    # What has been imported lives for good, and need not be searched by every collection.
+    gc.freeze()
+    # A page is very many objects, and at the usual rate a class would wait for their collection.
+    gc.set_threshold(20_000)
+    gc.enable()
+    loop = asyncio.new_event_loop()
+    loop.set_exception_handler(report_unless_visitor_left)
+    asyncio.set_event_loop(loop)
+    application = Application(lambda: visit(catalogue, pages), access)
+    listener = HTTPServer(application)
+    listener.listen(access.port, access.bound)
+    server = BaseServer(IOLoop.current(), application, listener)
+    server.start()
+    PeriodicCallback(trim_heap, 10_000).start()
+    # Ending in good order removes the uploads.
+    signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(loop.stop))
+    print(access.announcement(), flush=True)
+    if not options.no_browser:
+        server.io_loop.run_in_executor(None, webbrowser.open, access.address)
+    try:
+        server.io_loop.start()
+    finally:
+        server.stop()
+
+
+def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Panel abandons the messages under way to a tab that closes. That is no fault."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
+def _first_case(options: argparse.Namespace) -> tuple[CaseLoader, dict[str, Any]]:
+    """With the page that a workshop adds."""
+    experiment = experiment_from(options)
+    if experiment.inputs.case and options.rep_error != BEST and not options.workshop:
+        # A twin may take a while to build, which the page shows with a progress bar.
+        return CaseLoader(experiment), {}
+    # A user's files are read first, so that a fault in them ends the command with its message.
+    run = start_run(experiment)
+    if options.rep_error == BEST:
+        with progress_bar() as progress:
+            run = run.with_best(sweep_of(run, progress))
+    if not options.workshop:
+        return CaseLoader(run.experiment, run.case), {}
+
+    from dashboard.pages.challenge.page import ChallengePage
+    from dashboard.pages.challenge.scoreboard import Scoreboard
+    from dashboard.pages.challenge.workshop import Workshop
+
+    workshop = Workshop(run, Scoreboard(options.scoreboard))
+    return workshop.loader, {"Challenge": partial(ChallengePage, workshop=workshop)}

@@ -1,0 +1,1 @@
+"""What belongs to one browser: its cases, choices, files and link."""

@@ -1,0 +1,101 @@
+"""The line at the top of a page: what the settings achieve, what is under way, what went wrong."""
+
+import math
+from html import escape
+from pathlib import Path
+
+import param
+from panel.viewable import Viewable, Viewer
+
+from dashboard.jobs.background import BackgroundJob
+from dashboard.widgets.text import LiveText
+
+
+class WatchedText(LiveText):
+    """The browser itself says when work has fallen silent, as the server may be unable to."""
+
+    reports = param.Integer(0, doc="Counts the signs of life of work under way; 0 without work.")
+
+    _esm = Path(__file__).with_name("notice.js").read_text("utf-8")
+
+
+class Notice(Viewer):
+    def __init__(self) -> None:
+        super().__init__()
+        self._pane = WatchedText(height=58, sizing_mode="stretch_width", margin=(6, 12, 0, 12))
+        self._sentence, self._error = "", ""
+        self._stale, self._simulated = False, False
+        self._work: dict[BackgroundJob, tuple[float, str]] = {}
+        self._awaited: set[BackgroundJob] = set()
+        self._work_has_begun = False
+
+    def __panel__(self) -> Viewable:
+        return self._pane
+
+    @property
+    def waiting(self) -> bool:
+        return self._stale and not self._error
+
+    def say(self, sentence: str, *, stale: bool = False) -> None:
+        self._sentence, self._stale = sentence, stale
+        self._draw()
+
+    def mark_stale(self) -> None:
+        self._stale, self._error = True, ""
+        self._draw()
+
+    def label_simulated(self, simulated: bool) -> None:
+        self._simulated = simulated
+        self._draw()
+
+    def fail(self, sentence: str) -> None:
+        self._error = sentence
+        self._draw()
+
+    def clear_error(self) -> None:
+        self.fail("")
+
+    def began(self, job: BackgroundJob) -> None:
+        self._awaited.add(job)
+        self._work_has_begun = True
+        self._watch()
+
+    def working(self, job: BackgroundJob, fraction: float, doing: str) -> None:
+        if self._awaited:
+            self._pane.reports += 1
+        self._work[job] = (fraction, doing)
+        self._draw()
+
+    def finished(self, job: BackgroundJob) -> None:
+        self._awaited.discard(job)
+        self._watch()
+        if self._work.pop(job, None):
+            self._draw()
+
+    def _watch(self) -> None:
+        # A page that arrives stale begins its work only once the browser is there.
+        awaited = bool(self._awaited) or (self.waiting and not self._work_has_begun)
+        self._pane.reports = (self._pane.reports or 1) * awaited
+
+    def _draw(self) -> None:
+        self._watch()
+        badge = '<span class="badge">Simulated data</span>' if self._simulated else ""
+        if self._error:
+            line = f'<span class="fault" role="alert">{escape(self._error)}</span>'
+        else:
+            style = "stale" if self._stale else "current"
+            line = f'<span class="{style}" role="status">{escape(self._sentence)}</span>'
+        bars = "".join(
+            f"<label>{escape(doing)} {_bar(fraction)}</label>"
+            for job, (fraction, doing) in self._work.items()
+            if job.busy
+        )
+        self._pane.html = (
+            f'<div class="notice"><p>{badge}{line}</p><div class="work">{bars}</div></div>'
+        )
+
+
+def _bar(fraction: float) -> str:
+    """Without a value, it runs to and fro."""
+    value = "" if math.isnan(fraction) else f' value="{fraction:.2f}"'
+    return f"<progress{value}></progress>"
