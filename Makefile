@@ -12,7 +12,7 @@ test: .venv/.dev
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-# Lint, and the tests that need no browser, twin or cluster. tests/conftest.py lists them.
+# Lint, and the fast tests. tests/conftest.py lists the others.
 quick: lint
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m quick $(ARGS)
 

@@ -10,6 +10,12 @@ from tests.samples import write_small_case
 
 REAL_DATA = Path(os.environ.get("SEABLEND_REAL_DATA", Path(__file__).parents[2] / "shared/data"))
 
+# `make quick` leaves out the tests whose path has one of these parts: they build a twin, or start
+# a browser, a cluster or a notebook.
+SLOW = {"browser", "experiments", "release_0_1_0", "reports", "test_families.py"}
+SLOW |= {f"test_{x}.py" for x in ("scheduler", "notebook", "long_records", "own_files", "workers")}
+SLOW |= {f"test_{x}.py" for x in ("tides_round_trip", "coast", "nudging", "download", "challenge")}
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -21,6 +27,14 @@ def pytest_configure(config):
     # A server's long work has a low priority, and would starve beside the other worker's tests.
     if hasattr(config, "workerinput") and hasattr(os, "nice"):
         os.nice(10)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        parts = item.path.relative_to(Path(__file__).parent).parts
+        if not (SLOW.intersection(parts) or item.get_closest_marker("real_data")):
+            item.add_marker(pytest.mark.quick)
 
 
 @pytest.fixture(scope="session", autouse=True)

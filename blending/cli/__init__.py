@@ -1,6 +1,7 @@
 """The engine's commands. The dashboard's entry point adds `serve` to them."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -47,6 +48,9 @@ def build_parser() -> tuple[argparse.ArgumentParser, Commands]:
 
 
 def execute(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> int:
+    # A terminal that lacks a name's letters shows their codes.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options = parser.parse_args(arguments)
         options.command(options)

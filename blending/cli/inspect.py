@@ -15,21 +15,25 @@ from blending.cli.options import (
 )
 from blending.cli.terminal import print_json, progress_bar, skipped_fields
 from blending.core.arrays import Floats, Times
-from blending.core.times import span
+from blending.core.times import HOUR, typical_step
 from blending.errors import SeablendError
+from blending.io.coast import share_on_land
 from blending.io.inventory import Inventory, read_files
 from blending.io.model import ModelRun
 from blending.prepare.pipeline import Preparation
 from blending.runs.inputs import model_reader
+from blending.runs.model_doubts import doubts
 from blending.scores.metrics import mean_of_finite
 
 Figures = dict[str, dict[str, object]]
+_SETTINGS = ("model_variables", "model_time_origin")
 _HEADINGS = {
     "radials": "Radials, before quality control, positive toward the radar",
     "totals": "Totals, before quality control",
     "wind": "Wind",
     "water_levels": "Water levels",
-    "current_meters": "Current components at stations",
+    "current_meters": "Current meters",
+    "drifters": "Drifters",
 }
 
 
@@ -38,27 +42,32 @@ def register(commands: Commands) -> None:
         commands, "inspect", inspect, "say what files hold, and which cannot be used"
     )
     parser.add_argument("paths", nargs="+", metavar="PATH", help=PATHS)
-    add_set_option(parser, "model_variables=U,V names the currents, where a file is ambiguous")
+    add_set_option(
+        parser, "model_variables or model_time_origin, where a model's file does not say"
+    )
     add_json_flag(parser)
 
 
 def inspect(options: argparse.Namespace) -> None:
     settings = assignments(options)
-    for key in settings.keys() - {"model_variables"}:
-        raise SeablendError(f"There is no setting {key!r} here, only model_variables.")
+    for key in settings.keys() - set(_SETTINGS):
+        raise SeablendError(f"There is no setting {key!r} here, only {' and '.join(_SETTINGS)}.")
     reader = model_reader(Preparation.from_values(settings))
     with progress_bar() as progress:
         found = read_files(options.paths, progress=progress)
         model = found.read_model(reader, progress)
     if not found.checksums:
         raise found.nothing_usable("file", options.paths)
+    if model and model.currents:
+        ashore = share_on_land(*model.currents.grid.points)
+        found.notes += doubts(model.currents, found.radials.values(), ashore)
     if not options.json:
         _print_text(found, model)
         return
     print_json(
         {
             **_figures(found),
-            "model": model.figures if model and model.currents else None,
+            "model": _model_fields(model),
             "skipped": skipped_fields(found.skipped),
             "simulated": found.simulated,
             "notes": found.notes,
@@ -78,7 +87,38 @@ def _figures(found: Inventory) -> dict[str, Figures]:
             [(w.name, w.times, np.hypot(w.u, w.v)) for w in found.wind], "mean_speed_m_s"
         ),
         "water_levels": _of_series(gauges("m"), "mean_m"),
-        "current_meters": _of_series(gauges("m/s"), "mean_m_s"),
+        "current_meters": _of_series(gauges("m/s"), "mean_m_s")
+        | _of_instruments(found, "current meter"),
+        "drifters": _of_instruments(found, "drifter"),
+    }
+
+
+def _of_instruments(found: Inventory, kind: str) -> Figures:
+    figures: Figures = {}
+    for number, one in enumerate((x for x in found.instruments if x.kind == kind), 1):
+        name = one.name + ("" if one.depth_m is None else f" at {one.depth_m:g} m")
+        figures[f"{name} ({number})" if name in figures else name] = {
+            "rows": one.count,
+            "mean_u_m_s": float(mean_of_finite(one.u + 0 * one.v)),
+            "mean_v_m_s": float(mean_of_finite(one.v + 0 * one.u)),
+            "start": f"{one.times[0]}Z",
+            "end": f"{one.times[-1]}Z",
+        }
+    return figures
+
+
+def _model_fields(model: ModelRun | None) -> dict[str, object] | None:
+    if not (model and model.currents and model.description):
+        return None
+    times, grid = model.currents.times, model.currents.grid
+    return {
+        **model.figures,
+        **model.description._asdict(),
+        "start": f"{times[0]}Z",
+        "end": f"{times[-1]}Z",
+        "step_hours": float(typical_step(times) / HOUR) if len(times) > 1 else None,
+        "sea_points": grid.size,
+        "bbox": list(grid.box),
     }
 
 
@@ -101,10 +141,10 @@ def _print_text(found: Inventory, model: ModelRun | None) -> None:
         if rows:
             print(f"{_HEADINGS[kind]}:")
             print(pd.DataFrame.from_dict(rows, orient="index").round(4).to_string())
-    if model and (currents := model.currents):
-        figures = model.figures
-        print(f"Model: {figures['times']} times, {span(currents.times)} UTC")
-        print(f"  {currents.grid.size} sea points, {currents.grid.box}")
-        print(f"  mean u {figures['mean_u_m_s']:.4f} m/s, mean v {figures['mean_v_m_s']:.4f} m/s")
+    if model and model.currents and model.description:
+        means = "u {mean_u_m_s:.4f} m/s, v {mean_v_m_s:.4f} m/s".format_map(model.figures)
+        print("Model:")
+        for label, words in (*model.description.rows(model.currents), ("Mean", means)):
+            print(f"  {label:<11}{words}")
     for line in (*found.notes, *(f"Skipped {error}" for error in found.skipped)):
         print(line)

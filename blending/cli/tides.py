@@ -23,7 +23,7 @@ from blending.io.writers.netcdf import write_netcdf
 from blending.prepare.pipeline import Preparation
 from blending.reports import check_destination
 from blending.runs.experiment import settings_of
-from blending.runs.inputs import model_variables
+from blending.runs.inputs import model_variables, time_origin
 
 
 def register(commands: Commands) -> None:
@@ -123,7 +123,7 @@ def correct(options: argparse.Namespace) -> None:
         tuple(options.radials),
         options.altimetry,
         options.boundary,
-        Variables(model_variables(preparation), options.level),
+        Variables(model_variables(preparation), options.level, time_origin(preparation)),
     )
     _check_output(options.output, files.each())
     with progress_bar() as progress:

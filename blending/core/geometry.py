@@ -1,6 +1,6 @@
 """Positions and distances on the Earth."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,7 +66,7 @@ def cartesian_km(lon: ArrayLike, lat: ArrayLike) -> Floats:
     return EARTH_RADIUS_KM * unit
 
 
-def plane_km(lon: Floats, lat: Floats, centre: tuple[float, float]) -> Floats:
+def plane_km(lon: Floats, lat: Floats, centre: tuple[Any, Any]) -> Floats:
     """East and north of a centre, (..., 2), on a plane that suits a few hundred kilometres."""
     east = (wrap_near(lon, centre[0]) - centre[0]) * np.cos(np.radians(centre[1]))
     return KM_PER_DEGREE * np.stack([east, lat - centre[1]], axis=-1)

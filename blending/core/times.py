@@ -7,7 +7,7 @@ from blending.core.arrays import Floats, Times
 HOUR = np.timedelta64(3600, "s")
 
 
-def hours_since(times: Times, start: np.datetime64) -> Floats:
+def hours_since(times: Times, start: np.datetime64 | Times) -> Floats:
     return (times - start) / HOUR
 
 

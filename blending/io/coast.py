@@ -11,7 +11,7 @@ from shapely.affinity import translate
 from blending.compute.cache import cached
 from blending.compute.storage import BUNDLED, cached_arrays, code_version
 from blending.core.arrays import Floats, Mask
-from blending.core.geometry import Box
+from blending.core.geometry import Box, wrap_near
 
 
 @cached(8)
@@ -37,6 +37,20 @@ def on_land(land: shapely.Geometry, lon: Floats, lat: Floats) -> Mask:
     prepared = shapely.from_wkb(land.wkb)
     shapely.prepare(prepared)
     return shapely.intersects_xy(prepared, lon, lat)
+
+
+def share_on_land(lon: Floats, lat: Floats) -> float:
+    """By a mask of 500 m, which for a large area loads far sooner than the shorelines."""
+    some = slice(None, None, 1 + lon.size // 5000)
+    east, north = wrap_near(lon[some], 0).clip(-179.999, 179.999), lat[some].clip(-89.99, 89.99)
+
+    def look_up() -> dict[str, np.ndarray]:
+        from roaring_landmask import LandmaskProvider, RoaringMask
+
+        mask = RoaringMask.new(LandmaskProvider.Gshhg)
+        return {"land": np.array(mask.contains_many(east, north.astype(float)))}
+
+    return float(cached_arrays("land", (east.tobytes(), north.tobytes()), look_up)["land"].mean())
 
 
 def sea_mask(lon: Floats, lat: Floats) -> Mask:

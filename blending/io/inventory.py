@@ -8,17 +8,28 @@ import numpy as np
 
 from blending.compute.disk_arrays import Spool
 from blending.compute.progress import Progress, quiet
+from blending.core.instrument import Instrument
 from blending.core.radials import Radials
 from blending.core.series import Station, Wind
 from blending.errors import FileError, SeablendError
 from blending.io.files import netcdf
+from blending.io.files.grib import is_grib
 from blending.io.files.sources import PathLike, Source, listed, sources
 from blending.io.files.text import decode
+from blending.io.instruments.netcdf import is_instrument, read_instruments
 from blending.io.model import ModelReader, ModelRun
 from blending.io.radar import ctf
 from blending.io.radar.lluv import read_lluv
 from blending.io.radar.netcdf import read_radar_netcdf
-from blending.io.radar.radial_map import RadialMap, assemble, in_blocks, spooled, without_duplicates
+from blending.io.radar.radial_map import (
+    RadialMap,
+    assemble,
+    changes_in,
+    in_blocks,
+    spooled,
+    without_duplicates,
+)
+from blending.io.radar.wera import is_wera_totals, read_wera_totals, refuse_wera_binary
 from blending.io.tables import read_table
 
 
@@ -33,6 +44,7 @@ class Inventory:
     radials: dict[str, Radials] = field(default_factory=dict)
     wind: list[Wind] = field(default_factory=list)
     stations: list[Station] = field(default_factory=list)
+    instruments: list[Instrument] = field(default_factory=list)
     unread: list[Source] = field(default_factory=list)
     simulated: bool = False
     checksums: dict[str, str] = field(default_factory=dict)
@@ -42,18 +54,14 @@ class Inventory:
 
     def read_model(self, reader: ModelReader, progress: Progress = quiet) -> ModelRun | None:
         waiting, self.unread = self.unread, []
-        for done, source in enumerate(waiting):
-            progress(done / len(waiting), "Reading the model")
-            try:
-                with netcdf.opened(source) as dataset:
-                    reader.add(source.name, dataset)
-                self.checksums[source.name] = source.checksum()
-            except FileError as error:
-                self.skip([error])
-        if run := reader.finish():
-            self.skip(run.skipped)
-            self.notes += run.notes
-            self.simulated |= run.simulated
+        if not waiting:
+            return None
+        run = reader.read(waiting, progress)
+        refused = {error.path for error in run.skipped}
+        self.checksums |= {one.name: one.checksum() for one in waiting if one.name not in refused}
+        self.skip(run.skipped)
+        self.notes += run.notes
+        self.simulated |= run.simulated
         return run
 
     def skip(self, errors: Iterable[FileError]) -> None:
@@ -99,9 +107,17 @@ def read_files(paths: Iterable[PathLike], *, progress: Progress = quiet) -> Inve
 
 def _read(source: Source, found: Inventory) -> list[RadialMap]:
     """The file's radar maps. Whatever else it holds goes into the inventory."""
+    if is_grib(source):
+        found.unread.append(source)
+        return []
     if netcdf.is_dataset(source):
         with netcdf.opened(source) as dataset:
             maps = read_radar_netcdf(source.name, dataset)
+            if maps is None and is_instrument(dataset):
+                maps, about = [], list[str]()
+                found.instruments += read_instruments(source.name, dataset, about)
+                found.notes += (f"{source.name}: {note}." for note in dict.fromkeys(about))
+                found.simulated |= netcdf.is_simulated(dataset)
         if maps is None:
             found.unread.append(source)
             return []
@@ -119,12 +135,16 @@ def _read_text(source: Source, found: Inventory) -> list[RadialMap]:
         raise FileError(source.name, "it is empty")
     if ctf.is_ctf(start := decode(head)):
         return [read_lluv(source.name, decode(source.read()))]
+    if is_wera_totals(start):
+        return [read_wera_totals(source.name, decode(source.read()))]
+    refuse_wera_binary(source.name, head)
     # A logger may leave a few zero bytes in its text.
     if start.count("\0") > len(start) / 100:
         raise FileError(source.name, "it is neither text nor NetCDF")
     tables = read_table(source.name, decode(source.read()))
     found.wind += tables.wind
     found.stations += tables.stations
+    found.instruments += tables.instruments
     found.notes += tables.notes
     return tables.radials
 
@@ -136,6 +156,7 @@ def _add_site(found: Inventory, maps: list[RadialMap]) -> None:
     if partly := sum(error.path in used for error in duplicates):
         found.notes.append(f"{maps[0].site}: {partly} times come twice; the first of each is used.")
     radials, repeated = assemble(maps)
+    found.notes += (f"{radials.site}: {note}." for note in changes_in(maps))
     if radials.site in found.radials:
         radials = replace(radials, site=f"{radials.site}-totals")
     if repeated:

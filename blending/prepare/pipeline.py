@@ -71,6 +71,11 @@ class Preparation(Settings):
         label="Model variables",
         doc="The model's two currents, as U,V, where a file is ambiguous.",
     )
+    model_time_origin = param.String(
+        "",
+        label="Model's time origin",
+        doc="When the model's clock starts, such as 2024-03-01T00:00Z, where a file does not say.",
+    )
     history_days = Quantity(
         366.0,
         bounds=(1, 40_000),

@@ -30,6 +30,7 @@ from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_sit
 from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
 from blending.prepare.timeline import common_times, nearest_rows
 from blending.runs.inputs import Inputs, RawData, gather
+from blending.runs.model_doubts import doubts
 
 MAX_GRID_NODES = 250_000
 
@@ -110,6 +111,8 @@ def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress
     # Enough land to fill a map that is wider or taller than the grid.
     short, long = sorted(grid.box.size_km)
     land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
+    if raw_data.model and raw_data.content_key is None:
+        notes += doubts(raw_data.model, sites, on_land(land, *grid.points).mean())
     progress(0.4, "Preparing the radials")
     prepared = {one.raw.site: one for one in _prepared(raw_data, sites, preparation, grid, land)}
     accounts = [note for one in prepared.values() for note in site_notes(one)]

@@ -107,3 +107,18 @@ def _tides_of_totals(case: Case) -> TidalFit:
 
 def _fitted(case: Case, series: Floats) -> TidalFit:
     return fit_tides(case.times, series, case.problem.grid.box.centre[1])
+
+
+def model_statistics(case: Case, site: str) -> tuple[Floats, Floats, Floats]:
+    """The model's mean state and vector deviation in m/s, and its correlation with each cell."""
+    model, radials = case.problem.model, case.problem.site(site)
+    assert model
+    rows = slice(None, None, 1 + len(case.times) // 300)
+    states = model.at(case.times[rows])
+    measured = radials.velocity[rows]
+    seen = as_seen_by(radials, model.grid, states) + 0 * measured
+    x, y = (one - mean_of_finite(one, axis=0) for one in (measured, seen))
+    scale = rms(x, axis=0) * rms(y, axis=0)
+    enough = (np.isfinite(measured).sum(axis=0) > 2) & (scale > 0)
+    correlation = mean_of_finite(x * y, axis=0) / np.where(enough, scale, np.nan)
+    return states.mean(axis=0), np.hypot(*components(states.std(axis=0))), correlation

@@ -12,8 +12,10 @@ from blending.core.radials import Radials
 from blending.core.series import Wind
 from blending.core.times import HOUR
 from blending.errors import FileError, SeablendError
+from blending.io.files.times import split_origin
 from blending.io.inventory import Inventory, read_files
-from blending.io.model import ModelReader
+from blending.io.model import ModelReader, ModelRun
+from blending.io.model.description import Description
 from blending.ocean.twins import definition, known, load_twin, twin_key
 from blending.prepare.domain import covered_area, networks
 from blending.prepare.pipeline import Preparation
@@ -54,6 +56,7 @@ class RawData:
     checksums: dict[str, str] = field(default_factory=dict)
     # Those of `checksums` that the model was read from.
     model_files: tuple[str, ...] = ()
+    model_description: Description | None = None
     skipped: tuple[FileError, ...] = ()
     notes: tuple[str, ...] = ()
     # Given for twins, whose preparation is then cached. A user's data never enter the cache.
@@ -77,7 +80,8 @@ def gather(
         raise found.nothing_usable("radial file", inputs.radials)
     sites = _chosen(found, near)
     observed = set(found.checksums)
-    model = _model(found, inputs, preparation, sites, part_of(progress, 0.7, 1))
+    run = _model(found, inputs, preparation, sites, part_of(progress, 0.7, 1))
+    model = run.currents if run else None
     model_files = tuple(name for name in found.checksums if model and name not in observed)
     return RawData(
         inputs,
@@ -88,6 +92,7 @@ def gather(
         simulated=found.simulated,
         checksums=found.checksums,
         model_files=model_files,
+        model_description=run.description if run else None,
         skipped=tuple(found.skipped),
         notes=tuple(found.notes),
     )
@@ -102,15 +107,24 @@ def model_variables(preparation: Preparation) -> tuple[str, str] | None:
     return (names[0], names[1]) if names else None
 
 
+def time_origin(preparation: Preparation) -> str:
+    origin = preparation.model_time_origin.strip()
+    if origin and not split_origin(origin):
+        raise SeablendError(
+            f"model_time_origin takes a time such as 2024-03-01T00:00Z, not {origin!r}."
+        )
+    return origin
+
+
 def model_reader(preparation: Preparation, sites: Sequence[Radials] = ()) -> ModelReader:
     """A reader for as much of a model as these sites need, or for all of it."""
-    variables = model_variables(preparation)
+    variables, origin = model_variables(preparation), time_origin(preparation)
     if not sites:
-        return ModelReader(variables=variables)
+        return ModelReader(variables=variables, origin=origin)
     history = round(24 * preparation.history_days) * HOUR
     times = np.concatenate([radials.times for radials in sites])
     area = covered_area(sites).padded(MODEL_MARGIN_KM)
-    return ModelReader(area, (times.min() - history, times.max() + history), variables)
+    return ModelReader(area, (times.min() - history, times.max() + history), variables, origin)
 
 
 def _from_twin(inputs: Inputs, name: str, progress: Progress) -> RawData:
@@ -149,12 +163,11 @@ def _model(
     preparation: Preparation,
     sites: list[Radials],
     progress: Progress,
-) -> Currents | None:
+) -> ModelRun | None:
     reader = model_reader(preparation, sites)
     if inputs.model == inputs.radials:
         # One folder of everything, as an upload is, need not hold a model.
-        run = found.read_model(reader, progress)
-        return run.currents if run else None
+        return found.read_model(reader, progress)
 
     named = read_files(inputs.model) if inputs.model else Inventory()
     as_model = {os.path.realpath(source.name) for source in named.unread}
@@ -168,7 +181,7 @@ def _model(
     if run is None or run.currents is None:
         raise named.nothing_usable("model file", inputs.model)
     found.include(named)
-    return run.currents
+    return run
 
 
 def _wind(found: Inventory, inputs: Inputs) -> Wind | None:

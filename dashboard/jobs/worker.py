@@ -1,5 +1,6 @@
 """One worker process. Each call to it runs in a thread of its own, so none holds up another."""
 
+import atexit
 import logging
 import multiprocessing
 import os
@@ -24,6 +25,7 @@ from dashboard.jobs.resources import lower_priority, trim_heap, use_one_heap
 _SECONDS_BETWEEN_TRIMS = 10
 _paths: weakref.WeakKeyDictionary[object, str] = weakref.WeakKeyDictionary()
 _writing = threading.RLock()
+_ready_pids: set[int] = set()
 
 
 class WorkerDied(Exception):
@@ -39,6 +41,7 @@ class Worker:
         self.pid, self.alive = self._runner.pid(), True
         (self._process,) = (x for x in multiprocessing.active_children() if x.pid == self.pid)
         self._calls: list[object] = []
+        _ready_pids.add(self.pid)
 
     def call(self, task: Callable[[Any], Any], job: object) -> Any:
         """If the process dies, its oldest call is the likeliest cause, and is not made again."""
@@ -83,6 +86,14 @@ class _Manager(BaseManager):
 
 
 _Manager.register("runner", _Runner)
+
+
+@atexit.register
+def _kill_starting() -> None:
+    """Python shuts down only a manager that has started, and would wait for any other."""
+    for process in multiprocessing.active_children():
+        if process.name.startswith(_Manager.__name__) and process.pid not in _ready_pids:
+            process.kill()
 
 
 def _stored(large: object) -> str:

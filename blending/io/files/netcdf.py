@@ -1,4 +1,4 @@
-"""Opening NetCDF files and Zarr stores, with failures turned into the product's own error."""
+"""Opening NetCDF, Zarr and GRIB, with failures turned into the product's own error."""
 
 import threading
 import warnings
@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from blending.errors import FileError
+from blending.io.files.grib import is_grib, opened_grib
 from blending.io.files.netcdf_classic import is_cut_short
 from blending.io.files.sources import Source
 from blending.io.files.units import speed_factor
@@ -28,7 +29,7 @@ LIBRARY_LOCK = threading.RLock()
 
 
 def is_dataset(source: Source) -> bool:
-    return source.is_zarr or source.read(8).startswith(_SIGNATURES)
+    return source.is_zarr or source.read(8).startswith(_SIGNATURES) or is_grib(source)
 
 
 def is_simulated(dataset: xr.Dataset) -> bool:
@@ -40,8 +41,13 @@ def is_simulated(dataset: xr.Dataset) -> bool:
 def opened(source: Source) -> Iterator[xr.Dataset]:
     """The dataset, unpacked and masked but not yet read. Times are left as numbers."""
     try:
-        with LIBRARY_LOCK, warnings.catch_warnings(action="ignore"), _open(source) as dataset:
-            yield _decoded(source.name, dataset)
+        with LIBRARY_LOCK, warnings.catch_warnings(action="ignore"):
+            if is_grib(source):
+                with opened_grib(source) as dataset:
+                    yield dataset
+            else:
+                with _open(source) as dataset:
+                    yield _decoded(source.name, dataset)
     except _DAMAGE as error:
         cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
         raise FileError(

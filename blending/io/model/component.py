@@ -1,7 +1,8 @@
 """Reading one component of the current: only its surface, area and period."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -12,38 +13,45 @@ from blending.core.geometry import Box
 from blending.errors import FileError
 from blending.io.files.netcdf import UNDECLARED_FILL
 from blending.io.model import layouts
-from blending.io.model.axes import Period, read_times, steps_within, surface_level
-from blending.io.model.layouts import Curved, Layout, Window
+from blending.io.model.clock import Period, read_times, steps_within
+from blending.io.model.curved import aligned
+from blending.io.model.layouts import Curved, Layout
+from blending.io.model.levels import Level, surface_level
 from blending.io.model.limits import check_points, check_values
+from blending.io.model.masks import agreeing_with, sea_mask
 from blending.io.model.positions import Dims, Locator
 from blending.io.model.variables import Choice, metres_per_second
+from blending.io.model.window import Window, spanned, take, window_of
 
-# A compressed file is unpacked in chunks that may span many times, so few reads are quicker.
-_BLOCKS_AT_ONCE = 5
 # No current has an RMS or a peak above these, and hardly any stays under the last.
 _MAX_RMS_M_S, _MAX_PEAK_M_S, FAINT_M_S = 4.0, 20.0, 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """Values in m/s on time and the layout's points, NaN on land."""
+    """Values in m/s on time and the layout's points, NaN on land.
+
+    On a staggered grid they lie `ahead` cells beyond the `centres`, as far as the file says.
+    """
 
     source: str
-    along_grid: bool | None
+    choice: Choice
+    family: str
+    level: str
     layout: Layout
     dims: Dims
     times: Times
     values: Floats
+    centres: Curved | None = None
+    ahead: float | None = None
 
 
-def cell_centres(locator: Locator, area: Box | None) -> Curved | None:
-    """The centres of a staggered grid, as ROMS and NEMO name them."""
+def cell_centres(locator: Locator, area: Box | None, period: Period | None) -> Curved | None:
     dataset = locator.dataset
-    for keys in (("lon_rho", "lat_rho"), ("glamt", "gphit")):
-        if all(key in dataset.variables for key in keys):
-            lon, lat = (dataset[key].squeeze() for key in keys)
-            if lon.ndim == 2 and (at := locator.of(lon, lat)):
-                return layouts.curved(locator, at, layouts.around(locator.name, at, area))
+    if "centre_lon" in dataset.variables and (
+        at := locator.of(dataset["centre_lon"], dataset["centre_lat"])
+    ):
+        return layouts.curved(locator, at, layouts.around(locator.name, at, area), period)
     return None
 
 
@@ -60,25 +68,27 @@ def read_component(
     name, dataset = locator.name, locator.dataset
     field = dataset[choice.key]
     factor = metres_per_second(name, field)
-    time_dim, times = read_times(name, dataset, field)
+    time_dim, times = read_times(name, dataset, field, notes)
     steps = steps_within(name, times, period)
     layout, window = _place(
-        locator, field, tuple(d for d in field.dims if d != time_dim), centres, area
+        locator, field, tuple(d for d in field.dims if d != time_dim), centres, area, period
     )
     check_values(name, held + steps.size * math.prod(map(len, window.values())))
 
-    levels = [dim for dim in field.dims if dim != time_dim and dim not in window]
-    top = field.variable.isel({d: surface_level(name, dataset, field, d, notes) for d in levels})
+    vertical = [dim for dim in field.dims if dim != time_dim and dim not in window]
+    levels = {dim: surface_level(name, dataset, field, dim, notes) for dim in vertical}
     values = large_empty((steps.size, *map(len, window.values())), np.float32)
-    sea = layouts.sea_mask(dataset, window)
-    # Bounds what is read at once, since the points of a mesh lie scattered in the file.
-    spanned = math.prod(int(np.ptp(index)) + 1 for index in window.values())
-    for rows in blocks(steps.size, spanned // _BLOCKS_AT_ONCE):
-        block = _take(top, ({} if time_dim is None else {time_dim: steps[rows]}) | window)
-        block[~(abs(block) < UNDECLARED_FILL)] = np.nan
-        if sea is not None:
-            block[..., ~sea] = np.nan
-        values[rows] = block * (factor or 1.0)
+    varying = np.zeros(values.shape[1:], bool)
+    for rows in blocks(steps.size, spanned(window)):
+        wanted = ({} if time_dim is None else {time_dim: steps[rows]}) | window
+        values[rows] = _top(dataset, field, levels, wanted) * (factor or 1.0)
+        varying |= (abs(values[rows]) > 0).any(axis=0)
+    if (sea := sea_mask(name, dataset, window, period)) is not None:
+        # Under a mask, packed files can hold any value.
+        values[:, ~agreeing_with(sea, varying, notes)] = np.nan
+    if centres and centres.sea is not None and isinstance(layout, Curved):
+        moving = aligned(varying.astype(float), layout, centres) > 0
+        centres = replace(centres, sea=agreeing_with(centres.sea, moving, notes))
     _check_speeds(name, field, values)
 
     if factor is None:
@@ -87,53 +97,76 @@ def read_component(
         notes.append("Model times that are no real dates, such as 30 February, were left out.")
     if steps.size < np.count_nonzero(~np.isnat(times)):
         notes.append("Model times far from the radials' period were not read.")
-    return Component(name, choice.along_grid, layout, tuple(window), times[steps], values)
+    level = "; ".join(one.words for one in levels.values() if one.words)
+    return Component(
+        name,
+        choice,
+        dataset.attrs["seablend_family"],
+        "the mean over depth" if choice.depth_mean else level or "the only one",
+        layout,
+        tuple(window),
+        times[steps],
+        values,
+        centres,
+        field.attrs.get("seablend_ahead"),
+    )
+
+
+def _top(
+    dataset: xr.Dataset, field: xr.DataArray, levels: dict[Hashable, Level], window: Window
+) -> Floats:
+    """The surface level, or where layers above the water are empty, the highest that is not."""
+
+    def read(numbers: dict[Hashable, int]) -> Floats:
+        block = take(field.variable.isel(numbers), window)
+        return np.where(abs(block) < UNDECLARED_FILL, block, np.nan)
+
+    block = read({dim: level.number for dim, level in levels.items()})
+    if dataset.attrs.get("seablend_top_varies") and len(levels) == 1:
+        ((dim, top),) = levels.items()
+        for number in sorted(range(field.sizes[dim]), key=lambda n: abs(n - top.number))[1:]:
+            if not (empty := np.isnan(block)).any():
+                break
+            block[empty] = read({dim: number})[empty]
+    return block
 
 
 def _place(
-    locator: Locator, field: xr.DataArray, dims: Dims, centres: Curved | None, area: Box | None
+    locator: Locator,
+    field: xr.DataArray,
+    dims: Dims,
+    centres: Curved | None,
+    area: Box | None,
+    period: Period | None,
 ) -> tuple[Layout, Window]:
-    name = locator.name
+    name, dataset = locator.name, locator.dataset
+    if "face_nodes" in dataset.variables:
+        return layouts.mesh(name, dataset, field, area)
+    if dataset.attrs.get("seablend_mesh"):
+        raise FileError(
+            name, f"{field.name} lies on a mesh that it lacks: add the file that has it"
+        )
     at = locator.on(dims, str(field.encoding.get("coordinates", ""))) or locator.projected(field)
     if at and len(at.dims) == 1:
-        if found := layouts.mesh(locator, at.dims[0], area):
-            return found
         raise FileError(name, f"{field.name} lies on scattered points, without triangles")
     if at and at.lon.ndim == 1:
         return layouts.regular(name, at, area)
     if at:
         cut = layouts.around(name, at, area)
-        return layouts.curved(locator, at, cut), layouts.window_of(at.dims, at.lon.shape, cut)
-    if dims and (found := layouts.mesh(locator, dims[-1], area)):
-        return found
-    if len(dims) < 2:
-        raise FileError(name, f"{field.name} has no longitudes and latitudes")
+        return layouts.curved(locator, at, cut, period), window_of(at.dims, at.lon.shape, cut)
+    if len(dims) < 2 or centres is None:
+        raise FileError(
+            name, f"{field.name} has no longitudes and latitudes: add the model's grid file"
+        )
 
-    # The centres will place these points: this file's, or those of a grid file.
     dims = locator.horizontal(dims)
     whole = field.sizes[dims[0]], field.sizes[dims[1]]
     check_points(name, whole[0] * whole[1])
-    start, size = (centres.start, centres.lon.shape) if centres else ((0, 0), whole)
+    start, size = centres.start, centres.lon.shape
     parts = tuple(slice(first, first + n + 1) for first, n in zip(start, size, strict=True))
-    window = layouts.window_of(dims, whole, parts)
+    window = window_of(dims, whole, parts)
     unknown = np.broadcast_to(np.nan, [len(index) for index in window.values()])
     return Curved(unknown, unknown, start, whole), window
-
-
-def _take(variable: xr.Variable, window: Window) -> Floats:
-    """These indices, in this order. Files are read in slices, as single indices are slow."""
-    for axis, (dim, index) in enumerate(window.items()):
-        ordered = np.sort(index)
-        gaps = np.diff(ordered)
-        if gaps.size and gaps.max() > max(index.size, np.ptp(index) / 2):
-            # An area across the seam of a global grid lies at both of its ends.
-            low = index <= ordered[gaps.argmax()]
-            halves = [_take(variable, window | {dim: index[half]}) for half in (low, ~low)]
-            order = np.argsort(np.concatenate([np.flatnonzero(low), np.flatnonzero(~low)]))
-            return np.concatenate(halves, axis).take(order, axis)
-    block = variable.isel({dim: slice(i.min(), i.max() + 1) for dim, i in window.items()}).load()
-    picked = block.transpose(*window).values[np.ix_(*(i - i.min() for i in window.values()))]
-    return picked.astype(np.float32, copy=False)
 
 
 def _check_speeds(name: str, field: xr.DataArray, values: Floats) -> None:

@@ -10,7 +10,7 @@ from blending.core.arrays import Floats, Mask
 from blending.core.currents import Currents
 from blending.core.geometry import Box
 from blending.core.grid import Grid
-from blending.errors import FileError
+from blending.errors import WARNING, FileError
 from blending.io.model.component import FAINT_M_S
 from blending.io.model.layouts import Curved, Layout, Regular, inside, misses
 from blending.io.model.regrid import own_points, regridder
@@ -52,8 +52,8 @@ def join(
         "model times come twice; the first of each is used": filled.size - steps.size,
         "model points are dry at times and count as land": (ever & ~sea).sum(),
     }
-    # NEMO and CROCO write zeros on land.
-    if isinstance(layout, Curved) and (wanted & sea & moving).any():
+    # Many models write zeros on land.
+    if (wanted & sea & moving).any():
         left_out["model points are always exactly zero and count as land"] = (sea & ~moving).sum()
         sea &= moving
     notes += [f"{count} {what}." for what, count in left_out.items() if count]
@@ -70,12 +70,16 @@ def join(
             fields = (matrix @ fields.reshape(-1, fields.shape[2]).T).T
         state[place[rows][used]] = fields.reshape(-1, state.shape[1])
 
+    if peak == 0:
+        notes.append(
+            f"{WARNING} all of the model's currents are zero. Check the variables and times."
+        )
     if 0 < peak < FAINT_M_S:
         notes.append(
             f"The model's speeds are implausibly small, {peak:.2g} m/s at most: "
             "check its units and scale factor."
         )
-    if matrix is not None:
+    if matrix is not None and not _same_points(grid, layout):
         notes.append(
             f"The model was put on a longitude/latitude grid of {grid.spacing_km[1]:.2g} km."
         )
@@ -105,3 +109,8 @@ def _on_grid(
     if not grid.size or min(grid.sea.shape) < 2:
         raise FileError(name, "the model has too few sea points in the radars' area")
     return grid, matrix
+
+
+def _same_points(grid: Grid, layout: Layout) -> bool:
+    """A grid that only looks curved is kept as it is."""
+    return isinstance(layout, Curved) and np.isin(grid.lat, layout.lat).all().item()

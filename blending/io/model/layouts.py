@@ -1,6 +1,5 @@
 """The three kinds of grid, each cut down to the area that is wanted."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +8,11 @@ import xarray as xr
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import Box, wrap_near
 from blending.errors import FileError
-from blending.io.model.limits import check_points
+from blending.io.model.clock import Period
+from blending.io.model.masks import sea_mask
 from blending.io.model.positions import Locator, Positions
+from blending.io.model.window import Window, window_of
 
-Window = dict[Hashable, Indices]
 # Cells kept around the area, so that staggered points and interpolation have neighbours.
 _HALO = 3
 
@@ -43,12 +43,16 @@ class Curved:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Nodes, and the three of each triangle. Values lie on the triangles or on the nodes."""
+    """Nodes, and the three of each triangle. Values lie on the nodes, or else on the faces.
+
+    `faces` then gives each triangle's. `angle` is that of the x axis at each value, if not 0.
+    """
 
     lon: Floats
     lat: Floats
     triangles: Indices
-    on_nodes: bool
+    faces: Indices | None
+    angle: Floats | None = None
 
 
 Layout = Regular | Curved | Mesh
@@ -96,71 +100,63 @@ def around(name: str, at: Positions, area: Box | None) -> tuple[slice, slice]:
     )
 
 
-def curved(locator: Locator, at: Positions, cut: tuple[slice, slice]) -> Curved:
+def curved(
+    locator: Locator, at: Positions, cut: tuple[slice, slice], period: Period | None
+) -> Curved:
     """A part of the grid, with the angle and the land that the file gives on the same points."""
-    window = window_of(at.dims, at.lon.shape, cut)
-    angle = None
-    for key, one in locator.dataset.variables.items():
-        # CF's angle to y is another one, though ROMS gives that name to its `angle` to x.
-        named = key == "angle" or str(one.attrs.get("standard_name")).endswith("from_east_to_x")
-        if named and set(one.dims) == set(at.dims):
-            angle = one.isel(dict(zip(at.dims, cut, strict=True))).transpose(*at.dims).values
-            angle = np.radians(angle) if "deg" in str(one.attrs.get("units")).lower() else angle
+    window, angle = window_of(at.dims, at.lon.shape, cut), None
+    given = locator.dataset.variables.get("centre_angle")
+    if given is not None and set(given.dims) == set(at.dims):
+        angle = given.isel(dict(zip(at.dims, cut, strict=True))).transpose(*at.dims).values
     return Curved(
         at.lon[cut].copy(),
         at.lat[cut].copy(),
         (cut[0].start, cut[1].start),
         (at.lon.shape[0], at.lon.shape[1]),
         angle,
-        sea_mask(locator.dataset, window),
+        sea_mask(locator.name, locator.dataset, window, period),
         locator.x_runs_backward(at.dims[1]),
     )
 
 
-def window_of(dims: tuple[Hashable, ...], shape: tuple[int, ...], cut: tuple[slice, ...]) -> Window:
-    return {dim: np.arange(size)[part] for dim, size, part in zip(dims, shape, cut, strict=True)}
-
-
-def sea_mask(dataset: xr.Dataset, window: Window) -> Mask | None:
-    """The file's own mask on these points. Under it, packed files can hold any value."""
-    for key, one in dataset.variables.items():
-        meaning = str(one.attrs.get("standard_name"))
-        is_mask = meaning in ("sea_binary_mask", "land_binary_mask")
-        if (is_mask or key in ("mask_rho", "mask_u", "mask_v")) and set(one.dims) == set(window):
-            marked = one.isel(window).transpose(*window).values > 0.5
-            return ~marked if meaning == "land_binary_mask" else marked
-    return None
-
-
-def mesh(locator: Locator, dim: Hashable, area: Box | None) -> tuple[Mesh, Window] | None:
-    """The triangles that touch the area, for values along `dim`, if the file has triangles."""
-    name, dataset = locator.name, locator.dataset
-    topologies = [one.attrs for one in dataset.variables.values()]
-    keys = [attrs.get("face_node_connectivity") for attrs in topologies] + ["nv"]
-    table = next((dataset[key] for key in keys if key in dataset.variables), None)
-    if table is None or table.ndim != 2:
-        return None
-    if 3 not in table.shape:
-        raise FileError(name, "its mesh has cells that are not triangles")
-    check_points(name, table.size // 3)
-    table = table if table.shape[1] == 3 else table.T
-    on_nodes = dim != table.dims[0]
-    places = [dim] if on_nodes else [other for other in dataset.dims if other != dim]
-    lists = (locator.on((place,)) for place in places)
-    if (nodes := next((at for at in lists if at), None)) is None:
-        return None
-    corners = table.values.astype(int)
-    corners = corners - int(table.attrs.get("start_index", min(corners.min(), 1)))
-    if corners.min() < 0 or corners.max() >= nodes.lon.size:
-        raise FileError(name, "its triangles name nodes that it does not have")
-    if not np.ptp(nodes.lon) > 0:
+def mesh(
+    name: str, dataset: xr.Dataset, field: xr.DataArray, area: Box | None
+) -> tuple[Mesh, Window]:
+    """The faces that touch the area, each cut into triangles from its first corner."""
+    table, lon, lat = dataset["face_nodes"], dataset["node_lon"].values, dataset["node_lat"].values
+    on_nodes = dataset["node_lon"].dims[0] in field.dims
+    if not on_nodes and table.dims[0] not in field.dims:
+        raise FileError(name, f"{field.name} lies neither on the mesh's nodes nor on its faces")
+    corners = _corners(name, table, lon.size)
+    if not np.ptp(lon) > 0:
         raise FileError(name, "its nodes have no longitudes and latitudes")
-    faces = np.flatnonzero(inside(nodes.lon, nodes.lat, area)[corners].any(axis=1))
+    faces = np.flatnonzero((inside(lon, lat, area)[corners] & (corners >= 0)).any(axis=1))
     if not faces.size:
-        raise misses(name, nodes.lon, nodes.lat)
-    used, triangles = np.unique(corners[faces], return_inverse=True)
-    layout = Mesh(nodes.lon[used], nodes.lat[used], triangles.reshape(-1, 3), on_nodes)
-    return layout, {dim: used if on_nodes else faces}
+        raise misses(name, lon, lat)
+    fans = np.stack([corners[faces][:, [0, n, n + 1]] for n in range(1, table.shape[1] - 1)], 1)
+    real = (fans >= 0).all(axis=2)
+    used, triangles = np.unique(fans[real], return_inverse=True)
+    angle = None
+    if "node_angle" in dataset.variables:
+        angle = dataset["node_angle"].values[used if on_nodes else corners[faces, 0]]
+    owners = None if on_nodes else np.nonzero(real)[0]
+    layout = Mesh(lon[used], lat[used], triangles.reshape(-1, 3), owners, angle)
+    return layout, {dataset["node_lon"].dims[0]: used} if on_nodes else {table.dims[0]: faces}
+
+
+def _corners(name: str, table: xr.DataArray, nodes: int) -> Indices:
+    """On (face, corner), counted from 0, with -1 as padding."""
+    numbers = np.nan_to_num(table.values, nan=-1).clip(-1, 2 * nodes).astype(int)
+    if numbers.shape[1] < 3 or not numbers.size:
+        raise FileError(name, "its mesh has no faces of three corners or more")
+    # UGRID counts from 0 unless it says otherwise, but Fortran models often do not say.
+    start = int(table.attrs.get("start_index", numbers[:, :3].min() > 0))
+    numbers -= start
+    # Padding may be a fill value that the file does not declare.
+    numbers[:, 3:][(numbers[:, 3:] < 0) | (numbers[:, 3:] > nodes)] = -1
+    if numbers[:, :3].min() < 0 or numbers.max() >= nodes:
+        raise FileError(name, "its faces name nodes that it does not have")
+    return numbers
 
 
 def _within(axis: Floats, low: float, high: float) -> Indices:

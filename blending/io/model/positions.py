@@ -21,8 +21,14 @@ _NAMES = {
     "latitude": re.compile(r"(nav_)?lat(itude|c|_[a-z]+)?", re.IGNORECASE),
 }
 _GRID_AXES = {
-    "X": (("projection_x_coordinate", "grid_longitude"), re.compile(r"(x|xi|i|rlon)(_.*)?")),
-    "Y": (("projection_y_coordinate", "grid_latitude"), re.compile(r"(y|eta|j|rlat)(_.*)?")),
+    "X": (
+        ("projection_x_coordinate", "grid_longitude"),
+        re.compile(r"(x|xi|i|rlon)(_.*)?|[xi][hqcg]|xp1"),
+    ),
+    "Y": (
+        ("projection_y_coordinate", "grid_latitude"),
+        re.compile(r"(y|eta|j|rlat)(_.*)?|[yj][hqcg]|yp1"),
+    ),
 }
 
 
@@ -91,7 +97,7 @@ class Locator:
         x, y = self.dataset[axes["X"]], self.dataset[axes["Y"]]
         check_points(self.name, x.size * y.size)
         try:
-            crs = _crs(self.dataset[mapping].attrs, length_factor(x.attrs.get("units")) or 1.0)
+            crs = crs_of(self.dataset[mapping].attrs, length_factor(x.attrs.get("units")) or 1.0)
             to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
         except (pyproj.exceptions.ProjError, KeyError) as error:
             raise FileError(self.name, f"its projection {mapping} is incomplete") from error
@@ -141,7 +147,7 @@ class Locator:
         return values * metres / crs.axis_info[0].unit_conversion_factor
 
 
-def _crs(attrs: dict[Any, Any], metres_per_unit: float) -> pyproj.CRS:
+def crs_of(attrs: dict[Any, Any], metres_per_unit: float) -> pyproj.CRS:
     # A PROJ string often gives the Earth's shape where the CF attributes beside it do not.
     text = next((attrs[key] for key in ("proj4", "proj4_string", "proj4text") if key in attrs), "")
     if text and "crs_wkt" not in attrs:

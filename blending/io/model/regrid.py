@@ -19,9 +19,13 @@ _Stencil = tuple[Floats, Floats, Indices, Indices, Floats]
 
 def own_points(layout: Curved | Mesh) -> tuple[Floats, Floats]:
     """Longitude and latitude of each value."""
-    if isinstance(layout, Mesh) and not layout.on_nodes:
-        lon = continuous(layout.lon, None)
-        return lon[layout.triangles].mean(axis=1), layout.lat[layout.triangles].mean(axis=1)
+    if isinstance(layout, Mesh) and layout.faces is not None:
+        count = np.bincount(layout.faces)
+        lon, lat = (
+            np.bincount(layout.faces, degrees[layout.triangles].mean(axis=1)) / count
+            for degrees in (continuous(layout.lon, None), layout.lat)
+        )
+        return lon, lat
     return layout.lon.ravel(), layout.lat.ravel()
 
 
@@ -102,7 +106,7 @@ def _own_axes(lon: Floats, lat: Floats, area: Box | None) -> tuple[Floats, Float
 
 
 def _from_mesh(mesh: Mesh, sea: Mask, area: Box | None) -> _Stencil:
-    """The value of the triangle that holds each node. Outside the triangles is land."""
+    """The value of the face that holds each node. Outside the triangles is land."""
     import shapely
 
     own_lon = continuous(mesh.lon, area)
@@ -113,14 +117,16 @@ def _from_mesh(mesh: Mesh, sea: Mask, area: Box | None) -> _Stencil:
     whole = (cells > 0) & (np.ptp(corners[..., 0], axis=1) < 180)
     lon, lat = _axes(own_lon, mesh.lat, cells[whole], area)
 
-    wet = np.flatnonzero(whole & (sea[mesh.triangles].all(axis=1) if mesh.on_nodes else sea))
+    wet = np.flatnonzero(
+        whole & (sea[mesh.triangles].all(1) if mesh.faces is None else sea[mesh.faces])
+    )
     targets = np.stack(np.meshgrid(lon, lat), axis=-1).reshape(-1, 2)
     tree = shapely.STRtree(shapely.polygons(corners[wet]))
     hits, holders = tree.query(shapely.points(targets), predicate="intersects")
     nodes, first = np.unique(hits, return_index=True)
     faces = wet[holders[first]]
-    if not mesh.on_nodes:
-        return lon, lat, nodes, faces[:, None], np.ones((faces.size, 1))
+    if mesh.faces is not None:
+        return lon, lat, nodes, mesh.faces[faces, None], np.ones((faces.size, 1))
     from_corner = (targets[nodes] - corners[faces, 0])[..., None]
     shares = np.linalg.solve(sides[faces].transpose(0, 2, 1), from_corner)[..., 0]
     return lon, lat, nodes, mesh.triangles[faces], np.column_stack([1 - shares.sum(1), shares])

@@ -6,9 +6,10 @@ import numpy as np
 
 from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Times
-from blending.errors import FileError
+from blending.errors import WARNING, FileError
 from blending.io.model import curved
 from blending.io.model.component import Component
+from blending.io.model.description import Description
 from blending.io.model.layouts import Curved, Layout, Mesh, Regular
 
 _SAME_DEGREES = 1e-4
@@ -22,6 +23,8 @@ class Surface:
     layout: Layout
     times: Times
     values: Floats
+    description: Description
+    depth_mean: bool
 
 
 def same_points(a: Layout, b: Layout) -> bool:
@@ -30,7 +33,7 @@ def same_points(a: Layout, b: Layout) -> bool:
     if (
         isinstance(a, Mesh)
         and isinstance(b, Mesh)
-        and (a.on_nodes != b.on_nodes or not np.array_equal(a.triangles, b.triangles))
+        and ((a.faces is None) != (b.faces is None) or not np.array_equal(a.triangles, b.triangles))
     ):
         return False
     east, north = (a.lon - b.lon + 180) % 360 - 180, a.lat - b.lat
@@ -47,7 +50,7 @@ def fits(centres: Curved, component: Component) -> bool:
     )
 
 
-def combine(u: Component, v: Component, centres: Curved | None, notes: list[str]) -> Surface:
+def combine(u: Component, v: Component, notes: list[str]) -> Surface:
     """The currents at the times that both components have."""
     times, in_u, in_v = u.times, np.arange(len(u.times)), np.arange(len(v.times))
     if not np.array_equal(u.times, v.times):
@@ -56,21 +59,44 @@ def combine(u: Component, v: Component, centres: Curved | None, notes: list[str]
         raise FileError(u.source, "its eastward and northward currents share no time")
     for rows in blocks(len(times), 2 * u.values[0].size):
         some_u, some_v = (replace(c, values=c.values[i[rows]]) for c, i in ((u, in_u), (v, in_v)))
-        layout, *both = _together(some_u, some_v, centres, notes)
+        layout, *both = _together(some_u, some_v, notes)
         if rows.start == 0:
             values = large_empty((len(times), 2, both[0][0].size), np.result_type(*both))
         values[rows] = np.stack(both, axis=1).reshape(-1, *values.shape[1:])
-    return Surface(tuple(dict.fromkeys([u.source, v.source])), layout, times, values)
+    keys = f"{u.choice.key} and {v.choice.key}"
+    about = Description(u.family, keys, u.level, _rotation(u, layout, notes))
+    sources = tuple(dict.fromkeys([u.source, v.source]))
+    return Surface(sources, layout, times, values, about, u.choice.depth_mean)
 
 
-def _together(
-    u: Component, v: Component, centres: Curved | None, notes: list[str]
-) -> tuple[Layout, Floats, Floats]:
+def _rotation(u: Component, layout: Layout, notes: list[str]) -> str:
+    if u.choice.along_grid is False or isinstance(layout, Regular):
+        return "none: the currents point east and north"
+    if isinstance(layout, Mesh):
+        angle, source = layout.angle if u.choice.along_grid else None, "its map projection"
+    else:
+        angle, source = curved.x_angle(layout), "the direction of its rows"
+        if layout.angle is not None:
+            source, rows = "its own angle", curved.x_angle(replace(layout, angle=None))
+            if np.nanmedian(np.cos(angle - rows)) < np.cos(np.radians(20)):
+                notes.append(
+                    f"{WARNING} the model's angle differs from the direction of its rows by over "
+                    "20°. Check its unit and sign, or the currents may be turned wrongly."
+                )
+    turn = 0.0 if angle is None else np.angle(np.nanmean(np.exp(1j * angle)), deg=True)
+    if abs(turn) < 0.05:
+        return "none on average: the grid's axes point east and north"
+    return f"{turn:.1f}° anticlockwise on average, by {source}"
+
+
+def _together(u: Component, v: Component, notes: list[str]) -> tuple[Layout, Floats, Floats]:
     layout: Layout
     if isinstance(u.layout, Curved) and isinstance(v.layout, Curved):
-        layout, east, north = _on_curved(u, v, (u.layout, v.layout), centres, notes)
+        layout, east, north = _on_curved(u, v, (u.layout, v.layout), notes)
     elif same_points(u.layout, v.layout):
         layout, east, north = u.layout, u.values, v.values
+        if isinstance(layout, Mesh) and layout.angle is not None and u.choice.along_grid:
+            east, north = curved.turned(east, north, layout.angle)
     elif isinstance(u.layout, Regular) and isinstance(v.layout, Regular):
         layout = Regular(v.layout.lon, u.layout.lat)
         east = _between(u, u.layout.lon, layout.lon, axis=2)
@@ -81,31 +107,25 @@ def _together(
 
 
 def _on_curved(
-    u: Component,
-    v: Component,
-    points: tuple[Curved, Curved],
-    centres: Curved | None,
-    notes: list[str],
+    u: Component, v: Component, points: tuple[Curved, Curved], notes: list[str]
 ) -> tuple[Curved, Floats, Floats]:
-    at_u, at_v = points
+    (at_u, at_v), centres = points, u.centres or v.centres
     if not fits(at_u, v):
         raise _apart(u)
     if centres is None:
-        if np.isnan(at_u.lon).all():
-            raise FileError(
-                u.source, "its currents have no longitudes and latitudes: add the model's grid file"
-            )
         ahead = np.nan_to_num(np.round(2 * curved.cells_ahead(at_u, at_v, 1)) / 2)
         centres = curved.centres_between(at_u, ahead) if ahead else at_u
 
     # Without positions of their own, faces follow their cell, as in ROMS and NEMO.
     staggered = u.dims != v.dims or u.source != v.source
     both, is_staggered = [], False
-    for values, own, axis in ((u.values, at_u, 1), (v.values, at_v, 0)):
+    for one, own, axis in ((u, at_u, 1), (v, at_v, 0)):
         if np.isnan(ahead := curved.cells_ahead(own, centres, axis)):
-            ahead = staggered * (-0.5 if own.whole[axis] > centres.whole[axis] else 0.5)
+            ahead = one.ahead or staggered * (
+                -0.5 if own.whole[axis] > centres.whole[axis] else 0.5
+            )
         is_staggered |= abs(ahead) >= 0.25
-        both.append(curved.at_centres(values, own, centres, axis, ahead))
+        both.append(curved.at_centres(one.values, own, centres, axis, ahead))
     east, north = both
     if is_staggered:
         # In a channel one cell wide, nothing flows across.
@@ -115,7 +135,7 @@ def _on_curved(
     if centres.sea is not None:
         east[:, ~centres.sea] = np.nan
 
-    frames = {u.along_grid, v.along_grid} - {None}
+    frames = {u.choice.along_grid, v.choice.along_grid} - {None}
     if len(frames) > 1:
         raise FileError(u.source, "one of its components follows the grid and the other does not")
     if not frames:

@@ -29,6 +29,9 @@ _OWN_NAMES = {
     "u": {"water_u": False, "u_eastward": False, "vozocrtx": True, "uo": None, "uos": True},
     "v": {"water_v": False, "v_northward": False, "vomecrty": True, "vo": None, "vos": True},
 }
+_DEPTH_MEAN = re.compile(
+    r"(depth|vertically)[ _-](averaged?|mean|integrated)|barotropic|\b(depth|z): mean"
+)
 
 
 class Choice(NamedTuple):
@@ -36,6 +39,7 @@ class Choice(NamedTuple):
 
     key: str
     along_grid: bool | None
+    depth_mean: bool = False
 
 
 def find_currents(
@@ -44,7 +48,7 @@ def find_currents(
     """The variables for "u" and "v". Either may be in another file."""
     if named:
         return {
-            axis: Choice(key, _described(dataset.variables[key], axis))
+            axis: _choice(dataset, key, _described(dataset.variables[key], axis))
             for axis, key in zip("uv", named, strict=True)
             if key in dataset.variables
         }
@@ -77,22 +81,34 @@ def metres_per_second(name: str, field: xr.DataArray) -> float | None:
 def _best(name: str, dataset: xr.Dataset, axis: str) -> Choice | None:
     fields = {str(key): dataset.variables[key] for key in dataset.data_vars}
     choices = [
-        Choice(key, along_grid)
+        _choice(dataset, key, along_grid)
         for key, field in fields.items()
         if (along_grid := _described(field, axis)) is not None
-    ] or [Choice(key, frame) for key, frame in _OWN_NAMES[axis].items() if key in fields]
+    ] or [_choice(dataset, key, frame) for key, frame in _OWN_NAMES[axis].items() if key in fields]
     if not choices:
         return None
 
-    def rank(choice: Choice) -> tuple[bool, int]:
-        # East and north need no turning, and a field without levels is the surface itself.
-        return bool(choice.along_grid), fields[choice.key].ndim
+    def rank(choice: Choice) -> tuple[bool, bool, bool, int]:
+        # East and north need no turning. A field without levels that does not call itself the
+        # surface may be a depth mean that does not say so.
+        field = fields[choice.key]
+        named = re.search("surface", _words(field)) or choice.key in ("uos", "vos")
+        return choice.depth_mean, bool(choice.along_grid), not named, -field.ndim
 
     best = [choice for choice in choices if rank(choice) == min(map(rank, choices))]
     if len(best) > 1:
         keys = " and ".join(choice.key for choice in best)
         raise FileError(name, f"{keys} could each be the {DIRECTIONS[axis]} current: {HOW_TO_NAME}")
     return best[0]
+
+
+def _choice(dataset: xr.Dataset, key: str, along_grid: bool | None) -> Choice:
+    return Choice(key, along_grid, bool(_DEPTH_MEAN.search(_words(dataset.variables[key]))))
+
+
+def _words(field: xr.Variable) -> str:
+    keys = "standard_name", "long_name", "cell_methods"
+    return " ".join(str(field.attrs.get(key, "")) for key in keys).lower()
 
 
 def _described(field: xr.Variable, axis: str) -> bool | None:

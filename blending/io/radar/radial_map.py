@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 
 from blending.compute.disk_arrays import Spool, blocks, large_empty
-from blending.core.arrays import Floats, Mask
-from blending.core.geometry import Box, wrap_near
+from blending.core.arrays import Floats, Indices, Mask
+from blending.core.geometry import Box, cartesian_km, wrap_near
 from blending.core.radials import Radials
+from blending.core.times import stamp
 from blending.errors import FileError, SeablendError
 
 # Positions within about 10 m of each other are one cell.
 _CELLS_PER_DEGREE = 10_000
 MAX_VALUES_PER_SITE = 200_000_000
+# A smaller change of a site's position turns no beam by much.
+_MOVE_KM, _MOST_POSITIONS = 0.1, 64
 _COLUMNS = ("lon", "lat", "heading", "velocity", "error", "flagged")
 
 
@@ -111,14 +114,17 @@ def assemble(maps: Sequence[RadialMap]) -> tuple[Radials, int]:
         raise SeablendError(f"Site {site} has both radials and totals. Name one kind of file.")
     origin = _centre_of_all(maps) if totals else maps[-1].origin
 
-    def keys(lon: Floats, lat: Floats, heading: Floats) -> Floats:
+    positions = _position_numbers(maps)
+
+    def keys(step: Indices, lon: Floats, lat: Floats, heading: Floats) -> Floats:
         east = wrap_near(lon, origin[0])
         position = np.rint(lat * _CELLS_PER_DEGREE) * 1e8 + np.rint(east * _CELLS_PER_DEGREE)
-        return 2 * position + (heading == 0) if totals else position
+        # A place that is seen from elsewhere is another cell, as it has another heading.
+        return _MOST_POSITIONS * position + ((heading == 0) if totals else positions[step])
 
     known, places = np.empty(0), [np.empty(0, maps[0].lon.dtype)] * 3
-    for _, *more in in_blocks(maps, *_COLUMNS[:3]):
-        seen = np.r_[known, keys(*more)]
+    for step, *more in in_blocks(maps, *_COLUMNS[:3]):
+        seen = np.r_[known, keys(step, *more)]
         # Hashing finds the few cells among many rows sooner than sorting does.
         first = np.flatnonzero(~pd.Index(seen).duplicated())
         first = first[seen[first].argsort()]
@@ -137,7 +143,9 @@ def assemble(maps: Sequence[RadialMap]) -> tuple[Radials, int]:
     for step, lon, lat, heading, *values in in_blocks(maps, *_COLUMNS):
         # Where a cell is repeated the last write stands, so the unflagged rows go last.
         order = np.argsort(~values[-1], kind="stable")
-        place = (step * known.size + pd.Index(known).get_indexer(keys(lon, lat, heading)))[order]
+        place = (step * known.size + pd.Index(known).get_indexer(keys(step, lon, lat, heading)))[
+            order
+        ]
         for table, column in zip((velocity, error, flagged), values, strict=True):
             table.reshape(-1)[place] = column[order]
 
@@ -146,6 +154,41 @@ def assemble(maps: Sequence[RadialMap]) -> tuple[Radials, int]:
     radials = Radials(site, origin, times, lon, lat, heading, velocity, error, flagged, totals)
     rows = sum(one.velocity.size for one in maps)
     return radials, rows - int(np.isfinite(velocity).sum())
+
+
+def changes_in(maps: Sequence[RadialMap]) -> list[str]:
+    """Notes on a site that moves, or whose antenna pattern is not the same throughout."""
+    notes = []
+    if (moves := np.flatnonzero(np.diff(_position_numbers(maps)))).size:
+        before, after = maps[moves[0]], maps[moves[0] + 1]
+        km = np.linalg.norm(cartesian_km(*before.origin) - cartesian_km(*after.origin))
+        notes.append(
+            f"its position changes by {km:.2g} km at {stamp(after.time)}"
+            + f", and {moves.size - 1} more times" * (moves.size > 1)
+            + "; each radial keeps its own heading, and maps show the last position"
+        )
+    ideal = [one.time for one in maps if not (one.measured_pattern or one.converted)]
+    if ideal and any(one.measured_pattern for one in maps):
+        notes.append(
+            f"{len(ideal)} of {len(maps)} times, the first at {stamp(ideal[0])}, have an ideal "
+            "antenna pattern and the rest a measured one, so bearings may jump"
+        )
+    return notes
+
+
+def _position_numbers(maps: Sequence[RadialMap]) -> Indices:
+    """For each map, which of the site's positions it was measured from."""
+    xyz = cartesian_km(*np.transpose([one.origin for one in maps]))
+    numbers = np.full(len(maps), 0 if maps[0].totals else -1)
+    while (left := numbers < 0).any():
+        if numbers.max() == _MOST_POSITIONS - 1:
+            raise SeablendError(
+                f"Site {maps[0].site} has over {_MOST_POSITIONS} positions. Seablend reads no "
+                "radar on a moving platform."
+            )
+        far = np.linalg.norm(xyz - xyz[left.argmax()], axis=1) > _MOVE_KM
+        numbers[left & ~far] = numbers.max() + 1
+    return numbers
 
 
 def _centre_of_all(maps: Sequence[RadialMap]) -> tuple[float, float]:

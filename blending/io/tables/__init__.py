@@ -1,11 +1,13 @@
-"""Radials, wind and water levels from text tables, as people save them."""
+"""Radials, wind, water levels and instruments from text tables, as people save them."""
 
 from dataclasses import dataclass, field
 
+from blending.core.instrument import Instrument
 from blending.core.series import Station, Wind
 from blending.errors import FileError
 from blending.io.radar.radial_map import RadialMap
 from blending.io.tables.dates import timed
+from blending.io.tables.instruments import instruments, with_plain_names_as_current
 from blending.io.tables.layout import find_sheet
 from blending.io.tables.noos import is_noos, noos_sheets
 from blending.io.tables.radials import radial_maps
@@ -19,6 +21,7 @@ class Tables:
     radials: list[RadialMap] = field(default_factory=list)
     wind: list[Wind] = field(default_factory=list)
     stations: list[Station] = field(default_factory=list)
+    instruments: list[Instrument] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -29,9 +32,15 @@ def read_table(name: str, text: str) -> Tables:
         sheet, times = timed(whole)
         if "velocity" in sheet.columns:
             found.radials += radial_maps(sheet, times)
+        sheet = with_plain_names_as_current(sheet)
+        found.instruments += instruments(sheet, times)
         found.wind += winds(sheet, times)
         found.stations += stations(sheet, times)
         found.notes += (f"{name}: {note}." for note in dict.fromkeys(sheet.notes))
-    if not (found.radials or found.wind or found.stations):
-        raise FileError(name, "its table holds no value of radial velocity, wind or water level")
+    if not (found.radials or found.wind or found.stations or found.instruments):
+        raise FileError(
+            name,
+            "its table holds no value of radial velocity, wind or water level, and no current "
+            "or track",
+        )
     return found

@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from blending.core.arrays import Times
+from blending.io.files.times import zone_offset
 from blending.io.tables.sheet import Column, Sheet
-from blending.io.tables.spellings import ORDER_UNKNOWN, ORDERS, instant, is_number, zone_offset
+from blending.io.tables.spellings import ORDER_UNKNOWN, ORDERS, instant, is_number
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 _STEPS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}

@@ -92,8 +92,28 @@ _ROLES = {
 _PATTERN = re.compile(
     "|".join(f"(?P<{role}>{name})(?:{rest})" for role, (name, rest) in _ROLES.items())
 )
+_CURRENT_ROLES = {
+    "current_u": "u|ve|uo|ucur|ewct|east(?:ward)?|zonal",
+    "current_v": "v|vn|vo|vcur|nsct|north(?:ward)?|meridional",
+    "current_speed": "speed|spd|magnitude|cspd|hcsp",
+    "current_direction": "direction|dir|cdir|hcdt",
+}
+_WATER = "(?:sea|water|surface|currents?|cur|velocity|vel|component|adcp)*"
+_CURRENT = (
+    f"{_OBSERVED}?{_WATER}(?:{{name}}){_WATER}{_OBSERVED}?"
+    r"(?:(?:at)?(?P<depth>\d+(?:p\d+)?)m)?"
+    f"(?P<rest>{_SPEED}|(?:from|to|towards?)?{_ANGLE}(?:from|to|towards?)?)"
+)
+# These alone could as well describe the wind.
+_PLAIN = ("u", "v", "speed", "spd", "direction", "dir")
+_PLATFORM_ROLES = {
+    "platform": "id|wmo(?:id)?|(?:drifter|buoy|platform|trajectory|track|mooring)(?:id|name|code)?",
+    "depth": "(?:bin|cell)?(?:depth|deph)m?",
+}
 # Codes whose standards fix the unit: OceanSITES and NDBC, ERA5, LLUV and the European radials.
-_CODE_UNITS = _spelled({"wspd wspe wspn u10 v10 rdva slev": 1.0, "velo eacc": 0.01})
+_CODE_UNITS = _spelled(
+    {"wspd wspe wspn u10 v10 rdva slev ucur vcur ewct nsct cspd hcsp": 1.0, "velo eacc": 0.01}
+)
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _LONGEST_LABEL = 120
 
@@ -146,3 +166,40 @@ def stated_factors(remark: str, units: dict[str, float]) -> set[float]:
 
 def standard_factor(label: str) -> float | None:
     return _CODE_UNITS.get(bare(label))
+
+
+def instrument_meanings(labels: list[str]) -> dict[str, tuple[str, str]]:
+    """By label, roles such as "current_u@5", if the table is a current meter's or a drifter's."""
+    plain = {found[0] for label in labels if (found := meaning(label))}
+    roles = {label: role for label in labels if (role := _instrument_role(label))}
+    depths = {role.partition("@")[2] for role, _ in roles.values() if "@" in role}
+    # At 10 m alone, u and v are the wind.
+    if depths == {"10"}:
+        roles = {
+            label: found
+            for label, found in roles.items()
+            if "@" not in found[0] or not meaning(label)
+        }
+    kinds = {role.partition("@")[0] for role, _ in roles.values()}
+    vector = kinds >= {"current_u", "current_v"} or kinds >= {"current_speed", "current_direction"}
+    measures = {"velocity", "level", "modelled", "elevation", "wind_speed", "wind_u"}
+    placed = plain >= {"lon", "lat"} and not plain & measures
+    return roles if (vector and "velocity" not in plain) or placed else {}
+
+
+def _instrument_role(label: str) -> tuple[str, str] | None:
+    if len(label) > _LONGEST_LABEL:
+        return None
+    label = unicodedata.normalize("NFKC", label)
+    bracketed = _BRACKETS.findall(label)
+    # Points and commas part words, but not the digits of a depth.
+    text = bare(re.sub(r"(?<=\d)[.,](?=\d)", "p", label))
+    for role, pattern in _PLATFORM_ROLES.items():
+        if re.fullmatch(pattern, text):
+            return role, " | ".join(bracketed)
+    for role, name in _CURRENT_ROLES.items():
+        match = re.fullmatch(_CURRENT.format(name=name), text)
+        if match and (match["depth"] or text.removesuffix(match["rest"]) not in _PLAIN):
+            depth = f"@{match['depth'].replace('p', '.')}" if match["depth"] else ""
+            return role + depth, " | ".join([match["rest"], *bracketed])
+    return None

@@ -14,15 +14,15 @@ from blending.io.tables.cells import (
     split,
     split_rows,
 )
-from blending.io.tables.headers import bare, meaning, station_meaning
+from blending.io.tables.headers import bare, instrument_meanings, meaning, station_meaning
 from blending.io.tables.sheet import Column, Sheet
 
 # The header is sought only this far, so that other files are refused quickly.
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 65_536
 _CLOCKS = {"time", "date", "year"}
 _MEASURES = {"velocity", "level", "modelled", "elevation", "speed", "u"}
-_MEASURES |= {"wind_speed", "wind_direction", "wind_u", "wind_v"}
-_FIRST_WILL_DO = {"time", "site", "flag", "elevation"}
+_MEASURES |= {"wind_speed", "wind_direction", "wind_u", "wind_v", "current_u", "current_speed"}
+_FIRST_WILL_DO = {"time", "site", "flag", "elevation", "platform", "depth"}
 _IN_TITLE = {"site", "lon", "lat", "site_lon", "site_lat"}
 _DATE = re.compile(r"\s*\d{1,4}([-/.])\w{1,3}\1\d{2}")
 
@@ -53,10 +53,13 @@ def _by_role(
     unused = []
     clockless = not _CLOCKS & _roles(labels)
     wide = not any(found[0] == "level" for label in labels if (found := meaning(label)))
+    of_instrument = instrument_meanings(labels)
     for index, label in enumerate(labels):
         cells = [row[index] for _, row in rows]
         by_station = station_meaning(f"{label} ({remarks[index]})") if wide else None
-        role, remark = meaning(label) or by_station or ("", "")
+        role, remark = of_instrument.get(label) or meaning(label) or by_station or ("", "")
+        if role == "modelled" and of_instrument:
+            role = ""
         if role == "month" and "hour" in columns and bare(label) == "mm":
             role = "minute"
         if role in columns and not any(columns[role].cells):
@@ -91,7 +94,7 @@ def _header(name: str, head: list[str]) -> tuple[int, str]:
             if separator not in line or "\0" in line:
                 continue
             roles = _roles(split(line, separator))
-            if not roles & _MEASURES:
+            if not (roles & _MEASURES or (roles >= {"lon", "lat"} and roles & _CLOCKS)):
                 continue
             below = [line for line in head[number + 1 :] if line.strip(" \t,;")][:3]
             dated = any(_DATE.match(cell) for row in below for cell in split(row, separator))
@@ -106,15 +109,16 @@ def _header(name: str, head: list[str]) -> tuple[int, str]:
         raise FileError(
             name,
             "it is no known format, nor a table whose header names a time and a radial velocity, "
-            "wind or water level",
+            "wind, water level, current or position",
         )
     *_, number, rank = min(candidates)
     return number, SEPARATORS[rank]
 
 
 def _roles(labels: list[str]) -> set[str]:
-    meanings = (meaning(label) or station_meaning(label) for label in labels)
-    return {found[0].partition(":")[0] for found in meanings if found}
+    own = instrument_meanings(labels)
+    meanings = (own.get(label) or meaning(label) or station_meaning(label) for label in labels)
+    return {re.split("[:@]", found[0])[0] for found in meanings if found}
 
 
 def _from_title(lines: list[str], rows: int) -> dict[str, Column]:

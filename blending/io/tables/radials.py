@@ -43,7 +43,7 @@ def radial_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
     heading, bearing = optional("heading", DIRECTION), optional("bearing", DIRECTION)
     error = optional("error", CURRENT_ERROR)
     error[error >= _UNKNOWN_ERROR - 1e-9] = np.nan
-    flagged = _flagged(sheet) if "flag" in roles else np.zeros(times.size, bool)
+    flagged = flagged_rows(sheet) if "flag" in roles else np.zeros(times.size, bool)
     usable = np.isfinite(velocity + lon + lat)
     sheet.leave_out(~usable, "without a position or a velocity")
 
@@ -163,7 +163,7 @@ def _headings(
     return np.where(off <= _AGREEMENT_DEGREES, stated % 360, heading)
 
 
-def _flagged(sheet: Sheet) -> Mask:
+def flagged_rows(sheet: Sheet) -> Mask:
     column = sheet.columns["flag"]
     kind = bare(column.label)
     verdicts = {cell: _VERDICTS.get(cell.lower()) for cell in set(column.cells)}

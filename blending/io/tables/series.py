@@ -109,7 +109,7 @@ def _with_plain_names_as_wind(sheet: Sheet) -> Sheet:
 
 
 def _holds_more_than_wind(sheet: Sheet) -> bool:
-    return any(role.startswith(("level", "velocity")) for role in sheet.columns)
+    return any(role.startswith(("level", "velocity", "current_")) for role in sheet.columns)
 
 
 def _components(sheet: Sheet) -> tuple[Floats, Floats]:

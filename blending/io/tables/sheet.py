@@ -1,5 +1,6 @@
 """A table's cells as text, by the role of their column, and what was noticed in reading them."""
 
+import difflib
 import re
 import unicodedata
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,8 @@ import numpy as np
 
 from blending.core.arrays import Indices, Mask
 from blending.errors import FileError
+
+_RARE, _MOST_STRAYS = 10, 50
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,27 @@ class Sheet:
             rows.setdefault(names[cell], []).append(row)
         if nameless := rows.pop("", None):
             self.notes.append(left_out(self.lines[nameless].tolist(), "without a site or station"))
+        self._join_strays(rows)
         return {name: np.array(members) for name, members in rows.items()}
+
+    def _join_strays(self, rows: dict[str, list[int]]) -> None:
+        """A rare name that is nearly a common one, at the same place, is a slip."""
+        axes = ("site_lon", "site_lat") if "velocity" in self.columns else ("lon", "lat")
+        columns = [self.columns[axis].cells for axis in axes if axis in self.columns]
+        most = max(map(len, rows.values()), default=0)
+        common = [name for name in rows if _RARE * len(rows[name]) > most]
+        for name in [name for name in rows if name not in common][:_MOST_STRAYS]:
+            for meant in difflib.get_close_matches(name, common, 1, 0.75):
+                places = [[cells[rows[x][0]] for cells in columns] for x in (name, meant)]
+                letters = [re.sub(r"[\W_]", "", x).casefold() for x in (name, meant)]
+                line = f"the name {name!r} on line {self.lines[rows[name][0]]}"
+                if places[0] != places[1]:
+                    continue
+                if columns or letters[0] == letters[1]:
+                    rows[meant] = sorted(rows[meant] + rows.pop(name))
+                    self.notes.append(f"{line} was taken for {meant!r}")
+                elif re.sub(r"\d", "", name) != re.sub(r"\d", "", meant):
+                    self.notes.append(f"{line} may be a slip for {meant!r}")
 
 
 def left_out(lines: list[int], why: str) -> str:

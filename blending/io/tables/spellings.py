@@ -3,6 +3,8 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone
 
+from blending.io.files.times import zone_offset
+
 ORDERS = ["dmy", "mdy", "ymd"]
 # Dates whose order of day and month cannot be told from their form.
 ORDER_UNKNOWN = re.compile(r"\d\d?[-/. ]+\d\d?[-/. ]+\d\d")
@@ -22,7 +24,6 @@ _MONTHS = [
     "dec dez dic déc des",
 ]
 _MONTH_STARTS = {start: n for n, starts in enumerate(_MONTHS, 1) for start in starts.split()}
-_ZONE_HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "cet": 1, "met": 1, "cest": 2, "mest": 2}
 _CLOCK = re.compile(
     r"(?P<date>.*?\d\.?)(?:t|[\s,_]+(?:at )?)(?P<hour>\d\d?)"
     r"(?:[:.h](?P<minute>\d\d?)(?:[:.](?P<second>\d\d?(?:[.,]\d+)?))?|(?=\s*[ap]\.?m))"
@@ -45,16 +46,6 @@ def instant(text: str, order: str) -> datetime | None:
 
 def is_number(text: str) -> bool:
     return re.fullmatch(r"\d+(?:[.,]\d*)?", text) is not None
-
-
-def zone_offset(text: str) -> timedelta | None:
-    zone = re.fullmatch(r"([a-z]*)(?:([-+−])(\d\d?):?(\d\d)?)?", text.lower().replace(" ", ""))
-    if zone is None or (zone[1] and zone[1] not in _ZONE_HOURS):
-        return None
-    offset = timedelta(hours=int(zone[3] or 0), minutes=int(zone[4] or 0))
-    if offset > timedelta(hours=14):
-        return None
-    return timedelta(hours=_ZONE_HOURS.get(zone[1], 0)) + (offset if zone[2] == "+" else -offset)
 
 
 def _instant(text: str, order: str) -> datetime:

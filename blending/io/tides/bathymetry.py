@@ -7,8 +7,10 @@ import numpy as np
 from blending.core.arrays import Floats
 from blending.errors import FileError
 from blending.io.files.sources import PathLike
-from blending.io.model.layouts import sea_mask, window_of
+from blending.io.model.families import standardised
+from blending.io.model.masks import sea_mask
 from blending.io.model.positions import Locator
+from blending.io.model.window import window_of
 from blending.io.tides.fields import find, in_si, one_dataset, only_on, positions
 
 _NAMES = ("h", "depth", "deptho", "bathymetry", "bathy_metry", "bathy")
@@ -48,7 +50,8 @@ def bathymetry_in(locator: Locator, variable: str = "") -> Bathymetry:
     if upward or str(field.attrs.get("positive")).lower() == "up":
         depth = -depth
     sea = depth > 0
-    if (mask := sea_mask(dataset, window_of(dims, sea.shape, (slice(None),) * 2))) is not None:
+    window = window_of(dims, sea.shape, (slice(None),) * 2)
+    if (mask := sea_mask(name, standardised(name, dataset), window)) is not None:
         sea &= mask
     if not sea.any():
         raise FileError(name, f'{field.name} is nowhere positive; a height needs positive = "up"')

@@ -14,7 +14,9 @@ from blending.errors import FileError
 from blending.io.files import netcdf
 from blending.io.files.sources import Source, sources
 from blending.io.model import ModelReader
-from blending.io.model.axes import read_times
+from blending.io.model.clock import read_times, with_origin
+from blending.io.model.families import standardised
+from blending.io.model.grid_file import has_grid
 from blending.io.model.positions import Locator
 from blending.io.model.variables import HOW_TO_NAME, find_currents
 from blending.io.tides.fields import find, in_si, only_on
@@ -27,10 +29,11 @@ LONGEST_STEP = 2 * HOUR
 
 @dataclass(frozen=True)
 class Variables:
-    """The names of the two currents and of the sea level, where a file does not make them plain."""
+    """What a file may not make plain: the currents, the sea level and the start of time."""
 
     currents: tuple[str, str] | None = None
     level: str = ""
+    time_origin: str = ""
 
 
 class RunFiles:
@@ -65,17 +68,14 @@ class RunFiles:
     def currents(self, area: Box, times: Times) -> Currents:
         """The surface currents around these times, from only the files that reach them."""
         period = (times[0] - LONGEST_STEP, times[-1] + LONGEST_STEP)
-        reader = ModelReader(area, period, self._variables.currents)
+        reader = ModelReader(area, period, self._variables.currents, self._variables.time_origin)
         within = [s for s, t in self._currents if t.max() >= period[0] and t.min() <= period[1]]
-        for source in within + self._grids:
-            with netcdf.opened(source) as dataset:
-                reader.add(source.name, dataset)
-        run = reader.finish()
+        run = reader.read(within + self._grids)
         needed = {source.name for source in within}
-        for error in run.skipped if run else ():
+        for error in run.skipped:
             if error.path in needed:
                 raise error
-        if run is None or run.currents is None:
+        if run.currents is None:
             raise FileError(self.path, "it has no currents in part of the radars' period")
         self.notes |= dict.fromkeys(note for note in run.notes if "were not read" not in note)
         return run.currents
@@ -89,6 +89,7 @@ class RunFiles:
         times, series = [], []
         for source in self._levels:
             with netcdf.opened(source) as dataset:
+                with_origin(dataset, self._variables.time_origin, [])
                 field = self._level(source.name, dataset)
                 assert field is not None
                 time_dim, own = read_times(source.name, dataset, field)
@@ -109,7 +110,8 @@ class RunFiles:
         return unique[~np.isnat(unique)], np.concatenate(series)[firsts[~np.isnat(unique)]]
 
     def _index(self, source: Source) -> bool:
-        with netcdf.opened(source) as dataset:
+        with netcdf.opened(source) as raw:
+            dataset = standardised(source.name, with_origin(raw, self._variables.time_origin, []))
             self.simulated |= netcdf.is_simulated(dataset)
             currents = find_currents(source.name, dataset, self._variables.currents)
             if choice := currents.get("u") or currents.get("v"):
@@ -117,7 +119,7 @@ class RunFiles:
                 self._currents.append((source, times[~np.isnat(times)]))
             if has_level := self._level(source.name, dataset) is not None:
                 self._levels.append(source)
-            if is_grid := not currents and ("lon_rho" in dataset or "glamt" in dataset):
+            if is_grid := not currents and has_grid(dataset):
                 self._grids.append(source)
         return bool(currents) or has_level or is_grid
 

@@ -6,11 +6,11 @@ from blending.core.settings import Choice, Settings
 from blending.runs.experiment import Experiment
 from dashboard.pages.common.place import WithPlace
 
-COVERAGE = "Coverage"
+COVERAGE, TIDES, MODEL = "Coverage", "Speed and tides", "Model"
 
 
 class View(WithPlace):
-    maps = Choice([COVERAGE, "Speed and tides"], label="Maps", doc="What the three maps show.")
+    maps = Choice([COVERAGE, TIDES, MODEL], label="Maps", doc="What the three maps show.")
     site = param.String("", label="Site shown", doc="Whose coverage and series are drawn.")
     reason = param.String("", label="Rejected for", doc="The test whose rejections are mapped.")
     month = param.String("", label="Month", doc="The month whose mean speed is mapped.")

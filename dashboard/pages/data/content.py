@@ -13,7 +13,7 @@ from dashboard.jobs.background import BackgroundJob
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import nearest, place_text
 from dashboard.pages.data import charts, maps, summary
-from dashboard.pages.data.choices import COVERAGE, View
+from dashboard.pages.data.choices import COVERAGE, MODEL, TIDES, View
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
 from dashboard.plots.maps import MapRow
 from dashboard.plots.scene import Scene
@@ -81,7 +81,7 @@ class DataContent(Content):
         changed = {key for key in view if view[key] != self._followed.get(key)}
         self._followed = view
         for key, control in self._controls.items():
-            beside = (key == "reason") == (view["maps"] == COVERAGE)
+            beside = view["maps"] == (COVERAGE if key == "reason" else TIDES)
             control.show(view[key], visible=beside or key in ("maps", "site"))
         if changed - {"place"}:
             self._draw_maps(view)
@@ -98,6 +98,8 @@ class DataContent(Content):
         case, scene = self._case, self._scene
         if view["maps"] == COVERAGE:
             layers = partial(maps.coverage, case, scene, view["site"], view["reason"])
+        elif view["maps"] == MODEL:
+            layers = partial(maps.model, case, scene, view["site"])
         else:
             month = np.datetime64(view["month"])
             layers = partial(maps.currents, case, scene, month, view["constituent"])

@@ -63,6 +63,23 @@ def currents(
     ]
 
 
+def model(case: Case, scene: Scene, site: str) -> list[Layer]:
+    """A wrong mask, rotation or sign shows against the coast, or in the correlation."""
+    titles = "Model: mean current (m/s)", "Model: variability (m/s)"
+    title, scale = f"Correlation with {case.site_name(site)}", Scale("balance", -1, 1)
+    if case.problem.model is None:
+        return [
+            Layer(one, "", scene.speed, message="There is no model.") for one in (*titles, title)
+        ]
+    mean, deviation, correlation = diagnostics.model_statistics(case, site)
+    cells = cell_outlines(case.problem.site(site))
+    return [
+        scene.chart.currents(titles[0], mean, scene.speed),
+        scene.chart.scalar(titles[1], "Standard deviation", deviation, scene.change),
+        Layer(title, "Correlation", scale, cells=cells, values=correlation, unit=""),
+    ]
+
+
 def _ellipses(case: Case, scene: Scene, name: str) -> Layer:
     title = f"{name} tidal ellipses (m/s)"
     if name not in diagnostics.main_constituents(case):

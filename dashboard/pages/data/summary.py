@@ -43,6 +43,10 @@ def account(case: Case) -> str:
         table(header, rows),
         small_print(*(_short(case, note) for note in case.notes)),
     ]
+    if (about := case.raw_data.model_description) and case.problem.model:
+        parts.insert(
+            1, table(["Model", "As it was read"], about.rows(case.problem.model), labels=2)
+        )
     if skipped := case.raw_data.skipped:
         lines = [[_short(case, error.path), _short(case, error.reason)] for error in skipped]
         parts.append(

@@ -17,7 +17,7 @@ from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.models import ColorBar, LinearColorMapper
 from bokeh.plotting import figure
-from dashboard.patches.bokeh import mend_bokeh
+from dashboard.patches.bokeh import patch_bokeh
 
 def described(theme):
     plot = figure(tools="pan,hover")
@@ -32,7 +32,7 @@ def described(theme):
 from bokeh.themes import built_in_themes, default
 themes = [default, built_in_themes["dark_minimal"], default]
 before = [described(theme) for theme in themes]
-mend_bokeh()
+patch_bokeh()
 assert [described(theme) for theme in themes] == before
 assert before[0] != before[1] and len(before[0]) > 25
 """

@@ -10,7 +10,7 @@ from blending.core.currents import Currents
 from blending.core.operator import projection
 from blending.core.settings import Quantity
 from blending.errors import SeablendError
-from blending.experiments.compare import candidates, tables
+from blending.experiments.compare import candidates, outcomes, tables
 from blending.experiments.compare.comparison import CELL_MEAN, GUESS, comparisons
 from blending.experiments.compare.drift import Drift, spread_over
 from blending.experiments.compare.holdout import Holdout
@@ -165,7 +165,7 @@ def test_a_wide_interval_is_no_tie(holdout):
 def test_a_job_can_be_sent_to_another_process(holdout):
     job = Job(holdout.test, Etkf(rep_error=0.07))
     sent = pickle.loads(pickle.dumps(job))
-    assert attempt.__wrapped__(sent).rms == pytest.approx(attempt(job).rms)
+    assert outcomes._attempt(sent).rms == pytest.approx(attempt(job).rms)
     assert attempt(sent) is attempt(job)
 
 

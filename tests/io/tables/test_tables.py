@@ -304,4 +304,5 @@ def test_the_examples_in_the_manual_are_read():
     manual = (Path(__file__).parents[3] / "docs/tables.md").read_text(encoding="utf-8")
     found = [read(text) for text in re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)]
     counts = [(len(one.radials), len(one.wind), len(one.stations)) for one in found]
-    assert counts == [(1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 2), (0, 0, 1)]
+    assert counts == [(1, 0, 0), (0, 1, 0), (0, 0, 0), (0, 0, 1), (0, 0, 2), (0, 0, 1)]
+    assert [one.depth_m for one in found[2].instruments] == [5, 9]

@@ -49,9 +49,15 @@ def described(dataset: xr.Dataset, standard_name: str, *names: str) -> xr.DataAr
 
 
 def components(dataset: xr.Dataset) -> tuple[xr.DataArray | None, xr.DataArray | None]:
+    # IMOS names its SeaSondes' sea-state products so.
+    east, north = (f"ssr_surface_{way}ward_sea_water_velocity" for way in ("east", "north"))
     return (
-        described(dataset, "(surface_)?eastward_sea_water_velocity", "u", "ewct", "ucur", "velu"),
-        described(dataset, "(surface_)?northward_sea_water_velocity", "v", "nsct", "vcur", "velv"),
+        described(
+            dataset, "(surface_)?eastward_sea_water_velocity", "u", "ewct", "ucur", "velu", east
+        ),
+        described(
+            dataset, "(surface_)?northward_sea_water_velocity", "v", "nsct", "vcur", "velv", north
+        ),
     )
 
 

@@ -1,7 +1,9 @@
 """The measured points of a gridded or tabular file, as flat rows."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import xarray as xr
@@ -9,6 +11,7 @@ import xarray as xr
 from blending.core.arrays import Floats, Indices, Times
 from blending.errors import FileError
 from blending.io.files.netcdf import is_simulated
+from blending.io.files.times import split_origin
 from blending.io.files.units import speed_factor
 from blending.io.radar.netcdf.recognition import attribute, described
 from blending.io.radar.radial_map import RadialMap
@@ -34,7 +37,7 @@ class Samples:
             )
         lon = self._axis("longitude", "lon", "longitude", "lond")
         lat = self._axis("latitude", "lat", "latitude", "latd")
-        time = self._axis("time", "time")
+        time = self._time()
         for dimension, size in self._sizes.items():
             if size > 1 and dimension not in (*lon.dims, *lat.dims, *time.dims):
                 raise FileError(name, f"it has {size} levels of {dimension}, and a radar sees one")
@@ -80,6 +83,12 @@ class Samples:
         maps = [replace(one, converted=True, simulated=simulated) for one in maps]
         return [replace(maps[0], notes=tuple(notes)), *maps[1:]]
 
+    def _time(self) -> xr.DataArray:
+        start = attribute(self.dataset, "time_coverage_start")
+        if start and described(self.dataset, "time", "time") is None:
+            return xr.DataArray(0, attrs={"units": f"seconds since {start}"})
+        return self._axis("time", "time")
+
     def _axis(self, standard_name: str, *names: str) -> xr.DataArray:
         fitting = [key for key in self.dataset.variables if self.covers(self.dataset[key])]
         others = self.dataset.variables.keys() - fitting
@@ -106,7 +115,13 @@ def _times(name: str, time: xr.DataArray) -> Times:
     precision = np.spacing(abs(time.values)) / 2 if time.dtype == np.float32 else 0
     # A radar measures on real dates: a calendar called Julian only means that days are counted.
     unit = attribute(time, "units")
-    ends = xr.Variable("n", np.append(numbers, numbers + precision), {"units": unit})
+    step, _, origin = unit.partition(" since ")
+    local, offset = split_origin(origin) or (origin, timedelta())
+    if local == origin and re.search(r"\d\s*[A-Za-z]{3,}", origin) and not offset:
+        raise FileError(name, f"its time zone ({origin[-30:]!r}) gives no certain offset from UTC")
+    ends = xr.Variable(
+        "n", np.append(numbers, numbers + precision), {"units": f"{step} since {local}"}
+    )
     try:
         decoded = xr.decode_cf(xr.Dataset({"t": ends}), decode_timedelta=False).t.values
     except (ValueError, OverflowError):
@@ -115,7 +130,7 @@ def _times(name: str, time: xr.DataArray) -> Times:
         raise FileError(name, f"its times cannot be read as dates (their unit is {unit[:50]!r})")
     seconds, latest = ((decoded - np.datetime64(0, "s")) / np.timedelta64(1, "s")).reshape(2, -1)
     meant = np.rint(seconds)
-    for step in _ROUND_SECONDS:
-        rounded = np.rint(seconds / step) * step
+    for size in _ROUND_SECONDS:
+        rounded = np.rint(seconds / size) * size
         meant = np.where(abs(rounded - seconds) <= latest - seconds, rounded, meant)
-    return meant.astype("datetime64[s]").reshape(time.shape)
+    return (meant - offset.total_seconds()).astype("datetime64[s]").reshape(time.shape)

@@ -1,0 +1,33 @@
+"""A current meter or a drifter. It checks a blend, and never enters one."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from blending.compute.transfer import SentOnce
+from blending.core.arrays import Floats, Times
+
+Kind = Literal["current meter", "drifter"]
+SERIES = ("times", "lon", "lat", "u", "v")
+
+
+@dataclass(frozen=True, eq=False)
+class Instrument(SentOnce):
+    """Positions, and eastward and northward m/s, at ascending times. A gap in those is NaN."""
+
+    name: str
+    kind: Kind
+    times: Times
+    lon: Floats
+    lat: Floats
+    u: Floats
+    v: Floats
+    depth_m: float | None = None
+
+    @property
+    def count(self) -> int:
+        return int(np.isfinite(self.u + self.v).sum())
+
+    def at(self, rows: np.ndarray | slice) -> "Instrument":
+        return replace(self, **{key: getattr(self, key)[rows] for key in SERIES})

@@ -1,0 +1,1 @@
+"""Current meters and drifters, from tables' rows and from NetCDF."""
