@@ -8,9 +8,12 @@ from functools import cached_property
 import pandas as pd
 import xarray as xr
 
+from blending.compute.cache import last
 from blending.errors import WARNING, SeablendError
 from blending.experiments.compare.comparison import comparisons
 from blending.experiments.compare.holdout import Holdout
+from blending.experiments.forecast.skill import FUTURE, Starts, forecasting_methods, lead_scores
+from blending.experiments.forecast.tables import to_frame
 from blending.io.files.sources import PathLike
 from blending.io.writers.netcdf import write_netcdf
 from blending.io.writers.zarr import is_zarr_name
@@ -20,6 +23,7 @@ from blending.prepare.pipeline import Preparation
 from blending.reports import check_output, write_output
 from blending.reports.subject import OVERVIEW
 from blending.runs.case import Case, load_case
+from blending.runs.checks import checks_of
 from blending.runs.experiment import DEFAULT_METHOD, settings_of
 from blending.runs.inputs import DEFAULT_CASE, Inputs
 from blending.runs.results import scores_of, sweep_of
@@ -46,14 +50,22 @@ class Blend:
     @cached_property
     def dataset(self) -> xr.Dataset:
         """u, v and, where the method has them, u_std and v_std, in m/s on (time, lat, lon)."""
-        self._warn(self._patches)
+        self._warn(*self._patches.warnings)
         return self._run.dataset()
 
     @cached_property
     def scores(self) -> pd.DataFrame:
         """RMS, RER and skill score at each site, dependent and independent."""
-        self._warn(validation := scores_of(self._run))
+        validation = scores_of(self._run)
+        self._warn(*validation.warnings)
         return validation.to_frame()
+
+    @cached_property
+    def checks(self) -> pd.DataFrame:
+        """The first guess and the blend against each current meter and drifter."""
+        checks = checks_of(self._run)
+        self._warn(*(note for one in checks for note in one.warnings))
+        return pd.DataFrame([one.fields() for one in checks])
 
     def save(
         self,
@@ -73,15 +85,15 @@ class Blend:
             write_netcdf(self.dataset, path)
         else:
             write_output(self._run, path, hour=hour, site=site, figure=figure)
-        self._warn(self._patches)
+        self._warn(*self._patches.warnings)
 
     @cached_property
     def _patches(self) -> Validation:
         """A check that costs one more blend, where the scores cost one for each site."""
         return Validation((), 1, patch_score(self._run.given, self._run.method))
 
-    def _warn(self, validation: Validation) -> None:
-        for note in (*self._run.case.warnings, *validation.warnings):
+    def _warn(self, *notes: str) -> None:
+        for note in (*self._run.case.warnings, *notes):
             if note not in self._warned:
                 self._warned.add(note)
                 warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=3)
@@ -92,16 +104,18 @@ def load(
     *,
     radials: Paths = (),
     model: Paths = (),
+    check: Paths = (),
     near: Names = (),
     **settings: object,
 ) -> Case:
     """A bundled case by name, or your own files, folders, globs and archives, prepared.
 
+    `check` names current meters and drifters, which score a blend and never enter it.
     `near` names sites: it picks their network from several, and keeps totals beside radials.
     """
     radial_paths, model_paths = _paths(radials), _paths(model)
     named = case or (None if radial_paths or model_paths else DEFAULT_CASE)
-    inputs = Inputs(named, radial_paths, model_paths)
+    inputs = Inputs(named, radial_paths, model_paths, check=_paths(check))
     return load_case(inputs, Preparation.from_values(settings), _names(near))
 
 
@@ -138,13 +152,16 @@ def compare(
 ) -> pd.DataFrame:
     """Rank the methods, by default all, and three baselines on the same withheld radials.
 
-    A mapping gives each method its settings.
+    A mapping gives each method its settings. Withholding "future" scores forecasts by lead time.
     """
     if not isinstance(methods, Mapping):
-        methods = {name: {} for name in _names(METHODS if methods is None else methods)}
-    entrants = [_method(name, settings) for name, settings in methods.items()]
+        usual = forecasting_methods() if withhold == FUTURE else METHODS
+        methods = {name: {} for name in _names(usual if methods is None else methods)}
+    entrants = {name_of(x): x for x in (_method(name, own) for name, own in methods.items())}
+    if withhold == FUTURE:
+        return to_frame(last(lead_scores(case, case.sites, entrants, Starts())))
     gap = Withholding.from_values({"scheme": withhold, "site": site, "hours": hours, "seed": seed})
-    *_, result = comparisons(Holdout.of(case, gap), {name_of(one): one for one in entrants})
+    *_, result = comparisons(Holdout.of(case, gap), entrants)
     return result.to_frame()
 
 

@@ -116,3 +116,19 @@ def random_problem(seed, members=40, hours=6, rings=5):
         )
     model = Currents(grid, START + HOUR * np.arange(members), state)
     return Problem(grid, sites[0].times, tuple(sites), model)
+
+
+def write_instruments(folder, u=0.3, v=0.3, hours=12):
+    """A meter and a drifter in the small case's sea, and a meter far from it."""
+    folder.mkdir(exist_ok=True)
+    times = START + HOUR * np.arange(hours)
+    for name, lon in (("mooring", 104.5), ("far", 110.0)):
+        rows = "".join(f"{time}Z,{lon},-7.55,{u},{v},0.1,0\n" for time in times)
+        (folder / f"{name}.csv").write_text(f"time,lon,lat,u_2m,v_2m,u_8m,v_8m\n{rows}")
+    degrees = 3.6 / 111.195 * np.arange(hours)
+    track = zip(
+        times, 104.42 + u * degrees / np.cos(np.radians(7.55)), -7.6 + v * degrees, strict=True
+    )
+    rows = "".join(f"{time}Z,{lon:.6f},{lat:.6f}\n" for time, lon, lat in track)
+    (folder / "buoy.csv").write_text(f"time,lon,lat\n{rows}")
+    return folder

@@ -11,12 +11,22 @@ from blending.cli.options import (
     add_scheduler_option,
     experiment_from,
 )
-from blending.cli.terminal import case_fields, print_json, progress_bar, scheduled, start_run, tell
+from blending.cli.terminal import (
+    case_fields,
+    print_json,
+    progress_bar,
+    scheduled,
+    show,
+    start_run,
+    tell,
+)
 from blending.errors import SeablendError
 from blending.io.writers.zarr import check_store, is_zarr_name
 from blending.methods import name_of
 from blending.reports import check_destination, check_output, write_output
+from blending.reports.check_tables import check_tables
 from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.runs.checks import check_notes, checks_of
 from blending.runs.results import scores_of, sweep_of
 from blending.scores.coverage import why_patches
 from blending.scores.validation import Validation
@@ -68,7 +78,6 @@ def blend(options: argparse.Namespace) -> None:
         for path in stores:
             if found := run.write_zarr(path, progress):
                 tell(f"{path} held {found} times already, which were kept.")
-        validation = Validation((), 1) if options.no_scores else scores_of(run, progress)
         for path in files:
             write_output(
                 run,
@@ -78,10 +87,17 @@ def blend(options: argparse.Namespace) -> None:
                 figure=options.figure,
                 progress=progress,
             )
+        validation = Validation((), 1) if options.no_scores else scores_of(run, progress)
+        checks = (
+            []
+            if options.no_scores and not run.experiment.inputs.check
+            else checks_of(run, progress)
+        )
 
     scores, on_patches = validation.to_frame(), validation.patch_rms
+    remarks = [*validation.warnings, *check_notes(run, checks)]
     if options.json:
-        tell(*validation.warnings)
+        tell(*remarks)
         print_json(
             {
                 "method": name_of(run.method),
@@ -91,11 +107,12 @@ def blend(options: argparse.Namespace) -> None:
                 "scores": scores.to_dict("records"),
                 "withheld": on_patches
                 and dict(zip(("first_guess_rms", "rms"), on_patches, strict=True)),
+                "checks": [one.fields() for one in checks],
                 "tides": run.written_tides,
                 "output": paths[0] if paths else None,
                 "outputs": paths,
                 **case_fields(run.case),
-                "notes": [*run.notes, *validation.warnings],
+                "notes": [*run.notes, *remarks],
             }
         )
         return
@@ -108,7 +125,9 @@ def blend(options: argparse.Namespace) -> None:
             tell("There is no model: model_rms is that of the method's first guess.")
         if validation.by_patches:
             tell(why_patches(run.case.problem))
-        tell(*validation.warnings)
     else:
         tell("With --no-scores, the blend is not checked against withheld radials.")
-    tell(*(f"Wrote {path}" for path in paths))
+    for table in check_tables(checks):
+        print()
+        show(table, labels=2)
+    tell(*remarks, *(f"Wrote {path}" for path in paths))

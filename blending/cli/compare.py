@@ -25,13 +25,17 @@ from blending.cli.terminal import (
     tell,
 )
 from blending.cli.withheld import add_withholding_options, holdout_fields, withholding_from
+from blending.compute.cache import last
 from blending.compute.progress import Progress
+from blending.core.times import span
 from blending.errors import SeablendError
 from blending.experiments.compare import tables
 from blending.experiments.compare.candidates import changes
 from blending.experiments.compare.comparison import BASELINES, Comparison, comparisons
 from blending.experiments.compare.holdout import Holdout
 from blending.experiments.compare.tuning import Search, tunings
+from blending.experiments.forecast import tables as forecast_tables
+from blending.experiments.forecast.skill import FUTURE, Starts, forecasting_methods, lead_scores
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
 from blending.runs.run import Run
@@ -49,6 +53,12 @@ def register(commands: Commands) -> None:
         metavar="A,B",
         help="the methods to compare (default: all); settings apply to the one named by --method",
     )
+    parser.add_argument(
+        "--starts",
+        metavar="N",
+        default=Starts().starts,
+        help=f"with --withhold {FUTURE}: how many forecasts are scored (default: %(default)s)",
+    )
     parser.add_argument("--tune", action="store_true", help="add a row for each method, tuned")
     add_scheduler_option(parser)
     add_json_flag(parser)
@@ -57,8 +67,16 @@ def register(commands: Commands) -> None:
 @scheduled
 def compare(options: argparse.Namespace) -> None:
     schemes = SCHEMES if options.withhold.lower() == "all" else options.withhold.split(",")
-    wanted = [withholding_from(options, scheme) for scheme in dict.fromkeys(schemes)]
-    names = options.methods.split(",") if options.methods else METHODS
+    if FUTURE in (schemes := [scheme.strip().lower() for scheme in schemes]) and (
+        len(schemes) > 1 or options.tune
+    ):
+        raise SeablendError(f"--withhold {FUTURE} goes with no other scheme, and not with --tune.")
+    future = schemes == [FUTURE]
+    wanted = [
+        withholding_from(options, x) for x in dict.fromkeys(SCHEMES[:1] if future else schemes)
+    ]
+    usual = forecasting_methods() if future else METHODS
+    names = options.methods.split(",") if options.methods else usual
     methods = {name_of(one): one for one in (method_named(name)() for name in names)}
     experiment = experiment_from(options)
     own = name_of(experiment.method)
@@ -67,6 +85,9 @@ def compare(options: argparse.Namespace) -> None:
     run = start_run(experiment)
     if own in methods:
         methods[own] = run.method
+    if future:
+        _forecasts(run, methods, options)
+        return
 
     results = []
     for holdout in _holdouts(run, wanted):
@@ -81,6 +102,20 @@ def compare(options: argparse.Namespace) -> None:
     elif len(results) > 1:
         print(f"{run.case.title}: RMS in cm/s. * The best, or tied with it. † With holes.")
         show(_overview(results))
+
+
+def _forecasts(run: Run, methods: dict[str, Method], options: argparse.Namespace) -> None:
+    starts = Starts.from_values({"starts": options.starts})
+    with progress_bar() as progress:
+        scores = last(lead_scores(run.case, run.sites, methods, starts, progress))
+    if options.json:
+        fields = {"scheme": FUTURE, **forecast_tables.fields(scores)}
+        print_json({"comparisons": [fields], **case_fields(run.case)})
+        return
+    print(f"{run.case.title}. Forecasts start from {span(scores.starts)} UTC.")
+    show(forecast_tables.by_lead(scores, methods))
+    said = (forecast_tables.sentence(scores, methods, name) for name in methods)
+    print(forecast_tables.EXPLANATION, *said, sep="\n")
 
 
 def _holdouts(run: Run, wanted: list[Withholding]) -> list[Holdout]:
@@ -152,6 +187,7 @@ def _fields(result: Comparison) -> dict[str, object]:
             "ratio_where_covered": one.solved_ratio,
             "taylor": asdict(one.taylor),
             "truth_rms": one.truth_rms,
+            **result.instruments_field(name),
             "seconds": one.outcome.seconds,
         }
         for name, one in result.standings.items()

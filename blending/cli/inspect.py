@@ -96,7 +96,7 @@ def _figures(found: Inventory) -> dict[str, Figures]:
 def _of_instruments(found: Inventory, kind: str) -> Figures:
     figures: Figures = {}
     for number, one in enumerate((x for x in found.instruments if x.kind == kind), 1):
-        name = one.name + ("" if one.depth_m is None else f" at {one.depth_m:g} m")
+        name = one.label
         figures[f"{name} ({number})" if name in figures else name] = {
             "rows": one.count,
             "mean_u_m_s": float(mean_of_finite(one.u + 0 * one.v)),

@@ -10,7 +10,7 @@ from blending.methods import METHODS, method_named, name_of
 from blending.methods.etkf import Etkf
 from blending.ocean.twins import TWINS
 from blending.runs.experiment import DEFAULT_METHOD, Experiment, read_experiment
-from blending.runs.inputs import DEFAULT_CASE, Inputs
+from blending.runs.inputs import DEFAULT_CASE, FILE_KINDS, Inputs
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Command = Callable[[argparse.Namespace], None]
@@ -65,6 +65,7 @@ def add_experiment_options(parser: argparse.ArgumentParser) -> None:
     add_paths_option(parser, "--radials", "your radials or totals")
     add_paths_option(parser, "--model", "your model's currents, if you have any")
     add_paths_option(parser, "--wind", "wind for the dashboard's Data page")
+    add_paths_option(parser, "--check", "current meters and drifters, which only score the blend")
     add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
     add("--sites", metavar="A,B", help="the sites to blend (default: all); the rest are scored too")
     add(
@@ -89,10 +90,9 @@ def experiment_from(options: argparse.Namespace) -> Experiment:
         raise SeablendError(
             f"{case} is no case and no .toml file. Your own files go after --radials or --model."
         )
-    if case or options.radials or options.model or options.wind:
-        radials = tuple(options.radials) or inputs.radials
-        model, wind = tuple(options.model) or inputs.model, tuple(options.wind) or inputs.wind
-        inputs = Inputs(case and case.lower(), radials, model, wind)
+    named = {kind: tuple(paths) for kind in FILE_KINDS if (paths := getattr(options, kind))}
+    if case or named:
+        inputs = Inputs(case and case.lower(), **inputs.paths | named)
 
     method = options.method or name_of(base.method)
     _check_flags(options, method)

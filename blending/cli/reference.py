@@ -2,6 +2,7 @@
 
 from blending.core.settings import Settings, allowed
 from blending.experiments.compare.candidates import worded
+from blending.experiments.forecast.skill import Starts
 from blending.experiments.placement.settings import Gain, Network, Probe
 from blending.methods import METHODS
 from blending.methods.boundary_tide.settings import Prior, Weighting
@@ -21,7 +22,8 @@ Give a setting as `--set KEY=VALUE`. Those of the preparation and the methods ca
 page. Where the default is `none`, that word also asks for it.
 """
 _OTHERS = {
-    "The Forecast page": ModelNudging,
+    "The Forecast page": Starts,
+    "Nudging inside the ocean model": ModelNudging,
     "The Gaps page": Gaps,
     "Tides: observations": Weighting,
     "Tides: perturbations": Prior,

@@ -13,6 +13,7 @@ from blending.cli.options import (
     experiment_from,
 )
 from blending.cli.terminal import case_fields, print_json, progress_bar, scheduled, start_run, tell
+from blending.runs.checks import check_curve
 from blending.runs.results import sweep_of
 from blending.scores.coverage import why_patches
 
@@ -29,6 +30,7 @@ def sweep(options: argparse.Namespace) -> None:
     run = start_run(experiment_from(options))
     with progress_bar() as progress:
         result = sweep_of(run, progress)
+        at_instruments = check_curve(run, progress).tolist() if run.case.instruments else None
     withheld = result.withheld
     assert withheld
     if result.by_patches:
@@ -56,6 +58,7 @@ def sweep(options: argparse.Namespace) -> None:
                     "first_guess_rms": withheld.first_guess_rms,
                     "best": withheld.best,
                 },
+                "instruments_rms": at_instruments,
                 "judge_by": "withheld" if result.by_patches else "curves",
                 **case_fields(run.case),
             }
@@ -69,6 +72,8 @@ def sweep(options: argparse.Namespace) -> None:
         index=pd.Index([*result.values, "unblended"], name=result.setting),
     )
     table["all, on patches"] = [*withheld.rms, withheld.first_guess_rms]
+    if at_instruments:
+        table["all, at instruments (vector)"] = [*at_instruments, None]
     print(f"{run.case.title}: RMS in m/s over {result.hours} times, of each site blended alone")
     print(table.round(4).to_string())
     for site, value in () if result.by_patches else result.best.items():

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from blending.cli.options import Command
 from blending.compute.progress import Progress
 from blending.errors import FileError, summarised
-from blending.experiments.compare.tables import Table
+from blending.reports.text import Table
 from blending.runs.case import Case, load_case
 from blending.runs.experiment import Experiment
 from blending.runs.run import Run

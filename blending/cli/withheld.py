@@ -18,7 +18,11 @@ def add_withholding_options(parser: argparse.ArgumentParser, *, several: bool = 
         ("--gap-seed", "seed", "N"),
     ):
         setting = declared[key]
-        more = " Several with commas, or 'all'." if several and key == "scheme" else ""
+        more = (
+            " Several with commas, or 'all'. future: forecasts from many starts."
+            if several and key == "scheme"
+            else ""
+        )
         default = f" (default: {setting.default})" if setting.default else ""
         parser.add_argument(
             flag, metavar=metavar, default=setting.default, help=setting.doc + more + default

@@ -1,9 +1,11 @@
 """Progress reports from long work, and its cancellation."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+R = TypeVar("R")
 Progress = Callable[[float, str], None]
 """Takes the fraction done and what is being done. It raises `Cancelled` to stop the work."""
 
@@ -36,3 +38,11 @@ def wanted_while(condition: Callable[[], bool]) -> Iterator[None]:
 def raise_if_cancelled() -> None:
     if not is_wanted.get()():
         raise Cancelled
+
+
+def reported(results: Iterable[R], count: int, progress: Progress, doing: str) -> Iterator[R]:
+    """The `count` results, with a report before the first and after each."""
+    progress(0.0, doing)
+    for number, result in enumerate(results, 1):
+        yield result
+        progress(number / count, doing)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from blending.compute.transfer import SentOnce
-from blending.core.arrays import Floats, Mask
+from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import KM_PER_DEGREE, Box
 
 
@@ -31,6 +31,11 @@ class Grid(SentOnce):
         """Longitude and latitude of each sea point."""
         rows, columns = np.nonzero(self.sea)
         return self.lon[columns], self.lat[rows]
+
+    @cached_property
+    def numbers(self) -> Indices:
+        """On (lat, lon): the number of each sea point, and -1 on land."""
+        return np.where(self.sea, self.sea.cumsum().reshape(self.sea.shape) - 1, -1)
 
     @property
     def box(self) -> Box:

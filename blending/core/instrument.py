@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from blending.compute.transfer import SentOnce
-from blending.core.arrays import Floats, Times
+from blending.core.arrays import Complexes, Floats, Times
 
 Kind = Literal["current meter", "drifter"]
 SERIES = ("times", "lon", "lat", "u", "v")
@@ -28,6 +28,14 @@ class Instrument(SentOnce):
     @property
     def count(self) -> int:
         return int(np.isfinite(self.u + self.v).sum())
+
+    @property
+    def velocity(self) -> Complexes:
+        return self.u + 1j * self.v
+
+    @property
+    def label(self) -> str:
+        return self.name + ("" if self.depth_m is None else f" at {self.depth_m:g} m")
 
     def at(self, rows: np.ndarray | slice) -> "Instrument":
         return replace(self, **{key: getattr(self, key)[rows] for key in SERIES})

@@ -4,10 +4,24 @@ import numpy as np
 from scipy import sparse
 
 from blending.compute.cache import cached
-from blending.core.arrays import Floats, Indices, Mask
+from blending.core.arrays import Complexes, Floats, Indices, Mask, Times
+from blending.core.currents import Currents
 from blending.core.geometry import wrap_near
-from blending.core.grid import Grid
+from blending.core.grid import Grid, components
 from blending.core.radials import Radials
+from blending.core.times import steps_around
+
+
+def corners(grid: Grid, lon: Floats, lat: Floats) -> tuple[Indices, Floats]:
+    """On (position, corner): the sea points around, and bilinear weights that are 0 on land."""
+    column, east, within_lon = _bracket(grid.lon, wrap_near(lon, grid.box.centre[0]))
+    row, north, within_lat = _bracket(grid.lat, lat)
+    offsets = [(0, 0), (0, 1), (1, 0), (1, 1)]
+    points = np.stack([grid.numbers[row + j, column + i] for j, i in offsets], axis=1)
+    weights = np.stack(
+        [(north if j else 1 - north) * (east if i else 1 - east) for j, i in offsets], axis=1
+    )
+    return points, np.where((points >= 0) & (within_lon & within_lat)[:, None], weights, 0)
 
 
 def interpolation(grid: Grid, lon: Floats, lat: Floats) -> sparse.csr_array:
@@ -15,20 +29,27 @@ def interpolation(grid: Grid, lon: Floats, lat: Floats) -> sparse.csr_array:
 
     The row of a position outside the grid, or among four land points, is empty.
     """
-    column, east, within_lon = _bracket(grid.lon, wrap_near(lon, grid.box.centre[0]))
-    row, north, within_lat = _bracket(grid.lat, lat)
-    number = np.full(grid.sea.shape, -1)
-    number[grid.sea] = np.arange(grid.size)
-
-    corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
-    points = np.stack([number[row + j, column + i] for j, i in corners], axis=1)
-    weights = np.stack(
-        [(north if j else 1 - north) * (east if i else 1 - east) for j, i in corners], axis=1
-    )
-    used = (points >= 0) & (weights > 0) & (within_lon & within_lat)[:, None]
+    points, weights = corners(grid, lon, lat)
+    used = weights > 0
     positions = np.nonzero(used)[0]
-    share = weights[used] / (weights * used).sum(axis=1)[positions]
+    share = weights[used] / weights.sum(axis=1)[positions]
     return sparse.csr_array((share, (positions, points[used])), shape=(len(lon), grid.size))
+
+
+def sampled(
+    currents: Currents, times: Times, lon: Floats, lat: Floats, least_share: float = 0.0
+) -> Complexes:
+    """u + iv at each time and place. NaN unless known corners have over `least_share` of weight."""
+    points, weights = corners(currents.grid, lon, lat)
+    before, after, later = steps_around(currents.times, times)
+    u, v = components(currents.state)
+    first, second = (u[x[:, None], points] + 1j * v[x[:, None], points] for x in (before, after))
+    values = first + later[:, None] * (second - first)
+    weights = weights * np.isfinite(values)
+    share = weights.sum(axis=1)
+    return (weights * np.nan_to_num(values)).sum(axis=1) * (
+        1 / np.where(share > least_share, share, np.nan)
+    )
 
 
 def reaches(grid: Grid, lon: Floats, lat: Floats) -> Mask:

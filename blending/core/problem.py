@@ -44,6 +44,11 @@ class Problem(SentOnce):
     def site(self, code: str) -> Radials:
         return self.radials[self.sites.index(code)]
 
+    def during(self, rows: Indices) -> "Problem":
+        """These steps alone, without any site that is silent in them."""
+        there = (radials.on_times(self.times[rows], rows) for radials in self.radials)
+        return Problem(self.grid, self.times[rows], tuple(r for r in there if r.count), self.model)
+
     def only(self, sites: Iterable[str]) -> "Problem":
         """The same problem with the other sites withheld."""
         wanted = frozenset(sites)

@@ -74,6 +74,7 @@ class Inventory:
         """Take over the account of another set of files."""
         self.simulated |= other.simulated
         self.checksums |= other.checksums
+        self.instruments += other.instruments
         self.skipped += other.skipped
         self.notes += other.notes
 

@@ -91,6 +91,14 @@ class Preparation(Settings):
         label="Grid spacing",
         doc="Spacing of the grid when there is no model; by default it suits the area.",
     )
+    check_depth = Quantity(
+        None,
+        bounds=(0.1, 11_000),
+        softbounds=(0.5, 100),
+        unit="m",
+        label="Depth of the instruments",
+        doc="A profiler's bin nearest this depth checks the blend; by default its top good one.",
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,6 +32,8 @@ class TidalFit:
 
     def at(self, times: Times) -> Floats:
         """The tide on (time, series), without the mean."""
+        if not self.names:
+            return np.zeros((len(times), self.amplitudes.shape[1]))
         return (harmonics(times, self.names, self.latitude) @ self.amplitudes).real
 
 

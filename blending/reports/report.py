@@ -12,10 +12,12 @@ import jinja2
 
 from blending.compute.progress import Progress, part_of
 from blending.core.times import span
+from blending.reports.check_tables import EXPLANATION, check_tables
 from blending.reports.figures import Panels
 from blending.reports.layout import rendered
 from blending.reports.subject import FIGURES, OVERVIEW, Subject
 from blending.runs.case import Case
+from blending.runs.checks import check_notes, checks_of
 from blending.runs.results import scores_of, sweep_with
 from blending.runs.run import Run
 from blending.scores.coverage import why_patches
@@ -27,6 +29,7 @@ _SCREEN_DPI = 220
 def report(subject: Subject, progress: Progress) -> str:
     run, case = subject.run, subject.run.case
     validation = scores_of(run, part_of(progress, 0, 0.3))
+    checks = checks_of(run)
     if run.sites:
         sweep_with(run, part_of(progress, 0.3, 0.7))
     pages = jinja2.Environment(
@@ -46,6 +49,8 @@ def report(subject: Subject, progress: Progress) -> str:
         scores=validation.scores,
         on_patches=validation.patch_rms,
         why_patches=validation.by_patches and why_patches(case.problem),
+        check_tables=list(check_tables(checks)),
+        check_notes=[EXPLANATION, *check_notes(run, checks)] * bool(checks),
         warnings=[*case.warnings, *validation.warnings],
         method_notes=run.method_notes,
         figures=list(_figures(subject, part_of(progress, 0.7, 1))),

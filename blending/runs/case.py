@@ -14,8 +14,9 @@ from blending.compute.disk_arrays import BLOCK_VALUES
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, part_of, quiet
 from blending.compute.storage import cached_arrays, code_version
-from blending.core.arrays import Mask, Times
+from blending.core.arrays import Indices, Mask, Times
 from blending.core.grid import Grid
+from blending.core.instrument import Instrument
 from blending.core.operator import reaches
 from blending.core.problem import Problem
 from blending.core.radials import Radials
@@ -25,6 +26,7 @@ from blending.io.coast import land_within, on_land, sea_mask
 from blending.io.files.sources import listed
 from blending.prepare.domain import covered_area, fitted_grid
 from blending.prepare.gaps import Gaps
+from blending.prepare.instruments import usable_instruments
 from blending.prepare.notes import site_notes, tide_notes
 from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_site
 from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
@@ -45,6 +47,7 @@ class Case:
     prepared: dict[str, Prepared]
     land: shapely.Geometry
     notes: tuple[str, ...]
+    instruments: tuple[Instrument, ...] = ()
 
     @property
     def sites(self) -> tuple[str, ...]:
@@ -83,12 +86,12 @@ class Case:
                 return site
         raise SeablendError(f"There is no site {named!r}. There are: {', '.join(self.sites)}.")
 
-    def prepared_without(self, site: str, hidden: Mask) -> Prepared:
-        """A site prepared anew, with no part for what is hidden on its raw (time, cell)."""
-        raw, model = self.prepared[site].raw, self.problem.model
-        unusable = _unusable(
-            raw, self.problem.grid, self.land, _artificial_gaps(self)[site] | hidden
-        )
+    def prepared_without(self, site: str, hidden: Mask, rows: Indices | None = None) -> Prepared:
+        """A site's `rows`, or all, prepared anew with no part for the `hidden` (time, raw cell)."""
+        raw, model, gaps = self.prepared[site].raw, self.problem.model, _artificial_gaps(self)[site]
+        if rows is not None:
+            raw, gaps = raw.on_times(self.times[rows], rows), gaps[rows]
+        unusable = _unusable(raw, self.problem.grid, self.land, gaps | hidden)
         return prepare_site(raw, self.preparation, unusable_cells=unusable, model=model)
 
     def __repr__(self) -> str:
@@ -125,7 +128,10 @@ def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress
     notes += accounts + tide_notes([prepared[one.site] for one in usable], preparation)
     progress(1.0, "Preparing the radials")
     problem = Problem(grid, sites[0].times, usable, raw_data.model)
-    return Case(raw_data, preparation, problem, prepared, land, tuple(notes))
+    instruments = usable_instruments(
+        raw_data.instruments, preparation.check_depth, grid, problem.times, notes
+    )
+    return Case(raw_data, preparation, problem, prepared, land, tuple(notes), instruments)
 
 
 @cached(4)

@@ -18,11 +18,11 @@ from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
 from blending.methods.etkf import Etkf
 from blending.prepare.pipeline import Preparation
-from blending.runs.inputs import Inputs
+from blending.runs.inputs import FILE_KINDS, Inputs
 
 FORMAT_VERSION = 1
 DEFAULT_METHOD = "etkf"
-_KEYS = ("format", "case", "radials", "model", "wind", "method", "sites", "settings")
+_KEYS = ("format", "case", *FILE_KINDS, "method", "sites", "settings")
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,7 @@ class Experiment:
         stored = {
             "format": FORMAT_VERSION,
             "case": inputs.case,
-            "radials": _absolute(inputs.radials),
-            "model": _absolute(inputs.model),
-            "wind": _absolute(inputs.wind),
+            **{kind: _absolute(paths) for kind, paths in inputs.paths.items()},
             "method": name_of(self.method),
             "sites": self.sites,
             # TOML has no null. Writing the word keeps a file's meaning if a default changes.
@@ -142,12 +140,9 @@ def _from_table(table: dict[str, Any], folder: Path) -> Experiment:
             raise SeablendError(f"{key} must be text or a list of texts, not {value!r}")
         return tuple(values)
 
-    radials, model, wind = (
-        tuple(_resolved(path, folder) for path in texts(key))
-        for key in ("radials", "model", "wind")
-    )
+    paths = (tuple(_resolved(path, folder) for path in texts(kind)) for kind in FILE_KINDS)
     return Experiment.of(
-        Inputs(keyword(", ".join(texts("case"))) or None, radials, model, wind=wind),
+        Inputs(keyword(", ".join(texts("case"))) or None, *paths),
         keyword(", ".join(texts("method"))) if "method" in stored else DEFAULT_METHOD,
         texts("sites") if "sites" in stored else None,
         _with_plain_etkf(_by_keyword(settings)),

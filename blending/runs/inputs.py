@@ -3,11 +3,13 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
 from blending.compute.progress import Progress, part_of
 from blending.core.currents import Currents
+from blending.core.instrument import Instrument
 from blending.core.radials import Radials
 from blending.core.series import Wind
 from blending.core.times import HOUR
@@ -19,8 +21,10 @@ from blending.io.model.description import Description
 from blending.ocean.twins import definition, known, load_twin, twin_key
 from blending.prepare.domain import covered_area, networks
 from blending.prepare.pipeline import Preparation
+from blending.runs.twin_instruments import simulated_instruments
 
 DEFAULT_CASE = "sunda"
+FILE_KINDS = ("radials", "model", "wind", "check")
 # The blend reaches beyond the radars, so the model is read this far around them.
 MODEL_MARGIN_KM = 100.0
 
@@ -31,14 +35,19 @@ class Inputs:
     radials: tuple[str, ...] = ()
     model: tuple[str, ...] = ()
     wind: tuple[str, ...] = ()
+    check: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.case and (self.radials or self.model or self.wind):
+        if self.case and any(self.paths.values()):
             raise SeablendError(f"Name either the case {self.case!r} or your own files, not both.")
         if self.case:
             known(self.case)
         elif not self.radials:
             raise SeablendError("A blend needs radials: name those too.")
+
+    @property
+    def paths(self) -> dict[str, tuple[str, ...]]:
+        return {kind: getattr(self, kind) for kind in FILE_KINDS}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +61,7 @@ class RawData:
     simulated: bool
     truth: Currents | None = None
     wind: Wind | None = None
+    instruments: tuple[Instrument, ...] = ()
     site_names: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
     # Those of `checksums` that the model was read from.
@@ -65,7 +75,7 @@ class RawData:
     @property
     def files(self) -> tuple[str, ...]:
         """The paths that were named, and the files that were read under them."""
-        return (*self.inputs.radials, *self.inputs.model, *self.inputs.wind, *self.checksums)
+        return (*chain(*self.inputs.paths.values()), *self.checksums)
 
 
 def gather(
@@ -89,6 +99,7 @@ def gather(
         tuple(sites),
         model,
         wind=_wind(found, inputs),
+        instruments=_instruments(found, inputs),
         simulated=found.simulated,
         checksums=found.checksums,
         model_files=model_files,
@@ -137,6 +148,7 @@ def _from_twin(inputs: Inputs, name: str, progress: Progress) -> RawData:
         simulated=True,
         truth=twin.truth,
         wind=twin.wind,
+        instruments=tuple(simulated_instruments(twin.truth, twin.radials)),
         site_names={radar.site: radar.name for radar in described.radars},
         notes=(described.about,),
         content_key=twin_key(name),
@@ -205,6 +217,20 @@ def _wind(found: Inventory, inputs: Inputs) -> Wind | None:
     )
     times, first = np.unique(times, return_index=True)
     return Wind(found.wind[0].name, times, u[first], v[first])
+
+
+def _instruments(found: Inventory, inputs: Inputs) -> tuple[Instrument, ...]:
+    """Those that were named, and any that lie among the other files."""
+    if inputs.check:
+        named = read_files(inputs.check)
+        reason = "it holds no current meter and no drifter"
+        named.skip(FileError(source.name, reason) for source in named.unread)
+        if not named.instruments:
+            raise named.nothing_usable("current meter or drifter", inputs.check)
+        if named.radials or named.stations:
+            named.notes.append("Of the files named as checks, only meters and drifters are used.")
+        found.include(named)
+    return tuple(found.instruments)
 
 
 def _one_network(sites: list[Radials], near: Sequence[str]) -> list[Radials]:

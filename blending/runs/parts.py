@@ -1,7 +1,7 @@
 """A blend's currents in consecutive parts, each of which is one job."""
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,43 +13,25 @@ from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
 from blending.io.writers.zarr import CHUNK_STEPS
 from blending.methods.base import Method
-from blending.runs.case import Case
-from blending.runs.tide_field import mapped_tide
+from blending.prepare.tides import TidalFit
 from blending.scores.batches import STRETCH_VALUES
 
 # Whole chunks of a Zarr store, and a whole window of the space-time smoother.
 _STRETCH_STEPS = 240
-# Mapping the tide is slow to begin, so it is done for this many values at once.
-_TIDE_VALUES = 20_000_000
 
 
 def parts(
-    case: Case,
-    method: Method,
-    given: Problem,
-    start: int,
-    progress: Progress,
-    *,
-    restore_tide: bool,
+    method: Method, given: Problem, start: int, progress: Progress, tide: TidalFit | None
 ) -> Iterator[tuple[slice, Currents]]:
-    """The steps from `start` on. The cuts are the same wherever the jobs run."""
+    """The steps from `start` on, with `tide` added. The cuts are the same wherever the jobs run."""
     count = len(given.times)
     steps = _steps_per_part(given, method)
     jobs = [slice(first, min(first + steps, count)) for first in range(start, count, steps)]
-    tide_steps = steps * max(1, _TIDE_VALUES // (2 * given.grid.size * steps))
-
-    @lru_cache(1)
-    def tide(first: int) -> Floats:
-        return mapped_tide(case, given.sites, given.times[first : first + tide_steps])
-
     progress(start / count, "Blending")
     results = map_jobs(partial(_analysed, given, method), jobs)
     for rows, (state, spread) in zip(jobs, results, strict=True):
-        if restore_tide:
-            offset = (rows.start - start) % tide_steps
-            state = np.add(
-                state, tide(rows.start - offset)[offset:][: len(state)], dtype=np.float32
-            )
+        if tide:
+            state = np.add(state, tide.at(given.times[rows]), dtype=np.float32)
         yield rows, Currents(given.grid, given.times[rows], state, spread)
         progress(rows.stop / count, "Blending")
 

@@ -22,9 +22,11 @@ from blending.io.writers.zarr import Store
 from blending.methods.base import Method
 from blending.methods.forecasting import until
 from blending.prepare.notes import Tides, tide_notes, tides_held
+from blending.prepare.tides import TidalFit
 from blending.runs.case import Case, stopped_at
 from blending.runs.experiment import FORMAT_VERSION, Experiment
 from blending.runs.parts import parts
+from blending.runs.tide_field import mapped_tide
 from blending.scores.coverage import radars_covering
 from blending.scores.patches import Withheld, patch_curves
 from blending.scores.sweep import Sweep, sweep_sites
@@ -81,6 +83,13 @@ class Run:
         """Whether the blend holds the tide, before any is added back."""
         case = self.prepared_case
         return tides_held([case.prepared[x] for x in self.sites or case.sites], case.preparation)
+
+    @property
+    def removed_tide(self) -> TidalFit | None:
+        """The tide that the blend lacks, as far as the radials tell."""
+        case = self.prepared_case
+        sites = tuple(case.prepared[site] for site in self.sites)
+        return mapped_tide(case.problem, sites) if self.tides == "removed" else None
 
     @property
     def written_tides(self) -> Tides:
@@ -168,9 +177,8 @@ class Run:
         }
         stop = self.method.data_stop
         radars = radars_covering(self.given if stop is None else until(self.given, stop))
-        for rows, currents in parts(
-            case, self.method, written, start, progress, restore_tide=restored
-        ):
+        tide = self.removed_tide if restored else None
+        for rows, currents in parts(self.method, written, start, progress, tide):
             part = with_radars(to_dataset(currents, attributes), currents.grid, radars)
             hours = np.arange(rows.start, rows.stop)
             for name, meaning, unit, values in self.method.fields(written, hours):

@@ -44,8 +44,9 @@ class Bootstrap:
         length = max(1, min(round(BLOCK_HOURS / step_hours), n // _FEWEST_BLOCKS))
         starts = np.random.default_rng(0).integers(n, size=(_RESAMPLES, -(-n // length), 1))
         picked = scored[(starts + np.arange(length)).reshape(_RESAMPLES, -1)[:, :n] % n]
-        draws = [np.bincount(row, minlength=counts.size) for row in (scored, *picked)]
-        return cls(np.array(draws, dtype=float), counts, n / length)
+        draws = np.zeros((1 + _RESAMPLES, counts.size))
+        np.add.at(draws, (np.arange(len(draws))[:, None], np.vstack([scored, picked])), 1)
+        return cls(draws, counts, n / length)
 
     def rms(self, squares: Floats) -> Floats:
         """From each time's sum of squares: the RMS of the record, and then of each resample."""

@@ -1,42 +1,52 @@
 """Drifters carried by gridded currents."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-from blending.core.arrays import Floats
+from blending.core.arrays import Complexes, Floats, Times
 from blending.core.currents import Currents
 from blending.core.geometry import KM_PER_DEGREE, cartesian_km, wrap_near
-from blending.core.times import hours_since
+from blending.core.operator import sampled
+from blending.core.times import HOUR, hours_since
 
 _LONGEST_STEP_HOURS = 0.5
 _DEGREES_PER_HOUR = 3.6 / KM_PER_DEGREE
+_LEAST_SEA_SHARE = 0.25
+
+Velocity = Callable[[float, Floats, Floats], Complexes]
+"""u + iv in m/s, from the hours since the release, and longitudes and latitudes."""
 
 
 def tracks(currents: Currents, lon: Floats, lat: Floats) -> Floats:
-    """Positions on (time, drifter, lon and lat) after a release at the first time, by Runge-Kutta.
+    """Positions on (time, drifter, lon and lat) after a release at the first time."""
+    leads = hours_since(currents.times, currents.times[0])
+    lon = wrap_near(lon, currents.grid.box.centre[0])
+    return carried(velocity_in(currents, np.full(len(lon), currents.times[0])), lon, lat, leads)
+
+
+def velocity_in(currents: Currents, released: Times) -> Velocity:
+    """For drifters that are each released at a time of their own."""
+
+    def velocity(lead: float, lon: Floats, lat: Floats) -> Complexes:
+        return sampled(currents, released + lead * HOUR, lon, lat, _LEAST_SEA_SHARE)
+
+    return velocity
+
+
+def carried(velocity: Velocity, lon: Floats, lat: Floats, leads: Floats) -> Floats:
+    """Positions on (lead, drifter, lon and lat), by fourth-order Runge-Kutta. Leads are hours.
 
     A drifter rests where the current is unknown: ashore, off the grid, or in a method's gaps.
     """
-    from scipy.interpolate import RegularGridInterpolator
-
-    grid, hours = currents.grid, hours_since(currents.times, currents.times[0])
-    path = [np.column_stack([wrap_near(lon, grid.box.centre[0]), lat])]
-    if len(hours) == 1:
-        return np.array(path)
-    u, v = grid.to_map(currents.u), grid.to_map(currents.v)
-    known = np.isfinite(u + v)
-    fields = np.stack([np.where(known, x, 0.0) for x in (u, v, 1.0)], axis=-1)
-    sample = RegularGridInterpolator(
-        (hours, grid.lon, grid.lat), fields.swapaxes(1, 2), bounds_error=False, fill_value=0.0
-    )
 
     def speed(hour: float, at: Floats) -> Floats:
-        east, north, share = sample(np.column_stack([np.full(len(at), hour), at])).T
-        scale = _DEGREES_PER_HOUR / np.where(share > 0.25, share, np.inf)
-        return np.column_stack([scale * east / np.cos(np.radians(at[:, 1])), scale * north])
+        degrees = _DEGREES_PER_HOUR * np.nan_to_num(velocity(hour, *at.T))
+        return np.column_stack([degrees.real / np.cos(np.radians(at[:, 1])), degrees.imag])
 
-    for start, end in pairwise(hours):
+    path = [np.column_stack([lon, lat])]
+    for start, end in pairwise(leads):
         at = path[-1]
         steps = np.linspace(start, end, 1 + int(np.ceil((end - start) / _LONGEST_STEP_HOURS)))
         for now, then in pairwise(steps):
@@ -53,3 +63,15 @@ def separation_km(one: Floats, other: Floats) -> Floats:
     """The distance between two sets of tracks, on (time, drifter)."""
     here, there = (cartesian_km(x[..., 0], x[..., 1]) for x in (one, other))
     return np.linalg.norm(here - there, axis=-1)
+
+
+def liu_weisberg_skill(virtual: Floats, observed: Floats) -> Floats:
+    """max(0, 1 - Σ dᵢ / Σ lᵢ) for each drifter (Liu and Weisberg 2011). Best: 1.
+
+    dᵢ is the separation at lead i, and lᵢ the length of the observed track up to it. Tracks are on
+    (lead, drifter, lon and lat), and an observed one is NaN after its end.
+    """
+    lengths = separation_km(observed[1:], observed[:-1]).cumsum(axis=0)
+    apart = np.nansum(separation_km(virtual, observed)[1:], axis=0)
+    travelled = np.nansum(lengths, axis=0)
+    return np.maximum(1 - apart / np.where(travelled > 0, travelled, np.nan), 0)

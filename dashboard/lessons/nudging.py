@@ -1,40 +1,50 @@
 """The fifth lesson, on the Forecast page."""
 
-from blending.errors import SeablendError
-from blending.experiments.forecast.nudged_model import HINDCAST, LAST_DATA_HOUR, first_hours
-from blending.scores.forecast import rmse
-from dashboard.lessons.lesson import Lesson, Live, Step, change
-from dashboard.pages.forecast import results
-from dashboard.pages.forecast.choices import first_choices
+from functools import partial
 
-_PERIODS = {
-    "From the free run to the nudged one, the error of the hindcast": HINDCAST,
-    "In the first 3 hours after the data stop, it": first_hours(3),
-    "On the second day, it": slice(LAST_DATA_HOUR + 25, None),
+from blending.compute.cache import last
+from blending.errors import SeablendError
+from blending.experiments.forecast.nudged_model import (
+    FREE,
+    LAST_DATA_HOUR,
+    NUDGED,
+)
+from dashboard.lessons.lesson import Lesson, Live, Step, change
+from dashboard.pages.forecast.choices import OCEAN_MODEL, first_choices
+from dashboard.pages.forecast.ocean_model import results
+
+_LEADS = {
+    "in the first 3 hours after the data stop, it": (1, 3),
+    "from 13 to 24 hours after, it": (13, 24),
 }
 
 
 def _fading(live: Live) -> str:
     forecast, settings = results.forecast_of(live.case), live.choices["nudging"]
-    *_, trial = results.run(forecast, settings, live.progress)
+    trial = last(results.run(forecast, settings, live.progress))
     if trial.failure:
         raise SeablendError(trial.failure)
+    found = last(results.from_many_starts(forecast, settings, live.progress))
 
-    def gain(hours: slice) -> str:
-        free, nudged = (
-            100 * rmse(one.states[hours], forecast.radar[hours])[2]
-            for one in (forecast.free, trial)
-        )
-        return change(free, nudged, "cm/s", 1)
+    def gain(free: float, nudged: float) -> str:
+        return change(100 * free, 100 * nudged, "cm/s", 1)
 
-    return " ".join(f"{period} {gain(hours)}." for period, hours in _PERIODS.items())
+    ahead = (
+        f"{period} {gain(*(found.rms(run, *leads).value for run in (FREE, NUDGED)))}"
+        for period, leads in _LEADS.items()
+    )
+    return (
+        "From the free run to the nudged one, the error of the hindcast "
+        f"{gain(forecast.free.hindcast_rmse, trial.hindcast_rmse)}. Over {len(found.starts)} "
+        f"forecasts, {', and '.join(ahead)}."
+    )
 
 
 LESSON = Lesson(
     "Why nudging fades",
     "Forecast",
     "galway",
-    first_choices,
+    partial(first_choices, OCEAN_MODEL),
     [
         Step(
             r"""
@@ -49,7 +59,7 @@ LESSON = Lesson(
             """,
             """
             The nudged run starts its forecast much closer to the radars than the free run. How
-            much of that lead is left after three hours, and how much on the second day?
+            much of that lead is left after three hours, and how much after twelve?
             """,
         ),
         Step(
@@ -59,8 +69,8 @@ LESSON = Lesson(
 
             $$\delta \mathbf{u}(t) \approx \delta \mathbf{u}(0) \, e^{-t / \tau}$$
 
-            Both runs have the same forcing, so they end up alike. Play the time to see the two
-            maps converge.
+            Both runs have the same forcing, so they end up alike. Play the time to see their
+            difference fade.
             """,
             r"Pull six times harder, with $t_a = 300$ s. Does the forecast stay better for longer?",
             sets={"view": {"hour": LAST_DATA_HOUR + 3}},

@@ -1,5 +1,7 @@
 """The first lesson, on the Radars page."""
 
+from typing import cast
+
 from blending.experiments.placement.sea import Sea, sea_of
 from blending.experiments.placement.trial import Trial, try_network
 from dashboard.lessons.lesson import Lesson, Live, Step, change, percent, require
@@ -10,7 +12,9 @@ _POINT_PINOS, _NEXT_DOOR, _SANTA_CRUZ = "-121.940, 36.635", "-121.915, 36.630", 
 
 def sea_on_screen(live: Live) -> Sea:
     require(not live.choices["look"].own_model, "the lesson’s own sea")
-    return sea_of(live.case)
+    sea = sea_of(live.case)
+    require(isinstance(sea, Sea), "a case with a model")
+    return cast(Sea, sea)
 
 
 def _trial(live: Live) -> Trial:

@@ -14,6 +14,7 @@ from bokeh.plotting import figure
 
 from dashboard.plots import mercator, style
 from dashboard.plots.chart import Chart
+from dashboard.plots.instruments import add_instruments, instrument_source
 
 _KEEP_ASPECT, _KEEP_ZOOM = (
     Path(__file__).with_name(f"keep_{what}.js").read_text("utf-8") for what in ("aspect", "zoom")
@@ -36,6 +37,7 @@ class Viewport:
         self.home = left, bottom, right, top = mercator.project_box(chart.home)
         self.x, self.y = Range1d(left, right), Range1d(bottom, top)
         self.land = ColumnDataSource(dict(chart.shore))
+        self.instruments = instrument_source(chart.instruments) if chart.instruments else None
 
     def govern(self, plots: Sequence[figure]) -> None:
         """Give both axes one scale, or angles would be skewed, and keep the zoom in the link."""
@@ -79,6 +81,8 @@ def basemap(chart: Chart, viewport: Viewport) -> figure:
         line_width=0.6,
     )
     plot.renderers = plot.renderers[::-1]
+    if viewport.instruments:
+        add_instruments(plot, viewport.instruments)
     left, _, right, _ = viewport.home
     at_edge = x > right - 0.3 * (right - left)
     plot.text(

@@ -14,6 +14,7 @@ from blending.compute.cache import cached
 from blending.core.arrays import Complexes, Floats, Mask
 from blending.core.geometry import Box
 from blending.core.grid import Grid, components
+from blending.core.instrument import Instrument
 from blending.core.operator import interpolation
 from blending.core.radials import Radials
 from blending.prepare.cells import nearest_spacing_km, polar_steps
@@ -61,6 +62,7 @@ class Chart:
     home: Box
     sites: dict[str, tuple[float, float]]
     top_speed: float
+    instruments: tuple[Instrument, ...] = ()
 
     @cached_property
     def positions(self) -> tuple[Floats, Floats]:

@@ -22,7 +22,10 @@ if (rows > 0) legend.setv({nrows: rows}, {sync: false})
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`key` names the series across updates, and `kind` is one of `style.STROKES`."""
+    """`key` names the series across updates, and `kind` is one of `style.STROKES`.
+
+    `band` is the lower and upper end of an interval. `right` names an axis from `add_right_axis`.
+    """
 
     key: str
     label: str
@@ -31,6 +34,8 @@ class Series:
     y: np.ndarray
     marker: str | None = None
     faint: bool = False
+    band: np.ndarray | None = None
+    right: str = ""
 
 
 class LineChart:
@@ -131,12 +136,14 @@ class LineChart:
             renderers = self._drawn.get(one.key) or self._add(one)
             source = renderers[0].data_source
             columns = {"x": plottable(one.x), "y": one.y.astype(np.float32)}
+            if one.band is not None:
+                columns |= dict(zip(("low", "high"), _closed(one.y, one.band), strict=True))
             if len(source.data["x"]) == len(one.x):
                 send_changed(source, columns)
             else:
                 source.data = columns
             alpha = 0.3 if one.faint else 0.55 if stale else 1.0
-            for renderer in renderers:
+            for renderer in renderers[: 1 + bool(one.marker)]:
                 renderer.glyph.line_alpha = alpha
         wanted = {one.key for one in series}
         for key, renderers in self._drawn.items():
@@ -180,6 +187,15 @@ class LineChart:
                 )
         self._rules[key].location = position
 
+    def add_right_axis(self, title: str, colour: str) -> None:
+        """Call this before the chart is on the page."""
+        self.plot.extra_y_ranges = {title: models.Range1d(0, 1)}
+        self.plot.add_layout(
+            axis := models.LinearAxis(y_range_name=title, axis_label=title), "right"
+        )
+        style.restyle(self.plot)
+        axis.update(axis_label_text_color=colour, major_label_text_color=colour)
+
     def label_ticks(self, labels: dict[float, str]) -> None:
         self.plot.xaxis.ticker, self.plot.xaxis.major_label_overrides = list(labels), labels
 
@@ -189,9 +205,6 @@ class LineChart:
     def _fit(self, series: Sequence[Series], floor: float) -> None:
         """Round limits, so that the axes hold still while a result refines."""
         x = np.concatenate([plottable(one.x) for one in series])
-        y = np.concatenate(
-            [one.y[np.isfinite(one.y)] for one in series] + [[0.0] * self._from_zero]
-        )
         logarithmic = isinstance(self.plot.x_scale, models.LogScale)
         margin = 0.02 * np.ptp(x) or 1.0
         left, right = (
@@ -200,15 +213,19 @@ class LineChart:
         # Left alone otherwise, as the visitor may have zoomed.
         if (left, right) != (self.plot.x_range.reset_start, self.plot.x_range.reset_end):
             self.plot.x_range.update(start=left, end=right, reset_start=left, reset_end=right)
-        if y.size:
-            y = y.clip(floor)
-            step = style.round_up(max(np.ptp(y), 0.05 * abs(y).max()) / 10)
-            low = step * np.floor(y.min() / step - (0 if y.min() == 0 else 0.3))
-            self.plot.y_range.update(start=low, end=step * np.ceil(y.max() / step + 0.3))
+        for side, axis in {"": self.plot.y_range, **self.plot.extra_y_ranges}.items():
+            values = (one.y for one in series if one.right == side)
+            y = np.concatenate([*values, [0.0] * self._from_zero])
+            if (y := y[np.isfinite(y)].clip(floor)).size:
+                step = style.round_up(max(np.ptp(y), 0.05 * abs(y).max()) / 10)
+                low = step * np.floor(y.min() / step - (0 if y.min() == 0 else 0.3))
+                axis.update(start=low, end=step * np.ceil(y.max() / step + 0.3))
 
     def _add(self, series: Series) -> list[models.GlyphRenderer]:
         stroke = style.STROKES[series.kind]
-        source = models.ColumnDataSource({"x": [], "y": []}, name=f"{self.plot.name}.{series.key}")
+        columns = ["x", "y", *(() if series.band is None else ("low", "high"))]
+        name = f"{self.plot.name}.{series.key}"
+        source = models.ColumnDataSource({column: [] for column in columns}, name=name)
         dash = (
             stroke.dash if self._width > 1.5 or series.kind in ("model", "own guess") else "solid"
         )
@@ -229,9 +246,22 @@ class LineChart:
                     fill_color="white",
                 )
             )
+        if series.band is not None:
+            fill = {"color": stroke.colour, "alpha": 0.15, "level": "underlay"}
+            renderers.append(self.plot.varea("x", "low", "high", source=source, **fill))
+        if series.right:
+            for renderer in renderers:
+                renderer.y_range_name = series.right
         self._hover.renderers = [*self._hover.renderers, renderers[0]]
         self._drawn[series.key] = renderers
         return renderers
+
+
+def _closed(y: np.ndarray, band: np.ndarray) -> np.ndarray:
+    """An unknown end would leave the whole area undrawn, so there the band shuts on its line."""
+    known = np.isfinite(y)
+    line = np.interp(np.arange(len(y)), np.flatnonzero(known), y[known]) if known.any() else y
+    return np.where(np.isfinite(band), band, line).astype(np.float32)
 
 
 def plottable(x: np.ndarray) -> np.ndarray:

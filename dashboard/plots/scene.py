@@ -52,6 +52,7 @@ def scene_of(case: Case) -> Scene:
             if not r.totals
         },
         top_speed,
+        case.instruments,
     )
     return Scene(
         chart,

@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 BRAND, BRAND_ON_DARK = "#0b5d7a", "#6cc4e4"
 INK = "#1c2830"
 LAND, SHORE, EMPTY_SEA = "#cfd0cd", "#767b7a", "#f3f6f8"
-SITE = "#c2185b"
+SITE, INSTRUMENT = "#c2185b", "#6a3fb5"
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 
@@ -32,6 +32,7 @@ STROKES = {
     "persistence": Stroke("#cc79a7", "dotted"),
     "tide": Stroke("#e69f00", "solid"),
     "wind": Stroke("#8a5fbf", "dashed"),
+    "instrument": Stroke(INSTRUMENT, "solid"),
     "observed": Stroke("#000000", "dotdash"),
 }
 SITE_STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

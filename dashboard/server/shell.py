@@ -11,6 +11,7 @@ from bokeh.document import Document
 from blending.core.registry import Registry
 from dashboard.pages import PAGES
 from dashboard.pages.common.page import Page
+from dashboard.pages.common.page_saver import page_saver
 from dashboard.patches.bokeh import PATCH_SCRIPT, patch_bokeh
 from dashboard.plots.style import BRAND, BRAND_ON_DARK
 from dashboard.visitor.cases import Catalogue
@@ -74,7 +75,12 @@ def visit(
         query=link.param.query, warning=visitor.warning, sizing_mode="stretch_width", margin=0
     )
     visitor.param.watch(lambda event: address.param.update(warning=event.new), "warning")
-    items = {"address": address, **_pages(visitor), **_lessons(visitor)}
+    items = {
+        "address": address,
+        "save": page_saver(visitor),
+        **_pages(visitor),
+        **_lessons(visitor),
+    }
     template = _Frame(_TEMPLATE, items=items)
     cookie = f"{BROWSER_COOKIE}={visitor.uploads.key}"
     parts = {

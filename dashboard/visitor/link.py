@@ -1,6 +1,6 @@
 """The stored form of a link, which every later release must read.
 
-    ?v=2&page=Blend&case=sunda&case.detide=off&blend.etkf.members=10&lesson=ensemble&step=2
+    ?v=3&page=Blend&case=sunda&case.detide=off&blend.etkf.members=10&lesson=ensemble&step=2
 
 A setting that is left out has its declared default. So a release that changes a default, or
 renames a page, group or setting, must raise `VERSION` and translate the links before it.
@@ -17,7 +17,7 @@ from urllib.parse import urlencode
 from blending.core.settings import Settings
 from blending.errors import SeablendError
 
-VERSION = 2
+VERSION = 3
 Group = TypeVar("Group", bound=Settings)
 Texts = dict[str, str]
 
@@ -37,9 +37,9 @@ class Link:
     def read(cls, pairs: Iterable[tuple[str, str]], faults: list[str]) -> "Link":
         """What cannot be understood is left out, and explained in `faults`."""
         given, link = dict(pairs), cls()
-        if (version := given.pop("v", str(VERSION))) not in ("1", str(VERSION)):
+        if (version := given.pop("v", None)) not in (None, *map(str, range(1, VERSION + 1))):
             faults.append(
-                f"Its version is {quoted(version)}, and this Seablend reads up to {VERSION}."
+                f"Its version is {quoted(str(version))}, and this Seablend reads up to {VERSION}."
             )
             return link
         for key, text in given.items():
@@ -54,7 +54,16 @@ class Link:
                     faults.append(f"{quoted(key)} means nothing here.")
         if version == "1":
             link._keep_plain_etkf()
+        link._keep_ocean_model(version)
         return link
+
+    def _keep_ocean_model(self, version: str | None) -> None:
+        """Before version 3, that was all of the Forecast page."""
+        groups = self.choices.get("forecast", {})
+        was_open = version in ("1", "2") and self.page.lower() == "forecast"
+        if was_open or (version != str(VERSION) and groups.keys() & {"nudging", "view"}):
+            run = self.choices.setdefault("forecast", {}).setdefault("run", {})
+            run.setdefault("source", "ocean model")
 
     def _keep_plain_etkf(self) -> None:
         """The ETKF of version 1 was not calibrated, on any page that the link opens or sets."""

@@ -24,7 +24,7 @@ class Notice(Viewer):
         super().__init__()
         self._pane = WatchedText(height=58, sizing_mode="stretch_width", margin=(6, 12, 0, 12))
         self._sentence, self._error = "", ""
-        self._stale, self._simulated = False, False
+        self._stale, self.simulated = False, False
         self._work: dict[BackgroundJob, tuple[float, str]] = {}
         self._awaited: set[BackgroundJob] = set()
         self._work_has_begun = False
@@ -36,6 +36,11 @@ class Notice(Viewer):
     def waiting(self) -> bool:
         return self._stale and not self._error
 
+    @property
+    def caption(self) -> str:
+        """For what is saved of the page."""
+        return "Simulated data. " * self.simulated + "Unfinished. " * self._stale + self._sentence
+
     def say(self, sentence: str, *, stale: bool = False) -> None:
         self._sentence, self._stale = sentence, stale
         self._draw()
@@ -45,7 +50,7 @@ class Notice(Viewer):
         self._draw()
 
     def label_simulated(self, simulated: bool) -> None:
-        self._simulated = simulated
+        self.simulated = simulated
         self._draw()
 
     def fail(self, sentence: str) -> None:
@@ -79,7 +84,7 @@ class Notice(Viewer):
 
     def _draw(self) -> None:
         self._watch()
-        badge = '<span class="badge">Simulated data</span>' if self._simulated else ""
+        badge = '<span class="badge">Simulated data</span>' if self.simulated else ""
         if self._error:
             line = f'<span class="fault" role="alert">{escape(self._error)}</span>'
         else:

@@ -38,11 +38,13 @@ class Player(Viewer):
         hour: int,
         ready: Callable[[], bool],
         marks: dict[int, str] | None = None,
+        label: Callable[[int], str] | None = None,
     ) -> None:
         super().__init__(hour=hour)
         self._times, self._ready = times, ready
+        self._label = label or (lambda hour: f"Time: {stamp(times[hour])} UTC")
         self._slider = pmui.IntSlider(
-            label=self._label(),
+            label=self._label(hour),
             start=0,
             end=max(len(times) - 1, 1),
             value=hour,
@@ -97,7 +99,4 @@ class Player(Viewer):
 
     def _moved(self, hour: int) -> None:
         self.hour = min(max(hour, 0), len(self._times) - 1)
-        self._slider.label = self._label()
-
-    def _label(self) -> str:
-        return f"Time: {stamp(self._times[self.hour])} UTC"
+        self._slider.label = self._label(self.hour)

@@ -8,12 +8,17 @@ def hindcast_error(page):
 
 
 def test_the_forecast_page_follows_its_controls_and_survives_a_blow_up(visit, small_server):
-    page = visit(small_server, link="?page=Forecast")
+    page = visit(small_server, link="?v=2&page=Forecast")
     page.until(lambda: "Nudging takes the error" in page.sentence)
     assert "Simulated data" in page.sentence
     assert hindcast_error(page) < np.nanmean(page.column("error.free", "y")[:LAST_DATA_HOUR])
     assert page.get("error.stop", "location") == page.column("error.free", "x")[LAST_DATA_HOUR]
     assert page.column("skill.u", "y")[0] > 0
+    assert "does not use your radar files" in page.page.locator("aside .twin-note").inner_text()
+    page.until(lambda: "on average over 9 starts" in page.sentence)
+    assert page.column("starts.nudged", "high")[0] < 1
+    free, nudged, change = (page.column(f"run{n}.points", "u") for n in (0, 1, 3))
+    assert np.allclose(change, nudged - free, atol=1e-6)
     page.until(lambda: np.isfinite(page.column("heat.cells", "value")).sum() > 1, "the heat map")
 
     before = hindcast_error(page)
@@ -24,7 +29,7 @@ def test_the_forecast_page_follows_its_controls_and_survives_a_blow_up(visit, sm
 
     with page.changing("run0.arrows", "x"):
         page.slide("Time:", "ArrowRight")
-    assert page.get("run1.message", "text") == "Forecast, 1 h after the data stop"
+    assert page.get("run1.message", "text") == "Forecast, 1 h ahead"
     with page.changing("u.free", "y"):
         page.click_at("run0", *(page.column("run0.points", axis)[1500] for axis in "xy"))
 

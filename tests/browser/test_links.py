@@ -9,6 +9,7 @@ FROZEN = (
     "&radars.network.sites=104.3,-7.7%3B104.7,-7.7&compare.runs.skipped=nudging,2dvar,eof-2dvar"
     "&tides.setup.grid_km=7&tides.setup.days=15&tides.prior.members=15&gauges.stations.shown=2"
 )
+OCEAN_MODEL = "&forecast.view.hour=190"
 # For each page, a slider to move, and numbers that depend on it.
 MOVES = {
     "Blend": ("Representativity error", "map1.points", "u"),
@@ -35,7 +36,10 @@ def opened(page, title):
 
 def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_server):
     assert set(MOVES) == set(PAGES)
-    here, seen = visit(small_server, link=FROZEN + "&blend.etkf.inflation=<b>99&x=%FF"), {}
+    here, seen = (
+        visit(small_server, link=FROZEN + OCEAN_MODEL + "&blend.etkf.inflation=<b>99&x=%FF"),
+        {},
+    )
     warning = here.page.locator(".warning").inner_text()
     assert "inflation must be a number from 0.1 to 10, not '<b>99'" in warning
     here.press("Dismiss")
@@ -87,6 +91,6 @@ def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_serv
     assert there.page.locator("#help").inner_text() == "Off gives each site an error of its own."
     there.press("Reset")
     there.page.get_by_text("Representativity error (m/s): 0.15").wait_for()
-    there.until(lambda: "v=2" in there.page.url)
+    there.until(lambda: "v=3" in there.page.url)
     assert "etkf" not in there.page.url
     assert without_help == []

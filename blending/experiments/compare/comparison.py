@@ -1,16 +1,20 @@
 """Methods and baselines on the same withheld radials, ranked."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from blending.compute.cache import cached
-from blending.compute.progress import Progress, quiet
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress, quiet, reported
+from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
+from blending.core.problem import Problem
 from blending.experiments.compare.holdout import Holdout
+from blending.experiments.compare.instruments import error_in, instrument_window
 from blending.experiments.compare.outcomes import Job, Outcome, Refusal, first_guess, outcomes
 from blending.methods import METHODS
 from blending.methods.base import Method
@@ -48,6 +52,7 @@ class Comparison:
     holdout: Holdout
     methods: Mapping[str, Method]
     results: Mapping[str, Outcome | Refusal]
+    at_instruments: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def pending(self) -> list[str]:
@@ -76,6 +81,10 @@ class Comparison:
 
     def currents(self, name: str) -> Currents | None:
         return currents_of(self.holdout, self.scored[name])
+
+    def instruments_field(self, name: str) -> dict[str, float]:
+        error = self.at_instruments.get(name, np.nan)
+        return {"instruments_rms": error} if self.holdout.case.instruments else {}
 
     @cached_property
     def standings(self) -> dict[str, Standing]:
@@ -115,6 +124,7 @@ class Comparison:
                 "ratio": one.ratio.value,
                 "covered": one.outcome.covered,
                 "truth_rms": one.truth_rms,
+                **self.instruments_field(name),
                 "reason": "",
             }
             for name, one in self.standings.items()
@@ -134,6 +144,19 @@ def comparisons(
         yield table
         if table.pending:
             progress(len(found) / len(names), f"Running {table.title(table.pending[0])}")
+    if holdout.case.instruments:
+        entrants = {GUESS: _FirstGuess(), **methods}
+        work = partial(error_in, instrument_window(holdout))
+        errors = reported(
+            map_jobs(work, entrants.values(), local=True), len(entrants), progress, "Instruments"
+        )
+        for name, error in zip(entrants, errors, strict=True):
+            yield (table := replace(table, at_instruments={**table.at_instruments, name: error}))
+
+
+class _FirstGuess(Method):
+    def analyse_for_scores(self, problem: Problem, hours: Indices) -> Floats:
+        return self.first_guess_at(problem, hours)
 
 
 def currents_of(holdout: Holdout, outcome: Outcome) -> Currents | None:

@@ -25,6 +25,7 @@ class Holdout:
     """`test` scores the methods. `search` is cut from what that leaves, to choose settings on."""
 
     case: Case
+    sites: tuple[str, ...]
     settings: Withholding
     test: Split
 
@@ -92,18 +93,18 @@ def _holdout(
 ) -> Holdout:
     whole = case.problem.only(sites)
     rows = withholding.best_window(whole, hours)
-    times = whole.times[rows]
-    there = (radials.on_times(times, rows) for radials in whole.radials)
-    window = replace(whole, times=times, radials=tuple(r for r in there if r.count))
+    window = whole.during(rows)
     if site and site not in window.sites:
-        raise SeablendError(f"{site} has no radials from {span(times)}. Lengthen the window.")
+        raise SeablendError(
+            f"{site} has no radials from {span(window.times)}. Lengthen the window."
+        )
     masks = withholding.hidden(window, scheme, site, seed)
     rest = [
         _prepared_without(case, radials, rows, mask)
         for radials, mask in zip(window.radials, masks, strict=True)
     ]
     settings = Withholding(scheme=scheme, site=site, hours=hours, seed=seed)
-    return Holdout(case, settings, withholding.divided(window, masks, rest))
+    return Holdout(case, sites, settings, withholding.divided(window, masks, rest))
 
 
 @cached(8)

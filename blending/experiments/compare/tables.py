@@ -4,26 +4,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from blending.core.times import span
 from blending.experiments.compare.candidates import assignments, changes
 from blending.experiments.compare.comparison import GUESS, PERSISTENCE, Comparison, Standing
 from blending.experiments.compare.holdout import Holdout
+from blending.experiments.compare.instruments import instrument_window
 from blending.experiments.compare.tuning import Tuning, Verdict
 from blending.methods.base import Method
+from blending.reports.text import Table, number, plus_minus
 from blending.runs.case import Case
-from blending.scores.bootstrap import Interval
 from blending.scores.desroziers import Diagnosis
-
-Table = tuple[list[str], list[list[str]]]
-
-
-def number(value: float, form: str) -> str:
-    return format(value, form) if np.isfinite(value) else "–"
-
-
-def plus_minus(interval: Interval, scale: float = 100) -> str:
-    """In cm/s, unless told otherwise."""
-    value, half = scale * interval.value, scale * (interval.high - interval.value)
-    return number(value, ".2f") + (f" ± {half:.2f}" if np.isfinite(half) else "")
 
 
 def standings(comparison: Comparison) -> Table:
@@ -45,6 +35,12 @@ def standings(comparison: Comparison) -> Table:
 
     ranked = comparison.standings
     rows = [row(*pair) for pair in ranked.items()]
+    if comparison.holdout.case.instruments:
+        header.append("At instruments (cm/s)")
+        for cells, name in zip(rows, ranked, strict=True):
+            awaited = name in comparison.methods and name not in comparison.at_instruments
+            error = comparison.at_instruments.get(name, np.nan)
+            cells.append("…" if awaited else number(100 * error, ".2f"))
     return _with_truth(comparison.holdout, (header, rows), [x.truth_rms for x in ranked.values()])
 
 
@@ -58,6 +54,11 @@ def footnotes(comparison: Comparison) -> list[str]:
         if name in comparison.scored
         for note in method.notes(comparison.holdout.test.given)
     ]
+    if comparison.holdout.case.instruments:
+        lines.append(
+            "At instruments: the vector RMS error with no radial withheld, from "
+            f"{span(instrument_window(comparison.holdout).given.times)} UTC."
+        )
     return lines + [
         f"{comparison.title(name)}: the {guess} fills its holes. On the "
         f"{100 * one.outcome.covered:.0f} % of radials that it covers, its ratio to the "

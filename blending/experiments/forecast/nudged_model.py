@@ -1,28 +1,34 @@
 """A hindcast nudged toward the radar inside the ocean model, and the free forecast after it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from copy import deepcopy
+from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
+from blending.compute.cache import cached, last
 from blending.compute.jobs import map_jobs
-from blending.compute.progress import Progress, quiet
+from blending.compute.progress import Progress, quiet, reported
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
-from blending.core.radials import Radials
+from blending.core.grid import components
 from blending.ocean.basins import metres_on
 from blending.ocean.model.nudging import ModelNudging, Nudger, Observed
 from blending.ocean.model.ocean import BlowUp
 from blending.ocean.twins import definition, galway
 from blending.prepare.totals import combine_radials
-from blending.runs.case import Case, prepare_case
+from blending.runs.case import Case
 from blending.scores import forecast as scores
+from blending.scores.leads import LEADS, LeadScores, sums_by_lead
 
 CASE = "galway"
 LAST_DATA_HOUR = 8 * 24
 HINDCAST = slice(1, LAST_DATA_HOUR + 1)
+# 19 hours apart, so that they fall on all phases of the tide and of the day.
+START_HOURS = range(40, LAST_DATA_HOUR + 1, 19)
+FREE, NUDGED, PERSISTENCE = "free", "nudged", "persistence"
 # The paper's experiments. None is every step.
 T_A_VALUES = (1200.0, 1500.0, 1800.0, 2100.0, 2400.0)
 Z_D_VALUES = (3.0, 4.0, 5.0, 6.0)
@@ -68,30 +74,12 @@ class Forecast:
 
     @classmethod
     def of(cls, case: Case) -> "Forecast":
-        grid, known = case.problem.grid, _known_radials(case)
-        everything, totals = (
-            combine_radials(sites, grid, _TOTALS_RADIUS_KM, _TOTALS_MAX_GDOP)
-            for sites in (case.problem.radials, known)
-        )
-        first = galway.SPIN_UP_HOURS * galway.HOUR
-        seen = np.isfinite(totals.u).any(axis=0)
-        x, y = metres_on(grid, grid.points[0][seen], grid.points[1][seen])
-        observed = {
-            "totals": [
-                Observed(x, y, np.full(x.size, heading), values[:, seen], first)
-                for heading, values in ((90.0, totals.u), (0.0, totals.v))
-            ],
-            "radials": [
-                Observed(*metres_on(grid, r.lon, r.lat), r.heading, r.velocity, first)
-                for r in known
-            ],
-        }
-        return cls(
-            case,
-            everything.state,
-            np.broadcast_to(totals.state[-1], everything.state.shape),
-            observed,
-        )
+        grid = case.problem.grid
+        radar = combine_radials(
+            case.problem.radials, grid, _TOTALS_RADIUS_KM, _TOTALS_MAX_GDOP
+        ).state
+        observed, last = _known_at(case, LAST_DATA_HOUR)
+        return cls(case, radar, np.broadcast_to(last, radar.shape), observed)
 
     @cached_property
     def free(self) -> Trial:
@@ -123,6 +111,26 @@ class Forecast:
             done = min(done + 1, len(settings) - 1)
             yield trial
 
+    def from_many_starts(
+        self, settings: ModelNudging, progress: Progress = quiet
+    ) -> Iterator[LeadScores]:
+        """One nudged run, from which a free forecast branches off at each of `START_HOURS`."""
+        ocean, sea = galway.model_ocean(definition(CASE)), self.case.problem.grid.sea
+        found = {}
+        for hour in reported(START_HOURS, len(START_HOURS), progress, "Forecasts"):
+            observed, held = _known_at(self.case, hour)
+            nudger = Nudger(ocean, settings, observed[settings.observations])
+            hours = galway.SPIN_UP_HOURS + hour - round(ocean.seconds / galway.HOUR)
+            last(ocean.run(hours, each_step=nudger))
+            nudged = [x.surface_currents[:, sea].ravel() for x in deepcopy(ocean).run(len(LEADS))]
+            runs = {FREE: self.free.states[hour + LEADS], NUDGED: nudged[1:], PERSISTENCE: held}
+            # All three are scored where the last totals give a persistence.
+            radar = self.radar[hour + LEADS] + 0 * held
+            errors = {name: np.hypot(*components(x - radar)) for name, x in runs.items()}
+            sums = {name: sums_by_lead(x, LEADS) for name, x in errors.items()}
+            found[self.case.times[hour]] = sums
+            yield LeadScores.of(found, len(found) / len(START_HOURS))
+
     def _scored(self, settings: ModelNudging, currents: Currents) -> Trial:
         errors = (
             scores.rmse(currents.state[hours], self.radar[hours])
@@ -132,13 +140,27 @@ class Forecast:
         return Trial(settings, currents, hindcast, forecast)
 
 
-def _known_radials(case: Case) -> tuple[Radials, ...]:
-    """Cut first and prepared after, so that not even the outlier filter sees the future."""
-    rows = np.arange(LAST_DATA_HOUR + 1)
-    cut = tuple(radials.on_times(radials.times[rows], rows) for radials in case.raw_data.radials)
-    return prepare_case(
-        replace(case.raw_data, radials=cut, content_key=None), case.preparation
-    ).problem.radials
+@cached(2 * len(START_HOURS))
+def _known_at(case: Case, hour: int) -> tuple[dict[str, list[Observed]], Floats]:
+    """What can be nudged to up to this hour, and its totals.
+
+    Radials are cut before they are prepared, so not even the outlier test sees later ones.
+    """
+    grid, rows = case.problem.grid, np.arange(hour + 1)
+    known = [case.prepared_without(x, np.zeros(1, bool), rows).radials for x in case.sites]
+    totals = combine_radials(known, grid, _TOTALS_RADIUS_KM, _TOTALS_MAX_GDOP)
+    first, seen = galway.SPIN_UP_HOURS * galway.HOUR, np.isfinite(totals.u).any(axis=0)
+    x, y = metres_on(grid, grid.points[0][seen], grid.points[1][seen])
+    observed = {
+        "totals": [
+            Observed(x, y, np.full(x.size, heading), values[:, seen], first)
+            for heading, values in ((90.0, totals.u), (0.0, totals.v))
+        ],
+        "radials": [
+            Observed(*metres_on(grid, r.lon, r.lat), r.heading, r.velocity, first) for r in known
+        ],
+    }
+    return observed, totals.state[-1].copy()
 
 
 def parameter_grid(settings: ModelNudging) -> list[ModelNudging]:

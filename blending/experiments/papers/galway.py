@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from blending.compute.cache import last
 from blending.compute.progress import Progress, part_of
 from blending.experiments.forecast.nudged_model import (
     CASE,
+    FREE,
+    NUDGED,
     T_A_VALUES,
     Z_D_VALUES,
     Forecast,
@@ -22,6 +25,7 @@ from blending.prepare.pipeline import Preparation
 from blending.runs.case import load_case
 from blending.runs.inputs import Inputs
 from blending.scores import forecast as scores
+from blending.scores.leads import LeadScores
 
 # The paper's reading of z, its chosen t_a and z_d, and the hourly cycle of its Table 1.
 _PAPER = ModelNudging(depth_reading="water depth", t_a=1800, z_d=4, cycle=60)
@@ -49,6 +53,7 @@ def findings(progress: Progress) -> list[Finding]:
         _blow_up(others[-len(explicit) :], grid),
         _cycles(forecast, cycles),
         *_skill(forecast, cycles[0]),
+        _many_starts(last(forecast.from_many_starts(cycles[0].settings))),
     ]
 
 
@@ -138,4 +143,16 @@ def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
         f"{before:.1f}° to {after:.1f}°",
         after < before,
         relative_gain((before, after), (1, 0.8)),
+    )
+
+
+def _many_starts(found: LeadScores) -> Finding:
+    ratio = found.rms(NUDGED, 1, 6, over=FREE)
+    dass, low, high = (1 - x**2 for x in (ratio.value, ratio.high, ratio.low))
+    return Finding(
+        f"DASS over the first six hours is positive on average over {len(found.starts)} starts",
+        "26 % for u and 33 % for v, from one start",
+        f"{100 * dass:.0f} % for both (95 % interval {100 * low:.0f} to {100 * high:.0f} %)",
+        dass > 0,
+        dass / 0.295,
     )

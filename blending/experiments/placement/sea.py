@@ -13,12 +13,14 @@ from blending.core.currents import Currents
 from blending.core.geometry import Box, look_from, wrap_near
 from blending.core.grid import Grid
 from blending.core.places import Position
+from blending.core.radials import Radials
 from blending.core.times import HOUR, span
 from blending.errors import SeablendError, summarised
-from blending.io.coast import land_within
+from blending.io.coast import land_within, sea_mask
 from blending.io.files.sources import PathLike
 from blending.io.inventory import read_files
 from blending.io.model import ModelReader
+from blending.prepare.domain import fitted_grid
 from blending.runs.case import Case
 
 # Members this close to the truth's hours would be near copies of it.
@@ -28,22 +30,18 @@ FEWEST_MEMBERS = 5
 MOST_MEMBERS, MOST_SCORED_TIMES, MOST_POINTS = 500, 48, 4000
 
 
-@dataclass(frozen=True, eq=False)
-class Sea:
-    """`guess` is on (time of the truth, state). `sites` are the radars that stand there now."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Coast:
+    """`real` radars keep their place and their measured coverage. Placed ones begin at `sites`."""
 
     title: str
     land: shapely.Geometry
-    truth: Currents
-    guess: Floats
-    ensemble: Currents
+    grid: Grid
     range_km: float
     sites: tuple[Position, ...] = ()
+    real: tuple[Radials, ...] = ()
+    simulated: bool = False
     notes: tuple[str, ...] = ()
-
-    @property
-    def grid(self) -> Grid:
-        return self.truth.grid
 
     @property
     def area(self) -> Box:
@@ -51,22 +49,42 @@ class Sea:
         return self.grid.box.padded(0.06 * max(self.grid.box.size_km))
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sea(Coast):
+    """A coast with currents. `guess` is on (time of the truth, state)."""
+
+    truth: Currents
+    guess: Floats
+    ensemble: Currents
+
+
 @cached(8)
-def sea_of(case: Case) -> Sea:
-    """A twin has a truth of its own. In any other case the model's last hours play that part."""
-    model = case.problem.model
-    if model is None:
-        raise SeablendError(
-            f"{case.title} has no model to place radars in. Choose a twin, or give a model file."
-        )
-    sea = split(case.raw_data.title, model, case.land, case.raw_data.truth)
-    radars = [radials for radials in case.problem.radials if not radials.totals]
-    if not radars:
-        return sea
+def sea_of(case: Case) -> Coast:
+    """A twin has a truth of its own, and a model's last hours play that part in any other case.
+
+    Without a model there is only the geometry of the real network.
+    """
+    model, title = case.problem.model, case.raw_data.title
+    radars = tuple(radials for radials in case.problem.radials if not radials.totals)
     ranges = [look_from(r.origin, r.lon, r.lat)[0][r.core_cells].max() for r in radars]
+    range_km = _round_range(float(np.median(ranges or 0.5 * max(case.problem.grid.box.size_km))))
+    if model is None:
+        box = case.problem.grid.box.padded(0.3 * range_km)
+        grid = fitted_grid(box, float(np.sqrt(np.prod(box.size_km) / (2 * MOST_POINTS))), sea_mask)
+        notes = ("Totals do not say where their radars stand, so none is drawn.",) * (not radars)
+        return Coast(
+            title=title,
+            land=case.land,
+            grid=grid,
+            range_km=range_km,
+            real=radars,
+            simulated=case.simulated,
+            notes=notes,
+        )
+    sea = split(title, model, case.land, case.raw_data.truth)
     centre = sea.grid.box.centre[0]
     sites = tuple((float(wrap_near(r.origin[0], centre)), r.origin[1]) for r in radars)
-    return replace(sea, sites=sites, range_km=_round_range(float(np.median(ranges))))
+    return replace(sea, sites=sites, range_km=range_km) if radars else sea
 
 
 def read_sea(paths: Sequence[PathLike], title: str, progress: Progress = quiet) -> Sea:
@@ -115,7 +133,16 @@ def split(
     if grid is not model.grid:
         notes.append(f"The grid is thinned from {model.grid.size} sea points to {grid.size}.")
     range_km = _round_range(0.4 * np.sqrt(np.prod(grid.box.size_km)))
-    return Sea(title, land, scored, guess, ensemble, range_km, notes=tuple(notes))
+    return Sea(
+        title=title,
+        land=land,
+        grid=grid,
+        range_km=range_km,
+        notes=tuple(notes),
+        truth=scored,
+        guess=guess,
+        ensemble=ensemble,
+    )
 
 
 def _thinned(grid: Grid) -> tuple[Grid, Indices]:
@@ -124,8 +151,7 @@ def _thinned(grid: Grid) -> tuple[Grid, Indices]:
     if step <= 1:
         return grid, np.arange(2 * grid.size)
     thin = Grid(grid.lon[::step], grid.lat[::step], grid.sea[::step, ::step])
-    number = grid.sea.cumsum().reshape(grid.sea.shape) - 1
-    kept = number[::step, ::step][thin.sea]
+    kept = grid.numbers[::step, ::step][thin.sea]
     return thin, np.r_[kept, kept + grid.size]
 
 

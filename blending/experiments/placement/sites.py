@@ -8,13 +8,15 @@ import numpy as np
 import shapely
 
 from blending.compute.cache import cached
-from blending.core.arrays import Floats, Mask
+from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import KM_PER_DEGREE, cartesian_km, look_from, wrap_near
 from blending.core.places import Position
+from blending.core.problem import Problem
 from blending.errors import SeablendError
-from blending.experiments.placement.sea import Sea
+from blending.experiments.placement.sea import Coast
 from blending.experiments.placement.settings import NAMES, Network, written
 from blending.ocean.radar import Radar, radar_cells
+from blending.scores.coverage import radars_covering
 
 RINGS = 12
 # Two beams that cross at 30° to 150°, the usual rule for total vectors, stay under this.
@@ -37,17 +39,22 @@ class Site:
         return self.radar.lon, self.radar.lat
 
 
-def places_of(sea: Sea, network: Network) -> list[Position]:
-    """The radars of the settings, else those of the case, else two that work well together."""
+def places_of(sea: Coast, network: Network) -> list[Position]:
+    """The placed radars: of the settings, else of the case, else two that work well together."""
     wanted = network.positions()
     if wanted is None:
-        wanted = list(sea.sites[: len(NAMES)]) or _first_pair(sea)
+        wanted = list(sea.sites[: len(NAMES)]) or ([] if sea.real else _first_pair(sea))
     return [on_coast(sea, place) for place in wanted]
 
 
-def sites_of(sea: Sea, network: Network) -> list[Site]:
+def sites_of(sea: Coast, network: Network) -> list[Site]:
     range_km = network.range_km or sea.range_km
-    return [_site(sea, place, range_km) for place in places_of(sea, network)]
+    return [*_real_sites(sea), *(_site(sea, x, range_km) for x in places_of(sea, network))]
+
+
+def seen_by(sea: Coast, sites: Sequence[Site]) -> Indices:
+    """How many of the radars see each sea point."""
+    return np.sum([np.zeros(sea.grid.size, int), *(site.sees for site in sites)], axis=0)
 
 
 def gdop(sites: Sequence[Site]) -> Floats:
@@ -62,7 +69,7 @@ def gdop(sites: Sequence[Site]) -> Floats:
         return np.sqrt(np.where(count > 1, count, np.nan) / determinant)
 
 
-def on_coast(sea: Sea, place: Position) -> Position:
+def on_coast(sea: Coast, place: Position) -> Position:
     """The nearest point of the shore. Where no land is near, the radar stands on a platform."""
     box = sea.grid.box
     lon, lat = float(wrap_near(place[0], box.centre[0])), place[1]
@@ -73,7 +80,7 @@ def on_coast(sea: Sea, place: Position) -> Position:
     return float(lon), float(lat)
 
 
-def next_place(sea: Sea, network: Network) -> Position:
+def next_place(sea: Coast, network: Network) -> Position:
     """Of places spread along the coast, the one that adds most sea seen at good angles."""
     sites = sites_of(sea, network)
     candidates = _candidates(sea, network.range_km or sea.range_km)
@@ -81,7 +88,19 @@ def next_place(sea: Sea, network: Network) -> Position:
 
 
 @cached(8)
-def _first_pair(sea: Sea) -> list[Position]:
+def _real_sites(sea: Coast) -> list[Site]:
+    return [
+        Site(
+            Radar(one.site, one.site, *one.origin, sea.range_km),
+            radars_covering(Problem(sea.grid, one.times, (one,))) > 0,
+            look_from(one.origin, *sea.grid.points)[2],
+        )
+        for one in sea.real
+    ]
+
+
+@cached(8)
+def _first_pair(sea: Coast) -> list[Position]:
     pair = max(combinations(_candidates(sea, sea.range_km), 2), key=_worth)
     return [site.position for site in pair]
 
@@ -92,7 +111,7 @@ def _worth(sites: Sequence[Site]) -> float:
 
 
 @cached(8)
-def _candidates(sea: Sea, range_km: float) -> list[Site]:
+def _candidates(sea: Coast, range_km: float) -> list[Site]:
     """Each as far as possible from those before."""
     places = _shore(sea) if len(_shore(sea)) else np.column_stack(sea.grid.points).round(3)
     points = cartesian_km(*places.T)
@@ -104,7 +123,7 @@ def _candidates(sea: Sea, range_km: float) -> list[Site]:
 
 
 @cached(128)
-def _site(sea: Sea, place: Position, range_km: float) -> Site:
+def _site(sea: Coast, place: Position, range_km: float) -> Site:
     # The step is a shade short, lest rounding cost the last ring.
     radar = Radar("", "", *place, range_km, range_step_km=range_km / RINGS * (1 - 1e-9))
     sectors = round(360 / radar.bearing_step)
@@ -119,7 +138,7 @@ def _site(sea: Sea, place: Position, range_km: float) -> Site:
 
 
 @cached(8)
-def _shore(sea: Sea) -> Floats:
+def _shore(sea: Coast) -> Floats:
     """Points of the coast on (point, lon and lat), rounded as `written` rounds them."""
     box = sea.grid.box
     parts = shapely.get_parts(sea.land)
@@ -131,5 +150,5 @@ def _shore(sea: Sea) -> Floats:
 
 
 @cached(8)
-def _shore_km(sea: Sea) -> Floats:
+def _shore_km(sea: Coast) -> Floats:
     return cartesian_km(*_shore(sea).T)

@@ -12,7 +12,7 @@ from blending.core.radials import Radials
 from blending.experiments.placement.covariance import anomalies, covariances
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import Gain, Network
-from blending.experiments.placement.sites import GOOD_GDOP, Site, gdop, sites_of
+from blending.experiments.placement.sites import GOOD_GDOP, Site, gdop, seen_by, sites_of
 from blending.ocean.radar import observe_with_white_noise
 from blending.scores.metrics import rms
 
@@ -33,8 +33,7 @@ class Trial:
 
     @property
     def seen_by(self) -> Indices:
-        """How many radars see each sea point."""
-        return np.sum([np.zeros(self.sea.grid.size, int), *(x.sees for x in self.sites)], axis=0)
+        return seen_by(self.sea, self.sites)
 
     @property
     def gdop(self) -> Floats:

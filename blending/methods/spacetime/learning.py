@@ -73,7 +73,8 @@ class Learnt:
         return Detail(lasting, misfit.astype(np.float32), variance)
 
 
-@cached(6)
+# Enough for the starts of a lead-time curve.
+@cached(14)
 def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
     """From the first `steps` of the problem, if they hold any radial."""
     record, rng = Record(problem, steps), np.random.default_rng(seed)

@@ -20,6 +20,7 @@ from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series, plottable
 
 _MOST_SITES_IN_FULL = 3
+INSTRUMENTS_AXIS = "Vector RMS (m/s)"
 
 
 class _CurveChart:
@@ -106,14 +107,35 @@ class _CurveChart:
 class PatchCurve(_CurveChart):
     """The chosen sites together, scored on patches that are withheld from them."""
 
-    def show(self, run: Run, curve: Withheld, guess: str, *, used: bool, stale: bool) -> None:
+    def show(
+        self,
+        run: Run,
+        curve: Withheld,
+        instruments: Floats | None,
+        guess: str,
+        *,
+        used: bool,
+        stale: bool,
+    ) -> None:
         blended = Series("withheld", "Blend", "withheld", self._x, curve.rms, "circle")
         self._curves = {None: curve.rms}
         value = None if run.method.per_site else getattr(run.method, run.method.tuned)
         scored = np.isfinite(curve.rms).any()
+        series = [self._level(guess, curve.first_guess_rms), blended]
+        if instruments is not None:
+            series.append(
+                Series(
+                    "instruments",
+                    "Instruments",
+                    "instrument",
+                    self._x,
+                    instruments,
+                    right=INSTRUMENTS_AXIS,
+                )
+            )
         self._draw(
             "RMS on withheld patches" if scored else "RMS on patches: none can be scored",
-            [self._level(guess, curve.first_guess_rms), blended],
+            series,
             [(blended, value)],
             [(blended, curve.best)] if used and curve.best is not None else [],
             done=curve.done,

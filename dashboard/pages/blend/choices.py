@@ -28,6 +28,11 @@ class View(Settings):
         [*maps.HOURLY_VIEWS, maps.RMS_VIEW], label="Maps", doc="What the three maps show."
     )
     site = param.String("", label="Site shown", doc="Whose radials, curves and scores are drawn.")
+    instrument = param.String(
+        "",
+        label="Instrument shown",
+        doc="Whose series or track is drawn. On the maps, click a ◆ meter or a ● drifter's track.",
+    )
     hour = param.Integer(None, bounds=(0, 10**7), doc="The time shown; by default a well-seen one.")
 
 

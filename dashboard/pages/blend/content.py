@@ -12,11 +12,13 @@ from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
 from dashboard.pages.blend import maps, results, summary
-from dashboard.pages.blend.charts import PatchCurve, RmsInTime, SweepCurves
+from dashboard.pages.blend.charts import INSTRUMENTS_AXIS, PatchCurve, RmsInTime, SweepCurves
 from dashboard.pages.blend.choices import View, first_choices
+from dashboard.pages.blend.instruments import Instruments
 from dashboard.pages.blend.sidebar import Sidebar
 from dashboard.pages.blend.state import BlendState
 from dashboard.pages.common.page import Content, Page
+from dashboard.plots import style
 from dashboard.plots.chart import Layer
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_pane, plot_row
 from dashboard.plots.maps import MapRow
@@ -62,7 +64,10 @@ class BlendContent(Content):
         self._history = RmsInTime(self.player.go_near)
         self._charts = plot_row([*curves, self._history.chart.plot], CHART_HEIGHT)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        page.body.objects = [self._maps, self._charts, self._table]
+        self.instruments = checks = Instruments(
+            page, run.case, scene.guess, self._maps, self._job(processes=True), self._got_checks
+        )
+        page.body.objects = [self._maps, checks.charts, self._charts, self._table, checks.table]
         page.toolbar.objects = self._toolbar()
 
         self.state.param.watch(lambda event: self._recompute(_SETTLE), "run")
@@ -81,6 +86,7 @@ class BlendContent(Content):
         self.state.follow()
         self._view.show(self.state.view)
         self._site.show(self.state.site)
+        self.instruments.follow()
         hour = self._page.choices["view"].hour
         self.player.go_to(self._scene.first_hour if hour is None else hour)
 
@@ -114,6 +120,8 @@ class BlendContent(Content):
     def _new_curves(self, run: Run) -> list[figure]:
         """The one to judge by comes first."""
         self._patches = PatchCurve("patches", run.method, self.state.tune)
+        if run.case.instruments:
+            self._patches.chart.add_right_axis(INSTRUMENTS_AXIS, style.INSTRUMENT)
         self._curves = SweepCurves("curve", run.method, self.state.tune)
         self._curves_for, self._sweep, self._withheld = type(run.method), None, None
         plots = [self._patches.chart.plot, self._curves.chart.plot]
@@ -145,6 +153,10 @@ class BlendContent(Content):
             after *= 2
         work, show = partial(results.described, run), partial(self._got_scores, run)
         self._score_job.run(work, show, after=after, undo=self._forget)
+        # A twin's instruments tell less than its truth, so they wait for the scores.
+        self.instruments.cancel()
+        if not run.case.raw_data.truth:
+            self.instruments.compute(run, after)
         self._notice.mark_stale()
         self._fade_job.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)
 
@@ -163,11 +175,24 @@ class BlendContent(Content):
     def _got_scores(self, run: Run, scored: tuple[Validation, list[str]]) -> None:
         validation, self._method_notes = scored
         self._scores = run, validation
-        words = summary.sentence(run, validation, self._scene.guess)
-        self._notice.say(words, stale=validation.done < 1)
+        self._say()
         self._draw_scores()
+        if validation.done == 1:
+            self.instruments.compute(run)
         if self.state.view == maps.RMS_VIEW:
             self._draw_maps()
+
+    def _got_checks(self) -> None:
+        self._say()
+        self._draw_curves()
+
+    def _say(self) -> None:
+        if self._scores and results.validation_key(self._scores[0]) in self._asked:
+            run, validation = self._scores
+            words = summary.sentence(
+                run, validation, self._scene.guess, self.instruments.sentence(run)
+            )
+            self._notice.say(words, stale=validation.done < 1)
 
     def _draw_maps(self) -> None:
         state, hour = self.state, self.player.hour
@@ -200,7 +225,9 @@ class BlendContent(Content):
         if self._withheld:
             swept, curve = self._withheld
             stale = results.patches_key(swept) != results.patches_key(run)
-            self._patches.show(run, curve, guess, used=self._by_patches, stale=stale)
+            self._patches.show(
+                run, curve, self.instruments.curve(run), guess, used=self._by_patches, stale=stale
+            )
             ready |= self._by_patches and not stale and curve.done == 1 and curve.best is not None
         self.sidebar.best.disabled = not ready
 

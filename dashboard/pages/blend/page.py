@@ -51,7 +51,13 @@ class BlendPage(CasePage):
         self.content = BlendContent(self, loader, run, scene, first)
         self.follow()
         about = folded("About the data", _about(run.case, self.visitor))
-        self.sidebar.objects = [self.picker, *self.content.sidebar.widgets, self._downloads, about]
+        self.sidebar.objects = [
+            self.picker,
+            *self.content.sidebar.widgets,
+            self.content.instruments.select,
+            self._downloads,
+            about,
+        ]
 
 
 def _opened(loader: CaseLoader, progress: Progress) -> Iterator[tuple[Run, Scene, list[Layer]]]:

@@ -17,7 +17,7 @@ _EXPLANATION = (
 )
 
 
-def sentence(run: Run, validation: Validation, guess: str) -> str:
+def sentence(run: Run, validation: Validation, guess: str, at_instruments: str = "") -> str:
     if not run.sites:
         rest = "the model alone" if run.case.problem.model else "still water"
         return f"No site is chosen, so the maps show {rest}. Choose a site to blend it."
@@ -46,7 +46,11 @@ def sentence(run: Run, validation: Validation, guess: str) -> str:
     if (stop := run.method.data_stop) is not None:
         words += f", counting the forecast after {stamp(stop)}"
     harm = validation.warnings if validation.done == 1 else []
-    return " ".join([f"Blending {names} {words}.", *harm, *run.case.warnings, *notes])
+    return " ".join(
+        filter(
+            None, [f"Blending {names} {words}.", at_instruments, *harm, *run.case.warnings, *notes]
+        )
+    )
 
 
 def remarks(run: Run, validation: Validation, method_notes: list[str]) -> str:

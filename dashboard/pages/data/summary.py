@@ -17,6 +17,9 @@ def sentence(case: Case) -> str:
     words = f"{names}, {span(without_strays(case.times))} UTC: "
     words += f"{100 * kept / read:.1f}\xa0% of {read:,} values are kept"
     words += ", with a model." if case.problem.model else ", without a model."
+    if checks := [one.name for one in case.instruments if not case.raw_data.truth]:
+        named = listed(checks) if len(checks) < 4 else f"{len(checks)} instruments"
+        words += f" It is checked by {named}."
     if skipped := len(case.raw_data.skipped):
         words += f" {skipped} file{'s were' if skipped > 1 else ' was'} skipped; see below."
     return " ".join([*case.warnings, words])

@@ -1,1 +1,1 @@
-"""The Forecast page: how long nudging helps after the data stop."""
+"""The Forecast page: how far ahead the radars foretell the current."""

@@ -3,19 +3,45 @@
 import param
 
 from blending.core.settings import Choice, Settings
-from blending.experiments.forecast.nudged_model import LAST_DATA_HOUR
+from blending.experiments.forecast.skill import Starts, forecasting_methods
 from blending.ocean.model.nudging import ModelNudging
+from blending.scores.leads import LONGEST_LEAD
 from dashboard.pages.common.place import WithPlace
+from dashboard.pages.forecast.ocean_model.choices import View
 
-HEAT_SCORES = {"Hindcast": "hindcast_rmse", "First 12 h of forecast": "forecast_rmse"}
+RADARS, OCEAN_MODEL = "the case’s radars", "ocean model"
 
 
-class View(WithPlace):
-    period = Choice(
-        list(HEAT_SCORES), label="Heat map scores", doc="The hours whose error the heat map shows."
+class Forecasts(Starts):
+    source = Choice(
+        [RADARS, OCEAN_MODEL],
+        label="Forecast from",
+        doc="A method on the chosen case, or nudging inside the ocean model of Galway Bay.",
     )
-    hour = param.Integer(LAST_DATA_HOUR, bounds=(0, 10**7), doc="The time of the maps.")
+    method = param.String("spacetime", label="Method", doc="Whose maps and settings are shown.")
 
 
-def first_choices() -> dict[str, Settings]:
-    return {"nudging": ModelNudging(), "view": View()}
+class Shown(WithPlace):
+    start = param.String(
+        "", label="Start (UTC)", doc="A click on the chart of starts picks any time."
+    )
+    lead = param.Integer(6, bounds=(0, LONGEST_LEAD), doc="The hours after the start.")
+    site = param.String("", label="Measured", doc="What the forecast is set beside.")
+    place = param.String(
+        "", label="Release drifters at (°E, °N)", doc="A click on a map sets it too. Empty: none."
+    )
+
+
+def method_group(name: str) -> str:
+    """The group `nudging` belongs to the ocean model."""
+    return f"{name}_method"
+
+
+def first_choices(source: str = RADARS) -> dict[str, Settings]:
+    return {
+        "run": Forecasts(source=source),
+        "shown": Shown(),
+        **{method_group(name): kind() for name, kind in forecasting_methods().items()},
+        "nudging": ModelNudging(),
+        "view": View(),
+    }

@@ -1,178 +1,179 @@
-"""The Forecast page's plots, kept in step with the visitor's settings."""
+"""The Forecast page's plots for one case, kept in step with the visitor's choices."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from blending.core.grid import components
+from blending.compute.progress import Progress
 from blending.core.places import place_in
-from blending.experiments.forecast.nudged_model import (
-    LAST_DATA_HOUR,
-    Forecast,
-    Trial,
-    cycle_lengths,
-    parameter_grid,
-)
+from blending.core.times import HOUR, stamp
+from blending.errors import SeablendError
+from blending.experiments.forecast import tables
+from blending.experiments.forecast.cloud import Cloud, cloud_in, for_drifters
+from blending.experiments.forecast.skill import forecasting_methods, lead_scores
+from blending.experiments.forecast.start import start_at, start_times
+from blending.methods.base import Method
+from blending.methods.forecasting import parse_stop
+from blending.runs.run import Run
+from blending.scores.leads import LONGEST_LEAD, LeadScores
 from dashboard.pages.common.page import Content, Page
-from dashboard.pages.common.place import nearest, place_text
-from dashboard.pages.forecast import results, summary
+from dashboard.pages.common.place import place_text
+from dashboard.pages.forecast import maps, summary
 from dashboard.pages.forecast.charts import Charts
+from dashboard.pages.forecast.choices import Shown, method_group
+from dashboard.pages.forecast.results import Forecast, forecast_of
 from dashboard.pages.forecast.sidebar import Sidebar
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import plot_row
+from dashboard.plots import style
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
 from dashboard.plots.maps import MapRow
 from dashboard.plots.scene import Scene
+from dashboard.plots.tracks import Paths
+from dashboard.widgets.controls import view_select
 from dashboard.widgets.player import Player
-from dashboard.widgets.text import LiveText
+from dashboard.widgets.text import LiveText, small_print, table
 
-_SETTLE = 0.25
-_MAP_HEIGHT = "max(250px, min(0.52 * (100vh - 175px), 21vw))"
-_CHART_HEIGHT = "clamp(220px, 0.46 * (100vh - 175px), 290px)"
+_SETTLE = 0.3
+_TOTALS = "totals"
 
 
 class ForecastContent(Content):
-    def __init__(self, page: Page, forecast: Forecast, scene: Scene) -> None:
+    def __init__(self, page: Page, run: Run, scene: Scene) -> None:
         super().__init__(page)
-        self._forecast, self._scene, self.sidebar = forecast, scene, Sidebar(page)
-        self._run_job, self._study_job = self._job(), self._job()
-        self._map_job = self._job(quick=True)
-        self._shown: Trial | None = None
-        self._followed: dict[str, Any] = {}
+        self._run, self._scene, self.sidebar = run, scene, Sidebar(page, run.given)
+        self._forecast_job, self._score_job = self._job(), self._job()
+        self._forecast: tuple[Forecast, Cloud | None] | None = None
+        self._scores: tuple[LeadScores, Mapping[str, Method]] | None = None
+        self._asked: dict[str, object] = {}
 
-        self._player = Player(
-            forecast.case.times,
-            LAST_DATA_HOUR,
-            lambda: not self._map_job.busy,
-            marks={LAST_DATA_HOUR: "data stop"},
+        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="forecast")
+        self._maps.on_click(lambda *place: self._choose(place=place_text(*place)))
+        plot = self._maps.maps[0].plot
+        self._cloud = Paths(plot, "cloud", style.SITE, alpha=0.1, size=4)
+        self._central = Paths(plot, "central", style.INK, size=9)
+        self._charts = Charts(run.case.times, self._start_near)
+        self._drift, self._table = (
+            LiveText(sizing_mode="stretch_width", margin=(0, 24)) for _ in range(2)
         )
-        self._maps = MapRow(scene.chart, 3, height=_MAP_HEIGHT, name="run")
-        self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
-        self._charts = charts = Charts(forecast, self._take, self._player.go_near)
-        self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        rows = [
-            [charts.error.plot, charts.skill.plot, charts.heat.plot],
-            [charts.energy.plot, charts.cycles.plot, charts.profile.plot],
-            [charts.u.plot, charts.v.plot],
-        ]
-        page.toolbar.objects = [self._player]
-        page.body.objects = [
-            self._maps,
-            *(plot_row(row, _CHART_HEIGHT) for row in rows),
-            self._table,
-        ]
+        charts = plot_row(self._charts.plots, CHART_HEIGHT)
+        page.body.objects = [self._maps, self._drift, charts, self._table]
 
-        self._player.param.watch(lambda event: page.choose("view", hour=event.new), "hour")
-        self.follow()
+        self._sites = {run.case.site_name(site): site for site in run.sites}
+        if len(run.sites) > 1 or run.given.radials[0].totals:
+            self._sites = {"Totals": _TOTALS} | self._sites
+        self._site = view_select(Shown.param.site, self._sites, lambda x: self._choose(site=x), 130)
+        self._start = view_select(Shown.param.start, {}, lambda x: self._choose(start=x), 240)
+        leads = run.case.times[0] + HOUR * np.arange(LONGEST_LEAD + 1)
+        self._player = Player(leads, self._shown.lead, lambda: True, label="Ahead: {} h".format)
+        self._player.param.watch(lambda event: self._choose(lead=event.new), "hour")
+        page.toolbar.objects = [self._start.widget, self._site.widget, self._player]
 
     @property
-    def _settings(self) -> Any:
-        return self._page.choices["nudging"]
+    def _shown(self) -> Any:
+        return self._page.choices["shown"]
 
     @property
-    def _view(self) -> Any:
-        return self._page.choices["view"]
+    def _methods(self) -> dict[str, Any]:
+        return {name: self._page.choices[method_group(name)] for name in forecasting_methods()}
 
-    def _take(self, t_a: float, z_d: float) -> None:
-        self._page.choose("nudging", t_a=t_a, z_d=z_d)
+    @property
+    def _name(self) -> str:
+        chosen = self._page.choices["run"].method
+        return chosen if chosen in self._methods else "spacetime"
 
     def follow(self) -> None:
-        now = self._view.values() | {"nudging": self._settings.key}
-        changed = {key for key in now if (key, now[key]) not in self._followed.items()}
-        self._followed = now
-        self.sidebar.follow()
-        if "hour" in changed:
-            self._player.go_to(self._view.hour)
-            self._draw_maps()
-        if "place" in changed:
-            self._draw_point()
-        if "nudging" in changed:
-            self._run()
-        elif "period" in changed:
-            self._draw_study()
-        elif not (changed or self._run_job.busy or self._study_job.busy):
-            self._study()
-
-    def _run(self) -> None:
-        # The run that the visitor is waiting for gets the cores first.
-        self._study_job.cancel()
-        self._page.notice.mark_stale()
-        self._charts.show_profile(self._settings)
-        self._draw_study()
-        self._run_job.run(
-            partial(results.run, self._forecast, self._settings), self._got_run, after=_SETTLE
+        run, methods, shown, starts = (
+            self._run,
+            self._methods,
+            self._shown,
+            self._page.choices["run"],
         )
-
-    def _got_run(self, trial: Trial) -> None:
-        if trial.failure:
-            self._page.notice.fail(f"{trial.failure} The plots show the last run that worked.")
-        else:
-            self._shown = trial
-            self._page.notice.say(summary.sentence(self._forecast, trial))
-            self._table.html = summary.score_table(self._forecast, trial)
-            self._charts.show_run(trial)
-            self._draw_point()
-            self._draw_maps()
-        self._draw_study()
-        self._study()
-
-    def _study(self) -> None:
-        if self._page.showing:
-            wanted = parameter_grid(self._settings) + cycle_lengths(self._settings)
-            self._study_job.run(
-                partial(results.run_missing, self._forecast, wanted),
-                lambda _: self._draw_study(),
-            )
+        self.sidebar.follow(self._name)
+        self._player.go_to(shown.lead)
+        start, method = self._follow_start(), methods[self._name]
+        wanted = {
+            "forecast": (start, method.key, shown.place),
+            "scores": (starts.starts, [one.key for one in methods.values()]),
+        }
+        asked, self._asked = self._asked, dict(wanted)
+        after = _SETTLE * bool(asked)
+        if wanted["forecast"] != asked.get("forecast"):
+            self._page.notice.clear_error()
+            work = partial(_forecast, run, start, method, shown.place)
+            self._forecast_job.run(work, self._got_forecast, after=after)
+        if wanted["scores"] != asked.get("scores"):
+            self._page.notice.mark_stale()
+            scores = partial(lead_scores, run.case, run.sites, methods, starts)
+            self._score_job.run(scores, partial(self._got_scores, methods), after=2 * after)
+        self._draw_maps()
+        self._draw_scores(stale=self._score_job.busy)
 
     def pause(self) -> None:
         self._player.pause()
-        self._study_job.cancel()
+        if self._score_job.busy:
+            self._score_job.cancel()
+            self._asked.pop("scores", None)
 
-    def _draw_study(self) -> None:
-        forecast, settings = self._forecast, self._settings
-        self._charts.show_heat(
-            results.scored(forecast, parameter_grid(settings)), self._view.period, settings
-        )
-        self._charts.show_cycles(results.scored(forecast, cycle_lengths(settings)))
+    def _choose(self, **values: object) -> None:
+        self._page.choose("shown", **values)
+
+    def _start_near(self, time: np.datetime64) -> None:
+        times = self._run.case.times
+        self._choose(start=stamp(times[abs(times - time).argmin()]))
+
+    def _follow_start(self) -> np.datetime64:
+        """The scored starts are on offer, and the record's end."""
+        end, scored, chosen = self._run.case.times[-1], [], None
+        with suppress(SeablendError):
+            scored = list(start_times(self._run.case, self._page.choices["run"].starts))
+        with suppress(SeablendError):
+            chosen = parse_stop(self._shown.start)
+        start = [*scored, end][0] if chosen is None else chosen
+        texts = map(stamp, sorted({*scored, start, end}))
+        options = {text + " (latest)" * (text == stamp(end)): text for text in texts}
+        self._start.show(stamp(start), options=options)
+        return start
+
+    def _got_forecast(self, found: tuple[Forecast, Cloud | None]) -> None:
+        self._forecast = found
+        self._draw_maps()
+
+    def _got_scores(self, methods: Mapping[str, Method], scores: LeadScores) -> None:
+        self._scores = scores, methods
+        self._draw_scores(stale=scores.done < 1)
 
     def _draw_maps(self) -> None:
-        self._charts.mark_time(self._player.hour)
-        layers = partial(self._layers, self._shown, self._player.hour)
-        self._map_job.run(lambda progress: [layers()], self._maps.draw)
-
-    def _layers(self, trial: Trial | None, hour: int) -> list[Layer]:
-        chart, scale, radar = self._scene.chart, self._scene.speed, self._forecast.radar[hour]
-        lead = hour - LAST_DATA_HOUR
-        phase = (
-            f"Forecast, {lead} h after the data stop"
-            if lead > 0
-            else "The last hour with data"
-            if lead == 0
-            else "Hindcast"
+        lead, sites = self._shown.lead, list(self._sites.values())
+        site = self._shown.site if self._shown.site in sites else sites[0]
+        self._site.show(site)
+        if self._forecast is None:
+            return
+        forecast, cloud = self._forecast
+        self._maps.draw(
+            maps.layers(forecast, self._scene, lead, site, self._run.case.site_name(site))
         )
-        withheld = (
-            "No totals at this time."
-            if np.isnan(radar).all()
-            else "Withheld from the model"
-            if lead > 0
-            else ""
-        )
-        return [
-            chart.currents("Free run (m/s)", self._forecast.free.states[hour], scale),
-            chart.currents("Nudged run (m/s)", trial.states[hour], scale, phase)
-            if trial
-            else Layer("Nudged run (m/s)", "Speed", scale, message="Running the model…"),
-            chart.currents("Radar totals (m/s)", radar, scale, withheld),
-        ]
+        self._charts.mark(forecast.start.time, lead)
+        step = forecast.step_at(lead)
+        self._cloud.show(cloud.tracks[: step + 1, 1:] if cloud else None)
+        self._central.show(cloud.tracks[: step + 1, :1] if cloud else None)
+        self._drift.html = small_print(summary.drift(forecast, cloud, step))
 
-    def _best_seen_place(self) -> tuple[float, float]:
-        seen = np.isfinite(components(self._forecast.radar)[0]).mean(axis=0)
-        lon, lat = self._forecast.case.problem.grid.points
-        return float(np.average(lon, weights=seen)), float(np.average(lat, weights=seen))
+    def _draw_scores(self, *, stale: bool) -> None:
+        if self._scores:
+            scores, methods = self._scores
+            self._page.notice.say(tables.sentence(scores, methods, self._name), stale=stale)
+            self._charts.show(scores, methods, stale=stale)
+            rows = table(*tables.by_lead(scores, methods), stale=stale)
+            self._table.html = rows + small_print(tables.EXPLANATION, *self._run.case.warnings)
 
-    def _draw_point(self) -> None:
-        lon, lat = self._forecast.case.problem.grid.points
-        point = nearest(lon, lat, place_in(self._view.place) or self._best_seen_place())
-        self._maps.pin(lon[point], lat[point])
-        if self._shown:
-            self._charts.show_point(self._shown, point)
+
+def _forecast(
+    run: Run, time: np.datetime64, method: Any, place: str, progress: Progress
+) -> Iterator[tuple[Forecast, Cloud | None]]:
+    progress(0.0, "Forecasting")
+    forecast = forecast_of(start_at(run.case, run.sites, time), method)
+    yield forecast, None
+    if position := place_in(place):
+        yield forecast, cloud_in(for_drifters(forecast.start, forecast.currents), position)

@@ -1,57 +1,34 @@
-"""Runs of the ocean model, shared between visitors."""
+"""One forecast with all that its maps need, shared between visitors."""
 
-import threading
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
 
-from blending.compute.cache import Cache, cached
-from blending.compute.progress import Progress
-from blending.experiments.forecast.nudged_model import Forecast, Trial
-from blending.ocean.model.nudging import ModelNudging
-from blending.runs.case import Case
-from dashboard.jobs.scheduler import one_at_a_time
+import numpy as np
 
-# A run's currents take 5 MB, and its scores next to nothing.
-_runs: Cache[Trial] = Cache(26)
-_scores: Cache[Trial] = Cache(2000)
-# One study at a time: it takes all the cores, and the next may then find its runs made.
-_studies = threading.Lock()
+from blending.compute.cache import cached
+from blending.core.arrays import Floats
+from blending.core.currents import Currents
+from blending.core.problem import Problem
+from blending.core.times import hours_since
+from blending.experiments.forecast.start import Start
+from blending.methods.forecasting import Forecasting
+from blending.methods.least_squares import LeastSquares
 
 
-@cached(2)
-def forecast_of(case: Case) -> Forecast:
-    return Forecast.of(case)
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """`currents` begin at the start itself, and the measured `totals` one step after it."""
+
+    start: Start
+    title: str
+    currents: Currents
+    totals: Floats
+
+    def step_at(self, lead: int) -> int:
+        return int(abs(hours_since(self.currents.times, self.start.time) - lead).argmin())
 
 
-def run(forecast: Forecast, settings: ModelNudging, progress: Progress) -> Iterator[Trial]:
-    trial = _runs.compute((forecast, settings.key), partial(forecast.trial, settings), progress)
-    _keep_scores(forecast, trial)
-    yield trial
-
-
-def scored(forecast: Forecast, settings: Sequence[ModelNudging]) -> list[Trial]:
-    """Those of these runs that have been made, without their currents."""
-    found = [_scores.get((forecast, one.key)) for one in settings]
-    return [trial for trial in found if trial]
-
-
-def run_missing(
-    forecast: Forecast, settings: Sequence[ModelNudging], progress: Progress
-) -> Iterator[None]:
-    """Yields whenever `scored` has more to give."""
-
-    def missing() -> list[ModelNudging]:
-        return list({one.key: one for one in settings if not scored(forecast, [one])}.values())
-
-    if missing():
-        with one_at_a_time(_studies, progress):
-            for trial in forecast.trials(missing(), progress):
-                _keep_scores(forecast, _runs.put((forecast, trial.settings.key), trial))
-                yield None
-    # Another visitor may have made them meanwhile.
-    yield None
-
-
-def _keep_scores(forecast: Forecast, trial: Trial) -> None:
-    _scores.put((forecast, trial.settings.key), replace(trial, currents=None))
+@cached(8, key=lambda start, method: (start, method.key))
+def forecast_of(start: Start, method: Forecasting) -> Forecast:
+    later = Problem(start.given.grid, start.later[0].times, start.later)
+    totals = LeastSquares().totals(later, np.arange(len(later.times))).state
+    return Forecast(start, method.title, start.forecast(method, spread=True), totals)

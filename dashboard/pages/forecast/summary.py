@@ -1,65 +1,22 @@
-"""A nudged run's scores in words and as a table."""
+"""A cloud of drifters in words."""
 
-import numpy as np
-
-from blending.experiments.forecast.nudged_model import HINDCAST, Forecast, Trial, first_hours
-from blending.scores import forecast as scores
-from dashboard.widgets.text import figure_or_dash, small_print, table
-
-_HEADER = [
-    "Period",
-    "Run",
-    "RMSE u (cm/s)",
-    "RMSE v (cm/s)",
-    "Combined (cm/s)",
-    "Direction error (°)",
-    "Energy correlation",
-]
-_PERIODS = {
-    "Hindcast, 8 days": HINDCAST,
-    "Forecast, first 12 h": first_hours(12),
-    "Forecast, 2 days": first_hours(48),
-}
-_EXPLANATION = small_print(
-    "All scores are against the radar’s totals. The hindcast has seen them, and "
-    "the forecast has not. The coast is real; the sea floor is idealised."
-)
-# A smaller gain than this is no help to speak of.
-_USEFUL_GAIN = 0.05
+from blending.experiments.forecast.cloud import Cloud
+from dashboard.pages.forecast.results import Forecast
 
 
-def sentence(forecast: Forecast, trial: Trial) -> str:
-    free, nudged = (
-        np.hypot(*scores.hourly_rmse(one.states, forecast.radar))[first_hours(48)]
-        for one in (forecast.free, trial)
+def drift(forecast: Forecast, cloud: Cloud | None, step: int) -> str:
+    tide = " The maps lack the removed tide, which drifters get back." * bool(
+        forecast.start.detided
     )
-    useless = np.flatnonzero(nudged > (1 - _USEFUL_GAIN) * free)
-    hours = useless[0] if useless.size else len(free)
-    margin = f"{100 * _USEFUL_GAIN:g}\xa0%"
-    after = f"less than {margin} is gained even in the first hour"
-    if hours:
-        after = f"it stays at least {margin} below the free run’s for {hours}\xa0h"
-    before, during = 100 * forecast.free.hindcast_rmse, 100 * trial.hindcast_rmse
-    return (
-        f"Nudging takes the error against the radar from {before:.1f} to {during:.1f}\xa0cm/s "
-        f"while data arrive. After they stop, {after}."
+    if cloud is None:
+        return f"Click a map to release a cloud of drifters at the start.{tide}"
+    words = (
+        f"After {cloud.lead_hours[step]:.3g} h the forecast has carried a drifter "
+        f"{cloud.travelled_km[step]:.1f} km, and 9 in 10 of the cloud lie within "
+        f"{cloud.radius_km[step]:.1f} km of it"
     )
-
-
-def score_table(forecast: Forecast, trial: Trial) -> str:
-    rows = []
-    for period, hours in _PERIODS.items():
-        for name, one in (("Free", forecast.free), ("Nudged", trial)):
-            run, radar = one.states[hours], forecast.radar[hours]
-            errors = [figure_or_dash(100 * error, ".2f") for error in scores.rmse(run, radar)]
-            direction = figure_or_dash(scores.direction_error(run, radar), ".1f")
-            rows.append(
-                [
-                    period,
-                    name,
-                    *errors,
-                    direction,
-                    figure_or_dash(scores.energy_correlation(run, radar), ".3f"),
-                ]
-            )
-    return table(_HEADER, rows, labels=2) + _EXPLANATION
+    if stopped := cloud.stopped[step]:
+        words += f"; {100 * stopped:.0f} % have reached the coast or the grid’s edge"
+    if forecast.currents.spread is None:
+        words += ". This method gives no uncertainty, so the radials’ own scatter spreads them"
+    return f"{words}. Wind on the object is left out.{tide}"

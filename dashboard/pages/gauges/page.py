@@ -2,6 +2,7 @@
 
 from blending.ocean.twins.bay import load_bay
 from dashboard.pages.common.page import Page
+from dashboard.pages.common.twin_note import twin_note
 from dashboard.pages.gauges.choices import first_choices
 from dashboard.pages.gauges.content import GaugesContent
 from dashboard.pages.gauges.results import Place
@@ -16,5 +17,10 @@ class GaugesPage(Page):
 
     def _show(self, bay: Place) -> None:
         self.content = GaugesContent(self, bay)
-        self.sidebar.objects = self.content.sidebar.widgets
+        note = twin_note(
+            self.visitor,
+            "Radials take no part here. Drop a table of stations below, or run",
+            "seablend gauges TABLE.csv",
+        )
+        self.sidebar.objects = [note, *self.content.sidebar.widgets]
         self.follow()

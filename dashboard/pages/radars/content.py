@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from blending.core.places import Position
 from blending.errors import SeablendError
-from blending.experiments.placement.sea import Sea
+from blending.experiments.placement.sea import Coast, Sea
 from blending.experiments.placement.settings import written
 from blending.experiments.placement.sites import next_place, on_coast, places_of
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.radars.choices import FOOTPRINT, PLACEMENT, View, settings_in
+from dashboard.pages.radars.coverage import CoverageView
 from dashboard.pages.radars.footprint import FootprintView
 from dashboard.pages.radars.placement import PlacementView
 from dashboard.pages.radars.sidebar import Sidebar
@@ -23,19 +24,20 @@ _HINTS = {
 
 
 class RadarsContent(Content):
-    def __init__(self, page: Page, sea: Sea) -> None:
+    def __init__(self, page: Page, sea: Coast) -> None:
         super().__init__(page)
         self._sea, self._adding = sea, self._job()
         self._places: list[Position] = []
-        self._shown: PlacementView | FootprintView | None = None
+        self._shown: PlacementView | FootprintView | CoverageView | None = None
 
         self.sidebar = Sidebar(page, sea, self._add_best, lambda: self._place(self._places[:-1]))
         self._view = view_buttons(View.param.view, lambda view: page.choose("look", view=view))
         self._hint = LiveText(align="center", styles={"min-width": "260px"}, **COMPACT)
-        page.toolbar.objects = [self._view.widget, self._hint]
+        page.toolbar.objects = [self._view.widget] * isinstance(sea, Sea) + [self._hint]
 
     def follow(self) -> None:
-        page, name = self._page, self._page.choices["look"].view
+        page, sea = self._page, self._sea
+        name = page.choices["look"].view if isinstance(sea, Sea) else PLACEMENT
         network, _, _ = settings_in(page.choices)
         self._view.show(name)
         self._hint.html = small_print(_HINTS[name])
@@ -49,12 +51,14 @@ class RadarsContent(Content):
         self.sidebar.follow(self._places)
 
         view = self._shown
-        if view is None or isinstance(view, PlacementView) != (name == PLACEMENT):
-            view = self._shown = (
-                PlacementView(page, self._sea, self._place)
-                if name == PLACEMENT
-                else FootprintView(page, self._sea)
-            )
+        if view is None or isinstance(view, FootprintView) != (name == FOOTPRINT):
+            if not isinstance(sea, Sea):
+                view = CoverageView(page, sea, self._place)
+            elif name == PLACEMENT:
+                view = PlacementView(page, sea, self._place)
+            else:
+                view = FootprintView(page, sea)
+            self._shown = view
             page.body.objects, self.sidebar.of_view.objects = view.body, view.controls
         page.notice.mark_stale()
         view.follow(self._places)

@@ -1,14 +1,17 @@
 """The maps of a trial and of a footprint, as plain arrays."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats
+from blending.core.geometry import wrap_near
 from blending.experiments.placement.footprint import Footprint
-from blending.experiments.placement.sea import Sea
+from blending.experiments.placement.sea import Coast, Sea
 from blending.experiments.placement.settings import Gain, Network, Probe
+from blending.experiments.placement.sites import Site, gdop, seen_by
 from blending.experiments.placement.trial import Trial
 from blending.scores.metrics import rms
 from dashboard.plots.chart import Chart, Layer
@@ -20,34 +23,37 @@ _WORST_GDOP = 5.0
 
 
 @cached(8)
-def chart_of(sea: Sea) -> Chart:
+def chart_of(sea: Coast) -> Chart:
     """Its arrows suit the correction that a radial makes at the first settings."""
-    variance = np.percentile(sea.ensemble.state.var(axis=0), 90)
+    variance = np.percentile(sea.ensemble.state.var(axis=0), 90) if isinstance(sea, Sea) else 1
     share = variance / (variance + Network().noise ** 2 + Gain().rep_error ** 2)
+    centre = sea.grid.box.centre[0]
     return Chart(
         sea.grid,
         np.ones(sea.grid.size, dtype=bool),
         sea.land,
         sea.area,
-        {},
+        {one.site: (float(wrap_near(one.origin[0], centre)), one.origin[1]) for one in sea.real},
         round_up(1.5 * share * Probe().misfit),
     )
 
 
+def geometry_layers(sea: Coast, sites: Sequence[Site]) -> list[Layer]:
+    chart, count = chart_of(sea), seen_by(sea, sites).astype(float)
+    scale = Scale("tempo", 0, max(count.max(), 4))
+    return [
+        chart.scalar("Coverage (radars in view)", "Radars in view", count, scale, unit=""),
+        _gdop(chart, np.broadcast_to(gdop(sites), sea.grid.size)),
+    ]
+
+
 def trial_layers(trial: Trial) -> list[Layer]:
-    chart, seen_by = chart_of(trial.sea), trial.seen_by.astype(float)
     before, after = (rms(abs(error), axis=0) for error in (trial.guess_error, trial.error))
     errors = Scale("amp", 0, round_up(float(np.percentile(before, 95))))
+    title = "Error against the truth (m/s)"
     return [
-        chart.scalar(
-            "Coverage (radars in view)",
-            "Radars in view",
-            seen_by,
-            Scale("tempo", 0, max(len(trial.sites), 4)),
-            unit="",
-        ),
-        _gdop(chart, trial.gdop),
-        chart.scalar("Error against the truth (m/s)", "RMS error of the blend", after, errors),
+        *geometry_layers(trial.sea, trial.sites),
+        chart_of(trial.sea).scalar(title, "RMS error of the blend", after, errors),
     ]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from blending.compute.progress import Progress
-from blending.experiments.placement.sea import Sea, read_sea, sea_of
+from blending.experiments.placement.sea import Coast, Sea, read_sea, sea_of
 from blending.experiments.placement.settings import Network
 from blending.experiments.placement.sites import places_of
 from dashboard.pages.common.case_page import CasePage
@@ -28,8 +28,6 @@ class RadarsPage(CasePage):
         self._upload = folded("Your own model file", UploadBox(self, _read, self._take_upload))
         self._form = Form(self, "look", lambda key, own: self._move(own_model=own))
         self._switch = self._form.control("own_model")
-        # Whatever the sea, the radars are made up.
-        self.notice.label_simulated(True)
         visitor.param.watch(self._case_changed, "loader")
         self.follow()
 
@@ -69,7 +67,9 @@ class RadarsPage(CasePage):
         else:
             self.load("the sea", partial(_sea_in, source), self._show)
 
-    def _show(self, sea: Sea) -> None:
+    def _show(self, sea: Coast) -> None:
+        # Where there are currents, the radars that sample them are made up.
+        self.notice.label_simulated(isinstance(sea, Sea) or sea.simulated)
         self.content = RadarsContent(self, sea)
         self.sidebar.objects = [
             self.picker,
@@ -81,7 +81,7 @@ class RadarsPage(CasePage):
         self.follow()
 
 
-def _sea_in(source: CaseLoader | Sea, progress: Progress) -> Iterator[Sea]:
+def _sea_in(source: CaseLoader | Sea, progress: Progress) -> Iterator[Coast]:
     sea = source if isinstance(source, Sea) else sea_of(source.run(progress).case)
     # Tracing the coast here lets the event loop move a site onto it at once.
     places_of(sea, Network())

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import panel as pn
 
 from blending.core.places import Position
-from blending.experiments.placement.sea import Sea
+from blending.experiments.placement.sea import Coast, Sea
 from blending.experiments.placement.settings import NAMES, written
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
@@ -14,7 +14,7 @@ from dashboard.widgets.controls import button, control_for, folded
 
 class Sidebar:
     def __init__(
-        self, page: Page, sea: Sea, add: Callable[[], None], remove: Callable[[], None]
+        self, page: Page, sea: Coast, add: Callable[[], None], remove: Callable[[], None]
     ) -> None:
         self._forms = network, gain = Form(page, "network"), Form(page, "gain")
         self._sites = control_for(
@@ -31,12 +31,16 @@ class Sidebar:
             **options,
         )
         self.of_view = pn.Column(sizing_mode="stretch_width")
-        members = len(sea.ensemble.times)
         self.widgets = [
             self._sites.widget,
             pn.Row(self._add, self._remove, sizing_mode="stretch_width", margin=(0, 8, 8, 8)),
             self.of_view,
             network.control("range_km", unset=f"automatic, {sea.range_km:g}"),
+        ]
+        if not isinstance(sea, Sea):
+            return
+        members = len(sea.ensemble.times)
+        self.widgets += [
             gain.control("members", unset=f"all {members}", below=members),
             gain.control("localisation", unset="off", below=2000),
             folded(

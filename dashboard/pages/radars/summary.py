@@ -1,10 +1,18 @@
 """A trial and a footprint in words."""
 
+import numpy as np
+
 from blending.experiments.placement.footprint import Footprint
+from blending.experiments.placement.sea import Coast
 from blending.experiments.placement.settings import NAMES
-from blending.experiments.placement.sites import GOOD_GDOP
+from blending.experiments.placement.sites import GOOD_GDOP, Site, gdop, seen_by
 from blending.experiments.placement.trial import Trial
-from dashboard.widgets.text import figure_or_dash, position, small_print, table
+from dashboard.widgets.text import figure_or_dash, listed, position, small_print, table
+
+_GOOD_ANGLES = (
+    f"Good angles are a GDOP under {GOOD_GDOP:.1f}: for two radars, beams that cross at 30° to "
+    "150°."
+)
 
 
 def trial_sentence(trial: Trial) -> str:
@@ -36,8 +44,39 @@ def site_table(trial: Trial) -> str:
     ]
     header = ("Radar", "Place", "Sea seen (%)", "Error without it (m/s)", "Gain (mm/s)")
     return table(header, rows, labels=2) + small_print(
-        f"Good angles are a GDOP under {GOOD_GDOP:.1f}: for two radars, beams "
-        "that cross at 30° to 150°. Errors are the RMS length of the vector difference."
+        f"{_GOOD_ANGLES} Errors are the RMS length of the vector difference."
+    )
+
+
+def coverage(coast: Coast, sites: list[Site]) -> tuple[str, str]:
+    """A sentence and a table. The real sites come first."""
+    cell, real = float(np.prod(coast.grid.spacing_km)), len(coast.real)
+
+    def km2(some: list[Site]) -> tuple[int, int]:
+        """Seen at all, and at good angles."""
+        seen, good = np.sum(seen_by(coast, some) > 0), np.sum(gdop(some) < GOOD_GDOP)
+        return int(round(cell * seen, -1)), int(round(cell * good, -1))
+
+    (seen, good), (all_seen, all_good) = km2(sites[:real]), km2(sites)
+    words = f"The real network sees {seen:,}\xa0km², {good:,} at good angles." * bool(real)
+    if planned := NAMES[: len(sites) - real]:
+        words += f" With the planned {listed(planned)}: "
+        words += f"{all_seen:,}\xa0km², {all_good:,} at good angles."
+    names = [*(one.site for one in coast.real), *(f"{name} (planned)" for name in planned)]
+    rows = [
+        (
+            name,
+            position(*site.position),
+            f"{km2([site])[0]:,}",
+            f"{all_good - km2([x for x in sites if x is not site])[1]:,}",
+        )
+        for name, site in zip(names, sites, strict=True)
+    ]
+    header = ("Radar", "Place", "Sea seen (km²)", "Good angles lost without it (km²)")
+    return words.strip() or "No radar is placed.", table(header, rows, labels=2) + small_print(
+        f"{_GOOD_ANGLES} A real radar covers the cells where it usually measures. A planned one is "
+        "simulated: it sees all the sea in its range that land does not hide. With a model, this "
+        "page also shows what a network does to the error."
     )
 
 

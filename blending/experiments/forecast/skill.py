@@ -1,0 +1,101 @@
+"""Forecasts from many starts, against the radials that followed and three baselines."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import param
+
+from blending.compute.cache import cached
+from blending.compute.jobs import map_jobs
+from blending.compute.progress import Progress, quiet, reported
+from blending.core.arrays import Floats
+from blending.core.settings import Settings
+from blending.errors import SeablendError
+from blending.experiments.compare.comparison import CELL_MEAN, GUESS, PERSISTENCE
+from blending.experiments.forecast.start import Start, start_at, start_times
+from blending.methods import METHODS
+from blending.methods.base import Method
+from blending.methods.forecasting import Forecasting
+from blending.runs.case import Case
+from blending.scores import baselines
+from blending.scores.leads import LeadScores, sums_by_lead
+
+FUTURE = "future"
+
+
+class Starts(Settings):
+    """The forecasts that a lead-time curve averages."""
+
+    starts = param.Integer(
+        12,
+        bounds=(1, 200),
+        softbounds=(3, 30),
+        label="Starts",
+        doc="How many forecasts are scored, spread over the record.",
+    )
+
+
+def forecasting_methods() -> dict[str, type[Forecasting]]:
+    return {name: kind for name, kind in METHODS.items() if issubclass(kind, Forecasting)}
+
+
+def lead_scores(
+    case: Case,
+    sites: tuple[str, ...],
+    methods: Mapping[str, Method],
+    settings: Starts,
+    progress: Progress = quiet,
+) -> Iterator[LeadScores]:
+    """Over ever more starts. The earliest has least to learn from, and so comes soonest."""
+    able = {name: one for name, one in methods.items() if isinstance(one, Forecasting)}
+    for name, one in methods.items():
+        if name not in able:
+            raise SeablendError(
+                f"{one.title} cannot forecast. These can: {', '.join(forecasting_methods())}."
+            )
+    times = start_times(case, settings.starts)
+    # In the order of the golden ratio's multiples, the first few already span the record.
+    times = times[np.argsort(np.arange(len(times)) * (np.sqrt(5) - 1) / 2 % 1)]
+    if not (times := times[times >= _first_report(case, sites)]).size:
+        raise SeablendError(f"{', '.join(sites)} reported too late for a forecast to be tested.")
+
+    def scored(time: np.datetime64) -> dict[str, Floats]:
+        start = start_at(case, sites, time)
+        return {name: _of_method(start, one) for name, one in able.items()} | _of_baselines(start)
+
+    found = {}
+    results = reported(map_jobs(scored, times, local=True), len(times), progress, "Forecasts")
+    for time, sums in zip(times, results, strict=True):
+        found[time] = sums
+        yield LeadScores.of(found, len(found) / len(times))
+
+
+def _first_report(case: Case, sites: tuple[str, ...]) -> np.datetime64:
+    return case.times[case.problem.only(sites).reported_steps[0]]
+
+
+@cached(2000, key=lambda start, method: (start.token, method.key))
+def _of_method(start: Start, method: Forecasting) -> Floats:
+    return _sums(start, _seen(start, start.forecast(method).state[1:]))
+
+
+@cached(400, key=lambda start: start.token)
+def _of_baselines(start: Start) -> dict[str, Floats]:
+    given = start.given
+    known = np.hstack([radials.velocity for radials in given.radials])
+    predicted = {
+        PERSISTENCE: baselines.persistence(known)[start.ahead],
+        CELL_MEAN: baselines.cell_mean(known)[start.ahead],
+    }
+    if given.model:
+        predicted[GUESS] = _seen(start, given.model.at(given.times[start.ahead]))
+    return {name: _sums(start, values) for name, values in predicted.items()}
+
+
+def _seen(start: Start, states: Floats) -> Floats:
+    return (start.given.operator @ states.T).T
+
+
+def _sums(start: Start, predicted: Floats) -> Floats:
+    measured = np.hstack([radials.velocity for radials in start.later])
+    return sums_by_lead(predicted - measured, start.lead_hours)

@@ -1,0 +1,114 @@
+"""One start of a forecast: all that is known by then, and the radials that came after."""
+
+from dataclasses import dataclass, field, replace
+from uuid import uuid4
+
+import numpy as np
+
+from blending.compute.cache import cached
+from blending.core.arrays import Floats, Indices, Times
+from blending.core.currents import Currents
+from blending.core.problem import Problem
+from blending.core.radials import Radials
+from blending.core.times import HOUR, hours_since, span, stamp
+from blending.errors import SeablendError
+from blending.methods.forecasting import Forecasting, times_after
+from blending.prepare.notes import tides_held
+from blending.prepare.pipeline import Prepared
+from blending.prepare.tides import TidalFit
+from blending.prepare.timeline import without_strays
+from blending.runs.case import Case
+from blending.runs.tide_field import mapped_tide
+from blending.scores.leads import LONGEST_LEAD
+
+# Of hourly radials that is 15 days, which tell the main tides apart.
+HISTORY_STEPS = 360
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """`given` has no radial at its steps `ahead`. `later` has those, less any removed tide."""
+
+    time: np.datetime64
+    given: Problem
+    ahead: Indices
+    later: tuple[Radials, ...]
+    detided: tuple[Prepared, ...]
+    token: str = field(default_factory=lambda: uuid4().hex, init=False)
+
+    @property
+    def lead_hours(self) -> Floats:
+        return hours_since(self.given.times[self.ahead], self.time)
+
+    @property
+    def removed_tide(self) -> TidalFit:
+        return mapped_tide(self.given, self.detided)
+
+    def forecast(self, method: Forecasting, *, spread: bool = False) -> Currents:
+        """From the start itself on."""
+        plain = method.changed(stop="", forecast_hours=0)
+        plain.check(self.given)
+        return plain.analyse(self.given, np.r_[self.ahead[0] - 1, self.ahead], spread=spread)
+
+
+def start_times(case: Case, count: int) -> Times:
+    """Evenly spread, after a day of radials or a third of the record, and before its end."""
+    times = without_strays(case.times[case.problem.reported_steps])
+    length = times[-1] - times[0]
+    first = times[0] + min(24 * HOUR, length / 3)
+    last = times[-1] - min(LONGEST_LEAD * HOUR / 2, length / 4)
+    followed = np.diff(times) <= LONGEST_LEAD * HOUR
+    usable = times[:-1][followed & (times[:-1] >= first) & (times[:-1] <= last)]
+    if not usable.size:
+        raise SeablendError(f"The record, {span(times)} UTC, is too short to test a forecast on.")
+    return np.unique(usable[np.linspace(0, usable.size - 1, count).round().astype(int)])
+
+
+@cached(32)
+def start_at(case: Case, sites: tuple[str, ...], time: np.datetime64) -> Start:
+    """Radials are cut before they are prepared, so not even the outlier test sees later ones."""
+    now = int(np.searchsorted(case.times, time, side="right")) - 1
+    if now < 0 or time > case.times[-1]:
+        raise SeablendError(
+            f"No forecast can start at {stamp(time)}: the radials run from {span(case.times)} UTC."
+        )
+    time = case.times[now]
+    rows = np.flatnonzero(case.times <= time + LONGEST_LEAD * HOUR)[
+        max(now + 1 - HISTORY_STEPS, 0) :
+    ]
+    future = (case.times[rows] > time)[:, None]
+    early = [case.prepared_without(site, future, rows) for site in sites]
+    early = [one for one in early if one.radials.count]
+    if not early:
+        raise SeablendError(f"No forecast can start at {stamp(time)}: no radial precedes it.")
+
+    times = _continued(case, case.times[rows], time)
+    padded = np.where(np.arange(len(times)) < len(rows), np.arange(len(times)), -1)
+    ahead = np.flatnonzero(times > time)
+    if not ahead.size:
+        raise SeablendError(f"A forecast from {stamp(time)} UTC needs the model after that time.")
+    known = tuple(one.radials.on_times(times, padded) for one in early)
+    later = (_measured(case, one, rows).on_times(times[ahead], padded[ahead]) for one in early)
+    given = Problem(case.problem.grid, times, known, case.problem.model)
+    removed = tides_held(early, case.preparation) == "removed"
+    return Start(time, given, ahead, tuple(later), tuple(early) if removed else ())
+
+
+def _continued(case: Case, times: Times, start: np.datetime64) -> Times:
+    """On to the longest lead, beyond the record's end if need be, as far as any model goes."""
+    added = times[-1] + (times_after(case.times, LONGEST_LEAD) - case.times[-1])
+    added = added[added <= start + LONGEST_LEAD * HOUR]
+    model = case.problem.model
+    return np.r_[times, added[model.covers(added)] if model else added]
+
+
+def _measured(case: Case, early: Prepared, rows: Indices) -> Radials:
+    """The whole record's radials at the early cells, less the early tide and not the record's."""
+    whole, times = case.prepared[early.raw.site], case.times[rows]
+    velocity, error = np.full((2, len(rows), whole.raw.lon.size), np.nan, np.float32)
+    velocity[:, whole.kept_cells] = whole.radials.velocity[rows] + (
+        whole.tide.at(times) if whole.tide else 0
+    )
+    error[:, whole.kept_cells] = whole.radials.error[rows]
+    velocity = velocity[:, early.kept_cells] - (early.tide.at(times) if early.tide else 0)
+    return replace(early.radials, velocity=velocity, error=error[:, early.kept_cells])

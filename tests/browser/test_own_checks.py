@@ -1,0 +1,88 @@
+"""Uploaded radials and instruments, on the pages that check and forecast."""
+
+import shutil
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+from dashboard.plots.mercator import project, unproject
+from tests.samples import write_instruments
+
+
+def click(page, plot, lon, lat):
+    page.click_at(plot, *np.ravel(project(np.array([lon]), np.array([lat]))))
+
+
+def saved(page, label):
+    with page.page.expect_download() as download:
+        page.press(label)
+    return download.value.path()
+
+
+def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp_path):
+    page = visit(small_server, link="?page=Data&compare.runs.skipped=nudging,2dvar,eof-2dvar")
+    page.until(lambda: "values are kept" in page.sentence)
+    files = page.page.locator("input[type=file]")
+    files.set_input_files(shutil.make_archive(tmp_path / "radials", "zip", small / "radials"))
+    page.press("Read 1 file")
+    page.until(lambda: "without a model" in page.sentence)
+    files.set_input_files(list(write_instruments(tmp_path / "checks", u=0.25).iterdir()))
+    page.press("Read 3 files")
+    page.until(lambda: "It is checked by buoy and mooring" in page.sentence)
+    assert "far cannot check this blend: at 110.000° E" in page.sentence
+
+    page.open("Blend")
+    page.until(lambda: "At 2 instruments the vector error" in page.sentence)
+    page.until(lambda: page.column("patches.instruments", "y").size)
+    assert page.column("patches.instruments", "y") == pytest.approx(0.05, abs=0.04)
+    click(page, "map1", 104.5, -7.55)
+    page.until(lambda: page.get("Eastward", "title.text") == "mooring at 2 m")
+    assert page.column("Eastward.measured", "y") == pytest.approx(0.25)
+    with page.changing("Eastward.blend", "y"):
+        page.slide("Representativity error", "Home")
+    with page.changing("map1.virtual", "x"):
+        click(page, "map0", 104.42, -7.6)
+    # The sea flows east 0.05 m/s faster than the drifter.
+    assert page.column("apart.blend", "y")[10] == pytest.approx(1.8, abs=0.7)
+
+    page.open("Compare")
+    table = page.page.locator("main table", has_text="At instruments")
+    page.until(lambda: table.count() and "…" not in table.inner_text())
+    column = {x.split("\t")[0]: x.split("\t")[-1] for x in table.inner_text().splitlines()}
+    assert float(column["ETKF"]) == pytest.approx(5, abs=3)
+
+    page.open("Forecast")
+    page.until(lambda: "Space-time smoother, over" in page.sentence and page.scores_are_final())
+    assert page.column("lead.spacetime", "y")[0] < page.column("lead.persistence", "y")[0]
+    assert np.nanmedian(page.column("forecast1.points", "u")) == pytest.approx(0.3, abs=0.03)
+    with page.changing("forecast0.cloud", "x"):
+        click(page, "forecast0", 104.45, -7.6)
+    _, lat = unproject(*(page.column("forecast0.central", axis) for axis in "xy"))
+    assert 111.2 * (lat + 7.6) == pytest.approx(0.3 * 3.6 * 6, abs=0.8)
+    page.page.get_by_text("Wind on the object is left out").wait_for()
+    page.choose("Start (UTC)", "latest")
+    page.until(lambda: "Nothing was measured" in page.get("forecast1.message", "text"))
+    page.choose("Method", "Nudging")
+    with page.changing("lead.nudging", "y"):
+        page.slide("Nudging time", "End")
+
+    page.until(page.scores_are_final)
+    page.press("Save this page")
+    assert len(Image.open(saved(page, "All figures")).getcolors(10**7)) > 200
+    with zipfile.ZipFile(saved(page, "All numbers")) as archive:
+        curves = pd.read_csv(archive.open(next(x for x in archive.namelist() if "mean-of" in x)))
+        assert pd.read_csv(archive.open("01-forecast-m-s.csv")).lon.between(103.9, 105.1).all()
+    drawn = page.column("lead.nudging", "y")
+    assert curves[curves.series == "nudging"]["RMS error (cm/s)"].tolist() == pytest.approx(drawn)
+
+    page.open("Radars")
+    page.until(lambda: "The real network sees" in page.sentence)
+    assert "Simulated" not in page.sentence
+    assert page.column("network0.points", "value").max() == 2
+    assert np.nanmin(page.column("network1.points", "value")) == pytest.approx(2**0.5, abs=0.01)
+    with page.changing("network0.points", "value"):
+        page.press("Add a radar")
+    assert "With the planned A" in page.sentence
