@@ -19,6 +19,8 @@ BENCHMARKS = (
     "load",
     "upload",
     "scale --share 0.1",
+    "network",
+    "long_coast",
     "reading",
     "detiding",
 )

@@ -116,7 +116,7 @@ def load(
     radial_paths, model_paths = _paths(radials), _paths(model)
     named = case or (None if radial_paths or model_paths else DEFAULT_CASE)
     inputs = Inputs(named, radial_paths, model_paths, check=_paths(check))
-    return load_case(inputs, Preparation.from_values(settings), _names(near))
+    return load_case(inputs, Preparation.from_values(settings), _names(near), keep=True)
 
 
 def blend(

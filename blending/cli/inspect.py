@@ -14,7 +14,7 @@ from blending.cli.options import (
     assignments,
 )
 from blending.cli.terminal import print_json, progress_bar, skipped_fields
-from blending.core.arrays import Floats, Times
+from blending.core.arrays import Floats, Times, mean_of_finite
 from blending.core.times import HOUR, typical_step
 from blending.errors import SeablendError
 from blending.io.coast import share_on_land
@@ -23,7 +23,6 @@ from blending.io.model import ModelRun
 from blending.prepare.pipeline import Preparation
 from blending.runs.inputs import model_reader
 from blending.runs.model_doubts import doubts
-from blending.scores.metrics import mean_of_finite
 
 Figures = dict[str, dict[str, object]]
 _SETTINGS = ("model_variables", "model_time_origin")

@@ -60,7 +60,7 @@ def start_run(experiment: Experiment) -> Run:
     """Load the inputs, and tell what became of them."""
     with progress_bar() as progress:
         case = load_case(
-            experiment.inputs, experiment.preparation, experiment.sites or (), progress
+            experiment.inputs, experiment.preparation, experiment.sites or (), progress, keep=True
         )
     run = Run.of(case, experiment.method, experiment.sites).with_some_site()
     tell(*case.notes, *_skipped(case.raw_data.skipped))

@@ -48,4 +48,5 @@ def holdout_fields(holdout: Holdout) -> dict[str, object]:
         "start": stamp(times[0]),
         "end": stamp(times[-1]),
         "withheld": holdout.test.withheld.count,
+        "noise_floor": holdout.noise_floor,
     }

@@ -33,10 +33,12 @@ def random_flows(
     dx, dy = grid.spacing_km
     # The margin keeps the open edges, which act as walls, away from the grid itself.
     margin = min(int(np.ceil(1.5 * length_km / min(dx, dy))), _MAX_MARGIN_CELLS)
-    sea = np.pad(grid.sea, margin, mode="edge")
+    sea = np.pad(grid.water, margin, mode="edge")
+    if np.any(grid.unused):
+        sea &= ndimage.distance_transform_edt(~np.pad(grid.sea, margin)) <= margin
     inner = np.flatnonzero(np.pad(grid.sea, margin))
     smoothing = _SMOOTHING_PER_LENGTH * length_km
-    kinds = [(1 - divergent, *_stream_function(sea, dx, dy)), (divergent, *_potential(sea, dx, dy))]
+    kinds = [(1 - divergent, *stream_function(sea, dx, dy)), (divergent, *potential(sea, dx, dy))]
 
     flows = np.zeros((count, 2 * grid.size))
     for kind, (share, laplacian, velocity) in enumerate(kinds):
@@ -59,7 +61,7 @@ def through_flow(grid: Grid, left: tuple[float, float], right: tuple[float, floa
 
     It has `left` on its left, and a top speed of 1.
     """
-    laplacian, velocity = _stream_function(grid.sea, *grid.spacing_km)
+    laplacian, velocity = stream_function(grid.sea, *grid.spacing_km)
     unknown = _corner_unknowns(grid.sea)
     coasts = [
         unknown[np.searchsorted(grid.lat, lat), np.searchsorted(grid.lon, lon)]
@@ -76,7 +78,7 @@ def through_flow(grid: Grid, left: tuple[float, float], right: tuple[float, floa
 @cached(4)
 def along_the_coast(grid: Grid) -> sparse.csr_array:
     """Takes away most of the flow across a shore."""
-    land = (~grid.sea).astype(float)
+    land = (~grid.water).astype(float)
     east, north = (
         ndimage.gaussian_filter(land, _COAST_CELLS, order=order, mode="nearest")[grid.sea]
         for order in ((0, 1), (1, 0))
@@ -93,11 +95,15 @@ def pointwise(matrices: Floats) -> sparse.csr_array:
     return sparse.block_array(blocks, format="csr", dtype=np.float32)
 
 
-def _stream_function(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array, sparse.csr_array]:
+def stream_function(
+    sea: Mask, dx: float, dy: float, *, coasts_at_zero: bool = False
+) -> tuple[sparse.csr_array, sparse.csr_array]:
     """-∇² on the free values of ψ, and the matrix that turns them into u and v of every cell."""
     ny, nx = sea.shape
     unknown = _corner_unknowns(sea).ravel()
     corners = sparse.csr_array((np.ones(unknown.size), (np.arange(unknown.size), unknown)))
+    if coasts_at_zero:
+        corners = corners[:, np.bincount(unknown) == 1]
     d_dx = sparse.kron(sparse.eye_array(ny + 1), _difference(nx)) @ corners / dx
     d_dy = sparse.kron(_difference(ny), sparse.eye_array(nx + 1)) @ corners / dy
     u = -sparse.kron(sparse.eye_array(ny), _average(nx)) @ d_dy
@@ -105,7 +111,7 @@ def _stream_function(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array,
     return (d_dx.T @ d_dx + d_dy.T @ d_dy).tocsr(), sparse.vstack([u, v], format="csr")
 
 
-def _potential(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array, sparse.csr_array]:
+def potential(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array, sparse.csr_array]:
     """The same pair of matrices for φ."""
     ny, nx = sea.shape
     cells = sparse.eye_array(sea.size, format="csr")[:, sea.ravel()]

@@ -15,11 +15,13 @@ class Grid(SentOnce):
     """Ascending axes in degrees, and the sea mask on (lat, lon).
 
     A *state* on this grid is one vector: u at every sea point, then v at every sea point.
+    `unused` marks water that is left out of `sea`, and is an open boundary and no coast.
     """
 
     lon: Floats
     lat: Floats
     sea: Mask
+    unused: Mask | np.bool = np.False_
 
     @cached_property
     def size(self) -> int:
@@ -31,6 +33,10 @@ class Grid(SentOnce):
         """Longitude and latitude of each sea point."""
         rows, columns = np.nonzero(self.sea)
         return self.lon[columns], self.lat[rows]
+
+    @property
+    def water(self) -> Mask:
+        return self.sea | self.unused
 
     @cached_property
     def numbers(self) -> Indices:

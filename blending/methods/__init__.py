@@ -5,6 +5,7 @@ from blending.methods.base import Method
 from blending.methods.etkf import Etkf
 from blending.methods.least_squares import LeastSquares
 from blending.methods.nudging import Nudging
+from blending.methods.oma import Oma
 from blending.methods.spacetime import Spacetime
 from blending.methods.variational import EofTwoDVar, TwoDVar
 
@@ -15,6 +16,7 @@ METHODS: dict[str, type[Method]] = {
     "2dvar": TwoDVar,
     "eof-2dvar": EofTwoDVar,
     "spacetime": Spacetime,
+    "oma": Oma,
 }
 
 

@@ -12,6 +12,8 @@ from blending.core.problem import Problem
 from blending.core.settings import Quantity, Settings
 from blending.methods.first_guess import first_guess
 
+_MOST_CELLS, _SHORTEST_LIMIT_KM = 12, 50.0
+
 
 class Field(NamedTuple):
     """Something on (time, sea point) that is written beside the currents."""
@@ -54,6 +56,10 @@ class Method(Settings):
     def analyse_for_scores(self, problem: Problem, hours: Indices) -> Floats:
         """States on (hour, state). A method may trade digits that no score shows for speed."""
         return self.analyse(problem, hours).state
+
+    def analyse_without(self, problem: Problem, site: str, hours: Indices) -> Floats:
+        """`analyse_for_scores` of the other sites. A method may reuse its work on all of them."""
+        return self.analyse_for_scores(problem.only(set(problem.sites) - {site}), hours)
 
     def analyse_each(
         self, problem: Problem, hours: Indices, values: Sequence[float]
@@ -127,5 +133,14 @@ class Method(Settings):
 
 
 def automatic_length_km(problem: Problem) -> float:
-    """A ninth of the side of a square with the grid's area."""
-    return float(f"{np.sqrt(np.prod(problem.grid.box.size_km)) / 9:.2g}")
+    """A ninth of the side of a square with the grid's area.
+
+    Without a model it has a limit, so that a longer coast has more eddies and not larger ones.
+    """
+    length = np.sqrt(np.prod(problem.grid.box.size_km)) / 9
+    longest = (
+        np.inf
+        if problem.model
+        else max(_MOST_CELLS * max(problem.grid.spacing_km), _SHORTEST_LIMIT_KM)
+    )
+    return float(f"{min(length, longest):.2g}")

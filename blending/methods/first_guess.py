@@ -1,17 +1,20 @@
 """The first guess: the model, or without one a smooth mean flow that is fitted to the radials."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from blending.compute.cache import cached
 from blending.compute.disk_arrays import blocks
 from blending.compute.jobs import map_jobs
+from blending.compute.storage import cached_arrays, code_version
 from blending.core.arrays import Floats, Indices
 from blending.core.flows import random_flows
 from blending.core.grid import Grid
-from blending.core.operator import as_seen_by
+from blending.core.operator import as_seen_by, radial_operator
 from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.methods.model_error import beyond_radars
@@ -27,6 +30,8 @@ _DIVERGENT_SHARE = 0.25
 _CELL_BIAS = 0.5
 # Successive hours are alike, so only about one in this many is news about the mean.
 _HOURS_PER_SAMPLE = 6
+# Flows are kept on disk where they take seconds to draw, and under 200 MB.
+_FEWEST_STORED_POINTS, _MOST_STORED_VALUES = 1500, 25_000_000
 
 
 def first_guess(problem: Problem, hours: Indices, length_km: float, seed: int) -> Floats:
@@ -39,6 +44,18 @@ def first_guess(problem: Problem, hours: Indices, length_km: float, seed: int) -
 @cached(4)
 def smooth_flows(grid: Grid, length_km: float, count: int, seed: int) -> Floats:
     """States on (count, state) of unit variance. A smaller count gives the first of a larger."""
+    if grid.size * count > _MOST_STORED_VALUES or grid.size < _FEWEST_STORED_POINTS:
+        return _drawn_flows(grid, length_km, count, seed)
+    shape = hashlib.sha256(
+        b"".join(x.tobytes() for x in (grid.lon, grid.lat, grid.sea, grid.water))
+    )
+    key = shape.hexdigest(), length_km, count, seed, code_version("core", "methods/first_guess.py")
+    return cached_arrays(
+        "flows", key, lambda: {"flows": _drawn_flows(grid, length_km, count, seed)}
+    )["flows"]
+
+
+def _drawn_flows(grid: Grid, length_km: float, count: int, seed: int) -> Floats:
     scale_of = np.resize(_SCALE_CYCLE, count)
     flows = np.empty((count, 2 * grid.size), dtype=np.float32)
 
@@ -58,20 +75,21 @@ def fitted_mean_flow(problem: Problem, length_km: float, seed: int) -> tuple[Flo
     sites = [radials for radials in problem.radials if radials.count]
     if not sites:
         return np.zeros(2 * problem.grid.size), 0.0
-    flows = smooth_flows(problem.grid, length_km, MEAN_FLOW_COUNT, seed)
-    fit = _Fit(problem.grid, sites, flows)
-    mean = np.concatenate([fit.mixture @ flows[:, some] for some in blocks(*flows.T.shape)])
+    fit = _Fit(problem.grid, sites, length_km, seed)
     squares = sum(np.nansum((some - fit.fitted) ** 2) for some in _velocities(sites))
-    return mean, float(np.sqrt(squares / fit.count.sum()))
+    return fit.mean, float(np.sqrt(squares / fit.count.sum()))
 
 
 @cached(8)
 def mean_flow_variance(problem: Problem, length_km: float, seed: int) -> Floats:
     """On the state: the error variance of `fitted_mean_flow`, large where no beam looks along."""
     flows = smooth_flows(problem.grid, length_km, MEAN_FLOW_COUNT, seed)
-    fit = _Fit(problem.grid, [radials for radials in problem.radials if radials.count], flows)
+    fit = _Fit(
+        problem.grid, [radials for radials in problem.radials if radials.count], length_km, seed
+    )
+    root = fit.root.astype(np.float32)
     left = [
-        (linalg.solve_triangular(fit.root, flows[:, some], lower=True) ** 2).sum(axis=0)
+        (linalg.solve_triangular(root, flows[:, some], lower=True) ** 2).sum(axis=0)
         for some in blocks(*flows.T.shape)
     ]
     # Far from the radars it is as uncertain as it is strong where they see it.
@@ -80,24 +98,46 @@ def mean_flow_variance(problem: Problem, length_km: float, seed: int) -> Floats:
 
 
 class _Fit:
-    """The `mixture` of flows that fits each cell's time mean, by damped least squares.
+    """The `mean`: a mixture of flows that fits each cell's time mean, by damped least squares.
 
     `root` is the Cholesky factor of its normal matrix. The weights are relative, and `scale` is the
     likeliest variance in m²/s² that they are relative to.
     """
 
-    def __init__(self, grid: Grid, sites: Sequence[Radials], flows: Floats) -> None:
-        seen = np.block(
-            [[as_seen_by(r, grid, flows[x]) for r in sites] for x in blocks(*flows.shape)]
-        )
-        count = self.count = np.concatenate([radials.measured.sum(axis=0) for radials in sites])
-        means = sum(np.nansum(x, axis=0, dtype=float) for x in _velocities(sites)) / count.clip(1)
-        weight = (count > 0) / (_CELL_BIAS**2 + 1 / (1 + count / _HOURS_PER_SAMPLE))
-        normal = (seen * weight) @ seen.T + len(flows) * np.eye(len(flows))
-        self.root = linalg.cholesky(normal, lower=True)
-        self.mixture = linalg.cho_solve((self.root, True), seen @ (weight * means))
-        self.fitted = self.mixture @ seen
-        self.scale = float(weight * means @ (means - self.fitted)) / np.count_nonzero(count)
+    def __init__(self, grid: Grid, sites: Sequence[Radials], length_km: float, seed: int) -> None:
+        flows = smooth_flows(grid, length_km, MEAN_FLOW_COUNT, seed)
+        normal, pull = len(flows) * np.eye(len(flows)), np.zeros(len(flows))
+        parts = [_site_sums(grid, radials, length_km, seed) for radials in sites]
+        for one in parts:
+            normal += one.normal
+            pull += one.pull
+        self.root = linalg.cholesky(normal, lower=True, check_finite=False)
+        mixture = linalg.cho_solve((self.root, True), pull, check_finite=False)
+        self.mean = np.concatenate([mixture @ flows[:, some] for some in blocks(*flows.T.shape)])
+        self.fitted = np.hstack([as_seen_by(r, grid, self.mean[None])[0] for r in sites])
+        self.count, means, weight = np.hstack([(x.reports, x.means, x.weight) for x in parts])
+        self.scale = float(weight * means @ (means - self.fitted)) / np.count_nonzero(self.count)
+
+
+class _SiteSums(NamedTuple):
+    normal: Floats
+    pull: Floats
+    reports: Floats
+    means: Floats
+    weight: Floats
+
+
+# Blends of different sites share these.
+@cached(12)
+def _site_sums(grid: Grid, radials: Radials, length_km: float, seed: int) -> _SiteSums:
+    flows = smooth_flows(grid, length_km, MEAN_FLOW_COUNT, seed)
+    count = radials.measured.sum(axis=0)
+    means = sum(np.nansum(x, axis=0, dtype=float) for x in _velocities([radials])) / count.clip(1)
+    weight = (count > 0) / (_CELL_BIAS**2 + 1 / (1 + count / _HOURS_PER_SAMPLE))
+    H = sparse.diags_array(np.sqrt(weight)) @ radial_operator(grid, radials)
+    used = np.unique(H.indices)
+    seen = H[:, used].astype(np.float32) @ flows.T[used]
+    return _SiteSums(seen.T @ seen, np.sqrt(weight) * means @ seen, count, means, weight)
 
 
 def _velocities(sites: Sequence[Radials]) -> Iterator[Floats]:

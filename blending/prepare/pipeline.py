@@ -23,7 +23,7 @@ OUTLIERS = "outliers"
 
 
 class Preparation(Settings):
-    """How inputs are read and prepared, and the grid on which they are blended without a model."""
+    """How inputs are read and prepared, and the grid on which they are blended."""
 
     use_flags = param.Boolean(
         True, label="Operator's flags", doc="Drop the values that the radar's operator flagged."
@@ -89,7 +89,7 @@ class Preparation(Settings):
         bounds=(0.1, 50),
         unit="km",
         label="Grid spacing",
-        doc="Spacing of the grid when there is no model; by default it suits the area.",
+        doc="By default two range cells at most, or a model's own unless that is much coarser.",
     )
     check_depth = Quantity(
         None,

@@ -36,7 +36,7 @@ def states_at(subject: Subject) -> States:
 
 def current_maps(subject: Subject, atlas: Atlas, states: States) -> Row:
     case, (guess, blended) = subject.run.case, states
-    grid, truth = case.problem.grid, case.raw_data.truth
+    grid, truth = case.problem.grid, case.truth
     fields = {subject.guess: guess, "Blended": blended}
     if truth is None:
         fields[f"Blended − {subject.guess.lower()}"] = blended - guess

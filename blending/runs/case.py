@@ -15,6 +15,7 @@ from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, part_of, quiet
 from blending.compute.storage import cached_arrays, code_version
 from blending.core.arrays import Indices, Mask, Times
+from blending.core.currents import Currents
 from blending.core.grid import Grid
 from blending.core.instrument import Instrument
 from blending.core.operator import reaches
@@ -24,7 +25,7 @@ from blending.core.times import span
 from blending.errors import WARNING, FileError, SeablendError
 from blending.io.coast import land_within, on_land, sea_mask
 from blending.io.files.sources import listed
-from blending.prepare.domain import covered_area, fitted_grid
+from blending.prepare.domain import covered_area, model_spacing_km, radar_grid, regridded
 from blending.prepare.gaps import Gaps
 from blending.prepare.instruments import usable_instruments
 from blending.prepare.notes import site_notes, tide_notes
@@ -33,8 +34,6 @@ from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
 from blending.prepare.timeline import common_times, nearest_rows
 from blending.runs.inputs import Inputs, RawData, gather
 from blending.runs.model_doubts import doubts
-
-MAX_GRID_NODES = 250_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +47,7 @@ class Case:
     land: shapely.Geometry
     notes: tuple[str, ...]
     instruments: tuple[Instrument, ...] = ()
+    truth: Currents | None = None
 
     @property
     def sites(self) -> tuple[str, ...]:
@@ -99,9 +99,14 @@ class Case:
 
 
 def load_case(
-    inputs: Inputs, preparation: Preparation, near: Sequence[str] = (), progress: Progress = quiet
+    inputs: Inputs,
+    preparation: Preparation,
+    near: Sequence[str] = (),
+    progress: Progress = quiet,
+    *,
+    keep: bool = False,
 ) -> Case:
-    raw_data = gather(inputs, preparation, near, part_of(progress, 0, 0.8))
+    raw_data = gather(inputs, preparation, near, part_of(progress, 0, 0.8), keep=keep)
     return prepare_case(raw_data, preparation, part_of(progress, 0.8, 1))
 
 
@@ -110,12 +115,13 @@ def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress
     sites = _on_common_times(raw_data, notes)
     _check_overlap(raw_data)
     progress(0.0, "Finding the coast")
+    as_read, raw_data = raw_data, _on_wanted_grid(raw_data, preparation, notes)
     grid = raw_data.model.grid if raw_data.model else _grid_for(sites, preparation)
     # Enough land to fill a map that is wider or taller than the grid.
     short, long = sorted(grid.box.size_km)
     land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
-    if raw_data.model and raw_data.content_key is None:
-        notes += doubts(raw_data.model, sites, on_land(land, *grid.points).mean())
+    if as_read.model and not as_read.truth:
+        notes += doubts(as_read.model, sites, on_land(land, *as_read.model.grid.points).mean())
     progress(0.4, "Preparing the radials")
     prepared = {one.raw.site: one for one in _prepared(raw_data, sites, preparation, grid, land)}
     accounts = [note for one in prepared.values() for note in site_notes(one)]
@@ -131,7 +137,9 @@ def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress
     instruments = usable_instruments(
         raw_data.instruments, preparation.check_depth, grid, problem.times, notes
     )
-    return Case(raw_data, preparation, problem, prepared, land, tuple(notes), instruments)
+    return Case(
+        as_read, preparation, problem, prepared, land, tuple(notes), instruments, raw_data.truth
+    )
 
 
 @cached(4)
@@ -236,11 +244,25 @@ def _check_overlap(raw_data: RawData) -> None:
         )
 
 
+def _on_wanted_grid(raw_data: RawData, preparation: Preparation, notes: list[str]) -> RawData:
+    """With its model, and any truth, on the grid of the blend. A twin's grid suits its radars."""
+    model, truth, km = raw_data.model, raw_data.truth, preparation.grid_km
+    if model and not (km or truth):
+        km = model_spacing_km(model.grid, raw_data.radials)
+    if not (model and km):
+        return raw_data
+    notes.append(
+        f"The model is interpolated from {np.mean(model.grid.spacing_km):.2g} km to a grid of "
+        f"{km:g} km{'' if preparation.grid_km else ', to keep the detail of the radars'} (grid_km)."
+    )
+    model, truth = (x and regridded(x, km, sea_mask) for x in (model, truth))
+    return replace(raw_data, model=model, truth=truth)
+
+
 def _grid_for(sites: Sequence[Radials], preparation: Preparation) -> Grid:
-    area = covered_area(sites)
-    if preparation.grid_km and np.prod(area.size_km) / preparation.grid_km**2 > MAX_GRID_NODES:
-        raise SeablendError(
-            f"A grid spacing of {preparation.grid_km:g} km gives more than {MAX_GRID_NODES} nodes "
-            "here. Choose a larger one."
-        )
-    return fitted_grid(area, preparation.grid_km, sea_mask)
+    """Cells that the operator flagged or that lie on land have no say in it."""
+    land = land_within(covered_area(sites).padded(10))
+    kept = (
+        r.without(r.flagged & preparation.use_flags | on_land(land, r.lon, r.lat)) for r in sites
+    )
+    return radar_grid([r for r in kept if r.count] or sites, preparation.grid_km, sea_mask)

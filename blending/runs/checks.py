@@ -142,7 +142,7 @@ def rms_at_instruments(
 
 def lacking_tide(run: Run) -> TidalFit | None:
     """A twin's instruments sample its truth, which has a tide only if the model has."""
-    return None if run.case.raw_data.truth else run.removed_tide
+    return None if run.case.truth else run.removed_tide
 
 
 _NO_RELEASES = Releases(np.empty(0, "datetime64[s]"), np.empty((LEADS.size, 0, 2)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blending.compute.cache import cached
-from blending.core.arrays import Complexes, Floats, Times
+from blending.core.arrays import Complexes, Floats, Times, mean_of_finite
 from blending.core.currents import Currents
 from blending.core.grid import components
 from blending.core.operator import as_seen_by, interpolation
@@ -14,7 +14,7 @@ from blending.prepare.tides import TidalFit, fit_tides, resolvable
 from blending.prepare.timeline import without_strays
 from blending.prepare.totals import combine_radials
 from blending.runs.case import Case
-from blending.scores.metrics import mean_of_finite, rms
+from blending.scores.metrics import rms
 
 MAIN_CONSTITUENTS = ("M2", "K1", "S2", "O1", "N2")
 _MAX_GDOP = 1.5

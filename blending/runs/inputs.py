@@ -1,5 +1,6 @@
 """Where a case comes from: a bundled twin, or a user's files."""
 
+import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from itertools import chain
 import numpy as np
 
 from blending.compute.progress import Progress, part_of
+from blending.compute.storage import exact_version
 from blending.core.currents import Currents
 from blending.core.instrument import Instrument
 from blending.core.radials import Radials
@@ -21,6 +23,7 @@ from blending.io.model.description import Description
 from blending.ocean.twins import definition, known, load_twin, twin_key
 from blending.prepare.domain import covered_area, networks
 from blending.prepare.pipeline import Preparation
+from blending.runs.stored_records import read_radials
 from blending.runs.twin_instruments import simulated_instruments
 
 DEFAULT_CASE = "sunda"
@@ -69,7 +72,7 @@ class RawData:
     model_description: Description | None = None
     skipped: tuple[FileError, ...] = ()
     notes: tuple[str, ...] = ()
-    # Given for twins, whose preparation is then cached. A user's data never enter the cache.
+    # Given for twins and for records that are kept, whose preparation is then cached.
     content_key: str | None = None
 
     @property
@@ -79,13 +82,26 @@ class RawData:
 
 
 def gather(
-    inputs: Inputs, preparation: Preparation, near: Sequence[str], progress: Progress
+    inputs: Inputs,
+    preparation: Preparation,
+    near: Sequence[str],
+    progress: Progress,
+    *,
+    keep: bool = False,
 ) -> RawData:
-    """`near` names sites, and picks their network where the files hold several."""
+    """`near` names sites, and picks their network where the files hold several.
+
+    With `keep`, a large record goes into the cache. A visitor's upload must not.
+    """
     if inputs.case:
         return _from_twin(inputs, inputs.case, progress)
 
-    found = read_files(inputs.radials, progress=part_of(progress, 0, 0.7))
+    reading = part_of(progress, 0, 0.7)
+    found, kept = (
+        read_radials(inputs.radials, reading)
+        if keep
+        else (read_files(inputs.radials, progress=reading), False)
+    )
     if not found.radials:
         raise found.nothing_usable("radial file", inputs.radials)
     sites = _chosen(found, near)
@@ -106,7 +122,13 @@ def gather(
         model_description=run.description if run else None,
         skipped=tuple(found.skipped),
         notes=tuple(found.notes),
+        content_key=_content_key(found, sites) if kept else None,
     )
+
+
+def _content_key(found: Inventory, sites: Sequence[Radials]) -> str:
+    named = [radials.site for radials in sites], sorted(found.checksums.items()), exact_version()
+    return hashlib.sha256(ascii(named).encode()).hexdigest()
 
 
 def model_variables(preparation: Preparation) -> tuple[str, str] | None:

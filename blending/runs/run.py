@@ -116,7 +116,7 @@ class Run:
         return (*self.case.notes, *self.method_notes)
 
     def validations(self) -> Iterator[Validation]:
-        truth = self.case.raw_data.truth
+        truth = self.case.truth
         return validate(self.prepared_case.problem, self.method, self.sites, truth)
 
     def sweeps(self) -> Iterator[Sweep]:
@@ -154,7 +154,7 @@ class Run:
     def _fingerprint(self) -> str:
         """Of all that decides the currents. The names of the files do not."""
         raw_data = self.case.raw_data
-        inputs = raw_data.content_key, sorted(raw_data.checksums.values())
+        inputs = raw_data.inputs.case and raw_data.content_key, sorted(raw_data.checksums.values())
         settings = self.case.preparation.key, self.method.title, self.method.values(), self.sites
         return hashlib.sha256(repr((exact_version(), inputs, settings)).encode()).hexdigest()
 

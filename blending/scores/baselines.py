@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from blending.core.arrays import Floats
-from blending.scores.metrics import mean_of_finite
+from blending.core.arrays import Floats, mean_of_finite
 
 
 def cell_mean(series: Floats) -> Floats:

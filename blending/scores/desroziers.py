@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, mean_of_finite
 from blending.core.operator import as_seen_by
 from blending.core.problem import Problem
 from blending.methods.base import Method
-from blending.scores.metrics import mean_of_finite
 
 
 @dataclass(frozen=True)

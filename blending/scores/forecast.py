@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, mean_of_finite
 from blending.core.grid import components
-from blending.scores.metrics import mean_of_finite, rms
+from blending.scores.metrics import rms
 
 
 def hourly_rmse(run: Floats, radar: Floats) -> Floats:

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from blending.core.arrays import Complexes, Floats, Indices, Times
+from blending.core.arrays import Complexes, Floats, Indices, Times, mean_of_finite
 from blending.core.currents import Currents
 from blending.core.instrument import Instrument
 from blending.core.operator import sampled
 from blending.core.times import HOUR, hours_since, typical_step
 from blending.scores.drifters import carried, liu_weisberg_skill, separation_km, velocity_in
-from blending.scores.metrics import complex_correlation, mean_of_finite, rms
+from blending.scores.metrics import complex_correlation, rms
 
 LEADS = np.arange(25.0)
 _RELEASE_HOURS = 12

@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from blending.core.arrays import Complexes, Floats
-
-
-def mean_of_finite(values: Floats, axis: int | None = None) -> Floats:
-    """Like `np.nanmean`, but silently NaN where there is nothing to average."""
-    finite = np.isfinite(values)
-    count = finite.sum(axis=axis)
-    return np.where(finite, values, 0).sum(axis=axis) / np.where(count, count, np.nan)
+from blending.core.arrays import Complexes, Floats, mean_of_finite
 
 
 def rms(differences: Floats, axis: int | None = None) -> Floats:

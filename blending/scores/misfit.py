@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blending.core.arrays import Floats, Indices
-from blending.scores.metrics import mean_of_finite
+from blending.core.arrays import Floats, Indices, mean_of_finite
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from blending.compute.cache import cached
 from blending.compute.jobs import map_jobs
-from blending.core.arrays import Floats, Indices
+from blending.core.arrays import Floats, Indices, mean_of_finite
 from blending.core.geometry import plane_km
 from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
@@ -16,7 +16,7 @@ from blending.errors import SeablendError
 from blending.methods.base import Method
 from blending.methods.model_error import coverage_km
 from blending.prepare.cells import nearest_spacing_km
-from blending.scores.metrics import mean_of_finite, relative_error_reduction, rms
+from blending.scores.metrics import relative_error_reduction, rms
 from blending.scores.withholding import Split, divided
 
 # Neighbouring radials share errors, and so do successive ones. A patch is therefore this share of

@@ -9,14 +9,13 @@ import numpy as np
 import xarray as xr
 
 from blending.compute.jobs import map_jobs
-from blending.core.arrays import Floats, Indices
+from blending.core.arrays import Floats, Indices, mean_of_finite
 from blending.core.operator import radial_operator
 from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.methods.base import Method
 from blending.scores.batches import hour_batches
 from blending.scores.coverage import sites_can_score_each_other
-from blending.scores.metrics import mean_of_finite
 from blending.scores.patches import Withheld
 
 

@@ -178,7 +178,11 @@ def _score(
 ) -> list[Score]:
     def run(sites: tuple[str, ...]) -> tuple[Floats, Floats]:
         given = problem.only(sites)
-        guess, states = method.first_guess_at(given, hours), method.analyse_for_scores(given, hours)
+        guess, left_out = method.first_guess_at(given, hours), set(chosen) - set(sites)
+        if left_out:
+            states = method.analyse_without(problem.only(chosen), left_out.pop(), hours)
+        else:
+            states = method.analyse_for_scores(given, hours)
         if method.needs_two_sites:
             # Totals have holes, and the first guess is scored only where they have none.
             guess = np.where(np.isnan(states), np.nan, guess)

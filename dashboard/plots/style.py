@@ -37,7 +37,7 @@ STROKES = {
 }
 SITE_STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 STROKES |= {f"site {n}": Stroke(colour, "solid") for n, colour in enumerate(SITE_STROKES)}
-MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex")
+MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "square_pin")
 
 
 @dataclass(frozen=True)

@@ -133,13 +133,19 @@ def test_a_model_that_is_half_right_is_half_trusted():
     assert Record(watched(sea, model), 5000).trust == pytest.approx(0.5, abs=0.1)
 
 
-def test_windows_join_without_a_seam(problem, monkeypatch):
-    whole = analysis(problem).state
+def test_windows_join_without_a_seam(problem, truth, monkeypatch):
+    whole, detailed = (analysis(problem, detail=x).state for x in ("off", "on"))
     monkeypatch.setattr(windows, "WINDOW_STEPS", 12)
     monkeypatch.setattr(windows, "MARGIN_STEPS", 24)
     some = np.array([60, 11, 12, 35, 36])
     assert len(windows.windows(problem, past_only=False)) > 2
-    assert Spacetime().analyse(problem, some).state == pytest.approx(whole[some], abs=0.01)
+    smoother = Spacetime(detail="off")
+    assert smoother.analyse(problem, some).state == pytest.approx(whole[some], abs=0.01)
+    # The detail learns from all of its window, so it differs a little, but makes no jump.
+    joined = analysis(problem).state
+    jumps = np.diff(joined - truth, axis=0)
+    assert rms(jumps[11::12]) < 1.2 * rms(jumps)
+    assert rms(joined - detailed) < 0.5 * rms(detailed - truth)
 
 
 @pytest.mark.parametrize("past_only", [False, True])

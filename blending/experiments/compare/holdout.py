@@ -17,6 +17,7 @@ from blending.scores import withholding
 from blending.scores.bootstrap import Bootstrap
 from blending.scores.coverage import covered_points
 from blending.scores.metrics import rms
+from blending.scores.noise_floor import unforeseen
 from blending.scores.withholding import Split, Withholding
 
 
@@ -28,6 +29,8 @@ class Holdout:
     sites: tuple[str, ...]
     settings: Withholding
     test: Split
+    noise_floor: float
+    """The RMS in m/s that the withheld radials' own neighbours would leave."""
 
     @classmethod
     def of(cls, case: Case, settings: Withholding, sites: tuple[str, ...] = ()) -> "Holdout":
@@ -56,7 +59,7 @@ class Holdout:
     @cached_property
     def truth(self) -> Currents | None:
         """A twin's true currents at the scored times."""
-        truth, times = self.case.raw_data.truth, self.test.withheld.times
+        truth, times = self.case.truth, self.test.withheld.times
         return None if truth is None else Currents(truth.grid, times, truth.at(times))
 
     def truth_rms(self, currents: Currents | None) -> float:
@@ -104,7 +107,11 @@ def _holdout(
         for radials, mask in zip(window.radials, masks, strict=True)
     ]
     settings = Withholding(scheme=scheme, site=site, hours=hours, seed=seed)
-    return Holdout(case, sites, settings, withholding.divided(window, masks, rest))
+    left = [
+        unforeseen(r)[mask] for r, mask in zip(window.radials, masks, strict=True) if mask.any()
+    ]
+    test = withholding.divided(window, masks, rest)
+    return Holdout(case, sites, settings, test, float(rms(np.hstack(left))))
 
 
 @cached(8)

@@ -54,6 +54,13 @@ def footnotes(comparison: Comparison) -> list[str]:
         if name in comparison.scored
         for note in method.notes(comparison.holdout.test.given)
     ]
+    floor, usual = comparison.holdout.noise_floor, comparison.scored[comparison.reference].rms
+    ratio = number(floor / (usual or np.nan), ".2f")
+    lines.append(
+        f"Noise floor: about {100 * floor:.1f} cm/s, a ratio of {ratio}. "
+        "These radials differ that much from what their own neighbours in space and time foretell, "
+        "so no method can be expected to come closer."
+    )
     if comparison.holdout.case.instruments:
         lines.append(
             "At instruments: the vector RMS error with no radial withheld, from "

@@ -62,7 +62,7 @@ def mapped(outage: Outage, method: TwoDVar, progress: Progress = quiet) -> Mappe
     states = _whole_record(outage.given, method, progress)
     seen = np.hstack([as_seen_by(radials, grid, states) for radials in outage.withheld])
     errors = {"withheld": radial_error(seen, np.hstack([r.velocity for r in outage.withheld]))}
-    if truth := case.raw_data.truth:
+    if truth := case.truth:
         errors |= field_errors(grid, states, truth.at(case.times), covered_points(case.problem))
     return Mapped(errors, _tide(outage, states[tide_hours(outage)]))
 
@@ -70,7 +70,7 @@ def mapped(outage: Outage, method: TwoDVar, progress: Progress = quiet) -> Mappe
 def reference(outage: Outage, method: EofTwoDVar, hours: Indices) -> Floats:
     """A twin's truth, or else plain 2dVar with nothing hidden."""
     case = outage.case
-    if truth := case.raw_data.truth:
+    if truth := case.truth:
         return truth.at(case.times[hours])
     return method.unfilled().analyse(case.problem, hours).state
 

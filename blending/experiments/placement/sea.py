@@ -81,7 +81,7 @@ def sea_of(case: Case) -> Coast:
             simulated=case.simulated,
             notes=notes,
         )
-    sea = split(title, model, case.land, case.raw_data.truth)
+    sea = split(title, model, case.land, case.truth)
     centre = sea.grid.box.centre[0]
     sites = tuple((float(wrap_near(r.origin[0], centre)), r.origin[1]) for r in radars)
     return replace(sea, sites=sites, range_km=range_km) if radars else sea

@@ -1,6 +1,8 @@
 """The ensemble's covariance, in the only parts that an analysis needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from uuid import uuid4
 
 import numpy as np
 from scipy import linalg
@@ -22,6 +24,16 @@ class Covariance:
     observed: Indices
     root: Floats
     variance: Floats
+    token: str = field(default_factory=lambda: uuid4().hex, init=False)
+    """A key for caches, which does not keep the root alive."""
+
+    @cached_property
+    def unobserved_variance(self) -> Floats:
+        return self.variance - np.einsum("ij,ij->i", self.root, self.root)
+
+    @cached_property
+    def single_root(self) -> Floats:
+        return self.root.astype(np.float32)
 
 
 def ensemble_covariance(

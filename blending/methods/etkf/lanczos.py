@@ -40,7 +40,7 @@ def shifted_increments(
     weights = norm * _solve_first_column(alpha, beta, shifts)
     # (hour, shift, step) @ (hour, step, touched value) gives Hᵀw.
     combined = weights.transpose(2, 1, 0).astype(np.float32, order="C") @ directions
-    root = P.root.astype(np.float32)
+    root = P.single_root
     L = root[touched]
     return ((combined[:, shift] @ L) @ root.T for shift in range(len(shifts)))
 

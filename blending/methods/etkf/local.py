@@ -99,13 +99,11 @@ def patches(
 
 def _nodes(grid: Grid, apart_km: float) -> Iterator[tuple[Floats, Indices, Floats]]:
     """Each node's place, the sea points around it, and its share of their analysis."""
-    number = np.full(grid.sea.shape, -1)
-    number[grid.sea] = np.arange(grid.size)
     dx, dy = grid.spacing_km
     for (lat, rows, north), (lon, columns, east) in product(
         _tents(grid.lat, apart_km / dy), _tents(grid.lon, apart_km / dx)
     ):
-        points = number[np.ix_(rows, columns)]
+        points = grid.numbers[np.ix_(rows, columns)]
         if (sea := points >= 0).any():
             yield cartesian_km(lon, lat), points[sea], np.outer(north, east)[sea]
 

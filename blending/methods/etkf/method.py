@@ -15,6 +15,7 @@ from blending.methods.base import Method
 from blending.methods.etkf import ensemble, prior
 from blending.methods.etkf.innovations import sampled_hours
 from blending.methods.etkf.lanczos import NotConverged, shifted_increments
+from blending.methods.etkf.many_radials import has_many_radials, increments_for
 from blending.methods.etkf.residuals import unresolved_variance
 from blending.methods.etkf.update import update_each
 
@@ -159,12 +160,12 @@ class Etkf(Method):
         innovations, D = self._innovations(problem, hours, guess)
         active = np.isfinite(innovations).any(axis=1)
         factors = self._hourly_factors(problem, innovations)[active]
-        P, H = (
-            prior.covariance(problem, self._covariance_settings(problem)),
-            problem.operator,
-        )
-        for increments in shifted_increments(
-            P, H, innovations[active], (D + added)[active] / factors, np.outer(shifts, 1 / factors)
+        P = prior.covariance(problem, self._covariance_settings(problem))
+        system = innovations[active], (D + added)[active] / factors, np.outer(shifts, 1 / factors)
+        for increments in (
+            increments_for(problem, P, *system)
+            if has_many_radials(problem, P)
+            else shifted_increments(P, problem.operator, *system)
         ):
             state = guess.copy()
             state[active] += increments

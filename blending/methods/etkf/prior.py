@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import linalg
 from scipy.spatial.distance import cdist
 
 from blending.compute.cache import cached
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, Indices
 from blending.core.flows import along_the_coast
 from blending.core.geometry import cartesian_km, plane_km
 from blending.core.grid import Grid
@@ -20,6 +21,7 @@ from blending.methods.etkf.covariance import (
     reduced,
 )
 from blending.methods.etkf.ensemble import (
+    MAX_GLOBAL_VALUES,
     anomalies_of,
     check_size,
     full_size,
@@ -34,6 +36,7 @@ from blending.methods.first_guess import first_guess, fitted_mean_flow, mean_flo
 from blending.methods.model_error import variance_beyond_radars
 
 MAX_CALIBRATED_RANK = 600
+_MOST_CANDIDATES = 2500
 _DRAWS_PER_LENGTH = 50
 _KEPT_BYTES = 150_000_000
 
@@ -82,30 +85,66 @@ def covariance(problem: Problem, settings: CovarianceSettings) -> Covariance:
     states, rows = member_states(grid, problem.model, count, settings.seed, settings.length_km)
     observed = np.unique(problem.operator.indices)
     inflation = settings.inflation * amplitude(problem, settings)
+    if found.is_plain and problem.model is None and count <= observed.size:
+        unit = _of_smooth_flows(grid, count, settings.seed, settings.length_km)
+        return Covariance(observed, inflation * unit.root, inflation**2 * unit.variance)
     if found.is_plain:
         return ensemble_covariance(states[rows], observed, inflation=inflation)
 
-    columns, variance = ensemble_columns(states[rows], observed, inflation)
-    points = cartesian_km(*grid.points)
-    needed, position = np.unique(observed % grid.size, return_inverse=True)
-    apart = cdist(points, points[needed])
+    def block(points: Indices, values: Indices) -> tuple[Floats, Floats]:
+        return _calibrated(grid, states, rows, inflation, found, settings, points, values)
+
+    every, rank = np.arange(grid.size), MAX_CALIBRATED_RANK if found.variances else None
+    if 2 * grid.size * observed.size > MAX_GLOBAL_VALUES:
+        # The columns that the root is made of are picked from a small block of P.
+        some = observed[:: -(-observed.size // _MOST_CANDIDATES)]
+        points, position = np.unique(some % grid.size, return_inverse=True)
+        among = block(points, some)[0][position + points.size * (some >= grid.size)]
+        rank = 2 * MAX_CALIBRATED_RANK if rank is None else rank
+        observed = np.sort(some[linalg.lapack.dpstrf(among, lower=True)[1][:rank] - 1])
+    columns, variance = block(every, observed)
+    return reduced(columns, observed, variance, rank)
+
+
+@cached(1)
+def _of_smooth_flows(grid: Grid, count: int, seed: int, length_km: float) -> Covariance:
+    states, rows = member_states(grid, None, count, seed, length_km)
+    return ensemble_covariance(states[rows], np.arange(2 * grid.size))
+
+
+def _calibrated(
+    grid: Grid,
+    states: Floats,
+    members: Indices,
+    inflation: float,
+    found: Calibration,
+    settings: CovarianceSettings,
+    points: Indices,
+    values: Indices,
+) -> tuple[Floats, Floats]:
+    """The rows of P[:, values] for u and v at `points`, which hold the values, and P's diagonal."""
+    rows = np.r_[points, points + grid.size]
+    ensemble = states[members] if points.size == grid.size else states[np.ix_(members, rows)]
+    columns, variance = ensemble_columns(ensemble, np.searchsorted(rows, values), inflation)
+    on_earth = cartesian_km(*grid.points)
+    needed, position = np.unique(values % grid.size, return_inverse=True)
+    apart = cdist(on_earth[points], on_earth[needed])
     taper = sum(factor * gaspari_cohn(apart, radius) for radius, factor in found.factors.items())
     for half in np.split(columns, 2):
         half *= np.take(taper, position, axis=1)
     variance *= sum(found.factors.values())
     if not found.variances:
-        return reduced(columns, observed, variance)
+        return columns, variance
 
     places = plane_km(*grid.points, grid.box.centre).astype(np.float32)
     shape = along_the_coast(grid)
     variances = {length: settings.inflation**2 * x for length, x in found.variances.items()}
-    uu, uv, vv = smooth_covariance(places, places[needed], variances)
+    uu, uv, vv = smooth_covariance(places[points], places[needed], variances)
     if settings.localisation_km:
         uu, uv, vv = gaspari_cohn(apart, settings.localisation_km) * np.array([uu, uv, vv])
-    there = shape[observed][:, np.r_[needed, needed + grid.size]]
-    columns += shape @ (np.block([[uu, uv], [uv, vv]]) @ there.T)
-    variance += sum(variances.values()) * shape.power(2).sum(axis=1)
-    return reduced(columns, observed, variance, MAX_CALIBRATED_RANK)
+    here, there = shape[rows][:, rows], shape[values][:, np.r_[needed, needed + grid.size]]
+    columns += here @ (np.block([[uu, uv], [uv, vv]]) @ there.T)
+    return columns, variance + sum(variances.values()) * here.power(2).sum(axis=1)
 
 
 @cached(8)

@@ -11,6 +11,9 @@ from blending.core.arrays import Floats
 from blending.methods.etkf.covariance import Covariance
 
 _COLUMNS_AT_ONCE = 128
+# A large update takes half the time in single precision. With signal-to-noise ratios that add up
+# to less than this, its error stays far under 1 mm/s.
+_OPERATIONS_IN_DOUBLE, _INFORMATION_IN_SINGLE = 7e8, 2e5
 
 
 def update_each(
@@ -34,10 +37,13 @@ def update(
 
     H is on (radial, state), and R is the diagonal of the observation error covariance.
     """
-    L = P.root
     weight = 1 / np.sqrt(R)
-    S = (sparse.diags_array(weight) @ H) @ L
-    d = weight * innovation
+    weighted = sparse.diags_array(weight) @ H
+    large = len(R) * P.root.shape[1] ** 2 > _OPERATIONS_IN_DOUBLE
+    single = large and (weighted.power(2) @ P.variance).sum() < _INFORMATION_IN_SINGLE
+    L = P.single_root if single else P.root
+    S = weighted.astype(L.dtype) @ L
+    d = (weight * innovation).astype(L.dtype)
     few_radials = S.shape[0] < S.shape[1]
 
     gram = S @ S.T if few_radials else S.T @ S
@@ -51,11 +57,11 @@ def update(
         return increment, None
 
     # A product with the inverse runs faster than a triangular solve, and frees other threads.
-    inverse = linalg.lapack.dtrtri(C, lower=True)[0] if C.size else C
+    inverse = linalg.get_lapack_funcs("trtri", (C,))(C, lower=True)[0] if C.size else C
     if few_radials:
         variance = P.variance - row_squares(L @ (inverse @ S).T)
     else:
-        variance = P.variance - row_squares(L) + _row_squares_through(L, inverse)
+        variance = P.unobserved_variance + _row_squares_through(L, inverse)
     return increment, np.sqrt(variance.clip(0))
 
 

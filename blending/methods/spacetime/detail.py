@@ -1,75 +1,94 @@
 """Small-scale currents from the residuals that neighbouring radials share.
 
-It may be a current too small for the modes or an error of the radar, so it is added only as far
-as the radials reach, and only as much of it as helps to foretell radials that are withheld.
+They may be currents too small for the modes or errors of the radar, so they are added only as far
+as the radials reach, and hardly in any direction that the beams do not look along.
 """
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import splu
 
-from blending.core.arrays import Floats
-from blending.methods.spacetime.record import Record
+from blending.compute.jobs import map_jobs
+from blending.core.arrays import Floats, mean_of_finite
+from blending.core.flows import along_the_coast, pointwise
+from blending.core.grid import Grid
+from blending.core.operator import interpolation, radial_operator, stacked_operator
+from blending.core.problem import Problem
+from blending.core.radials import Radials
+from blending.core.times import hours_since
+from blending.methods.spacetime.residuals import expected_residuals
 
-# A radial's weight at another time: a sum of exponentials, as memory in hours: share.
-_KERNEL = {1.3: 1.0, 12.0: 0.05}
-_STRENGTHS = (0.01, 0.03, 0.1, 0.3, 1.0)
-_WITHHELD = 0.1
-_ITERATIONS = 15
+# The variance of the detail at a node, over that of its misfit to a cell that always reports.
+_FREEDOM = 20.0
+# In an outage, this share of a site's radials is taken from how the other sites foretold them while
+# it was working. An outage lasts at least the first number of steps, and that work the second.
+_REHEARSED_SHARE, _OUTAGE_STEPS, _REHEARSAL_STEPS = 0.75, 3, 12
 
 
-def lasting_detail(record: Record, means: Floats, precision: Floats, variance: float) -> Floats:
-    """The state that fits each cell's mean misfit, each node having this variance a priori."""
-    return _ridge(record, (precision * means)[None], precision[None], variance, 3 * _ITERATIONS)[0]
-
-
-def passing_detail(
-    record: Record,
-    hours: Floats,
-    misfits: Floats,
-    precision: Floats,
-    variance: float,
-    *,
-    past_only: bool = False,
+def detail(
+    problem: Problem,
+    steps: slice,
+    state: Floats,
+    error_factor: float,
+    known: int | None,
+    without: Callable[[str], Floats] | None,
 ) -> Floats:
-    """States on (step, state), each fitted to the misfits of the steps around it."""
-    lag = hours[:, None] - hours
-    kernel = sum(
-        share * np.exp(-(abs(lag) / memory).clip(max=30)) for memory, share in _KERNEL.items()
-    )
-    kernel = (kernel * (lag >= 0 if past_only else 1)).astype(np.float32)
-    return _ridge(record, kernel @ (precision * misfits), kernel @ precision, variance, _ITERATIONS)
+    """What to add to `state` on (step, state). `expected_residuals` tells of `known`.
 
-
-def best_variance(
-    record: Record, hours: Floats, misfits: Floats, precision: Floats, rng: np.random.Generator
-) -> float:
-    """The variance of the passing detail that best foretells a tenth of the radials."""
-    withheld = rng.random(misfits.shape) < _WITHHELD
-    best, least = 0.0, np.sum(precision * withheld * misfits**2)
-    for variance in np.array(_STRENGTHS) / precision[precision > 0].mean():
-        detail = passing_detail(record, hours, misfits, precision * ~withheld, variance)
-        cost = np.sum(precision * withheld * (misfits - record.seen(detail)) ** 2)
-        if cost >= least:
-            break
-        best, least = float(variance), cost
-    return best
-
-
-def _ridge(record: Record, pull: Floats, precision: Floats, variance: float, steps: int) -> Floats:
-    """Solves (I / variance + Hᵀ W H) x = Hᵀ pull for each row, by conjugate gradients.
-
-    SciPy's takes one row at a time, and all at once would let later rows steer earlier ones.
+    `without` gives the state that the other sites alone lead to, if outages are to be rehearsed.
     """
-    H, Ht, W = record.H, record.H.T.tocsr(), np.ascontiguousarray(precision.T, np.float32)
-    prior = np.float32(1 / variance)
-    diagonal = prior + Ht.power(2) @ W
-    residual = Ht @ pull.T.astype(np.float32)
-    x, direction, before = np.zeros_like(residual), np.zeros_like(residual), np.float32(1)
-    for _ in range(steps):
-        scaled = residual / diagonal
-        now = np.einsum("ij,ij->j", residual, scaled) + np.float32(1e-20)
-        direction, before = scaled + now / before * direction, now
-        image = prior * direction + Ht @ (W * (H @ direction))
-        length = now / (np.einsum("ij,ij->j", direction, image) + np.float32(1e-20))
-        x += length * direction
-        residual -= length * image
-    return x.T
+    grid, hours = problem.grid, hours_since(problem.times[steps], problem.times[0])
+    anyone = np.any([radials.measured[steps].any(axis=1) for radials in problem.radials], axis=0)
+
+    def expected(radials: Radials) -> Floats:
+        """On (cell, step): what the site should measure beyond `state`."""
+        H, measured = radial_operator(grid, radials).astype(np.float32), radials.velocity[steps].T
+        near = np.unique(H.indices % grid.size)
+
+        def beyond(states: Floats, seen: Floats) -> Floats:
+            around = states[:, np.r_[near, near + grid.size]]
+            return expected_residuals(radials, measured - seen, hours, around, error_factor, known)
+
+        found, silent = beyond(state, seen := H @ state.T), np.isnan(measured).all(axis=0)
+        out = ndimage.binary_opening(silent & anyone, np.ones(_OUTAGE_STEPS, bool))
+        if not (without and out.any() and np.sum(anyone & ~silent) >= _REHEARSAL_STEPS):
+            return found
+        others = without(radials.site)
+        foretold = _regressed(H @ others.T, measured)
+        rehearsed = foretold + beyond(others, foretold) - seen
+        return found + _REHEARSED_SHARE * out * (rehearsed - found)
+
+    sites = problem.radials
+    weight = np.sqrt(np.hstack([radials.measured[steps][:known].mean(axis=0) for radials in sites]))
+    shape = along_the_coast(grid) @ _along_the_beams(grid, sites, weight)
+    seen = stacked_operator(grid, sites) @ shape
+    weighted = seen.T @ sparse.diags_array(weight)
+    normal = (
+        (weighted @ seen + sparse.eye_array(2 * grid.size) / _FREEDOM).tocsc().astype(np.float32)
+    )
+    solver = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    pull = weighted @ np.vstack(list(map_jobs(expected, sites, local=True)))
+    return (shape @ solver.solve(pull.astype(np.float32))).T.astype(np.float32)
+
+
+def _regressed(foretold: Floats, measured: Floats) -> Floats:
+    """With its variations in time scaled to fit those measured. Both are on (cell, step)."""
+    there, mean = np.isfinite(measured), foretold.mean(axis=1, keepdims=True)
+    x, y = np.where(there, foretold, np.nan), measured
+    x, y = (np.nan_to_num(z - mean_of_finite(z, axis=1)[:, None]) for z in (x, y))
+    return mean + np.clip(np.sum(x * y) / (np.sum(x * x) + 1e-12), 0, 1.5) * (foretold - mean)
+
+
+def _along_the_beams(grid: Grid, sites: Sequence[Radials], weight: Floats) -> sparse.csr_array:
+    """Shrinks each node's worst-seen direction.
+
+    Near the line between two sites, a small disagreement would become a strong flow across it.
+    """
+    lon, lat, heading = np.hstack([(r.lon, r.lat, r.heading) for r in sites])
+    beams = np.column_stack([np.sin(np.radians(heading)), np.cos(np.radians(heading))])
+    by_cell = np.einsum("n,ni,nj->nij", weight, beams, beams).reshape(-1, 4)
+    information = (interpolation(grid, lon, lat).T @ by_cell).reshape(-1, 2, 2) + 1e-9 * np.eye(2)
+    sizes, axes = np.linalg.eigh(information)
+    return pointwise(axes * ((sizes / sizes[:, 1:]).clip(1e-6) ** 0.25)[:, None] @ axes.mT)

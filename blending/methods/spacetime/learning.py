@@ -8,12 +8,11 @@ import numpy as np
 
 from blending.compute.cache import cached
 from blending.compute.jobs import map_jobs
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, Mask
 from blending.core.currents import Currents
 from blending.core.grid import Grid
 from blending.core.problem import Problem
-from blending.methods.spacetime import detail
-from blending.methods.spacetime.modes import Modes
+from blending.methods.spacetime.modes import MOST_MODES, Modes
 from blending.methods.spacetime.noise import SMALLEST_VARIANCE, Noise, pooled
 from blending.methods.spacetime.passes import Pass
 from blending.methods.spacetime.patterns import Patterns
@@ -23,19 +22,9 @@ from blending.methods.spacetime.timescales import Timescale, first_timescales
 
 # Further rounds raise the likelihood, but no longer the skill on withheld data.
 _ROUNDS = 2
+_KEPT_BYTES = 600e6
 _STRETCH_STEPS, _STRETCHES = 200, 2
 _FIRST_NOISE_SHARE, _FIRST_BIAS_SHARE = 0.6, 0.2
-_CELL_BIAS_SHARE, _LASTING_SHARE = 0.02, 0.7
-
-
-@dataclass(frozen=True, eq=False)
-class Detail:
-    lasting: Floats
-    """A state."""
-    misfit: Floats
-    """Each cell's mean misfit that the grid cannot hold."""
-    variance: float
-    """Of the passing detail."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +33,10 @@ class Learnt:
     timescales: Sequence[Timescale]
     steady: Steady
     noise: Noise
-    fitted: Sequence[tuple[Stretch, Floats]]
-    """The stretches that were learnt from, and their variations of the current."""
+    prior: SteadyPrior
+    means: Floats
+    precision: Floats
+    """Each cell's mean and its precision, to which `steady` was fitted under `prior`."""
     seed: int
 
     @cached_property
@@ -55,27 +46,22 @@ class Learnt:
         unexplained = (timescale.unexplained(rng) for timescale in self.timescales)
         return sum(unexplained, start=self.steady.variance(rng))
 
-    @cached_property
-    def detail(self) -> Detail:
-        record = self.record
-        varying = sum((one.measured * record.seen(x)).sum(axis=0) for one, x in self.fitted)
-        means = (record.total - varying) / record.count.clip(1) - record.H @ self.steady.flow
-        stretch, currents = self.fitted[0]
-        precision = stretch.measured / self.noise.variance(stretch)
-        noise = float(1 / precision[stretch.measured].mean())
-        own = self.noise.by_cell / np.average(self.noise.by_cell, weights=record.count)
-        weight = record.count / (own + _CELL_BIAS_SHARE * record.count) / noise
-        lasting = detail.lasting_detail(record, means, weight, _LASTING_SHARE * noise)
-        misfit = (means - record.H @ lasting) * record.count / (record.count + 10)
-        left = stretch.departures - record.seen(currents + self.steady.flow + lasting) - misfit
-        rng = np.random.default_rng([self.seed, 2])
-        variance = detail.best_variance(record, stretch.hours, left, precision, rng)
-        return Detail(lasting, misfit.astype(np.float32), variance)
+    @property
+    def nbytes(self) -> float:
+        """Roughly, and at most what lets two be kept."""
+        modes = self.timescales[0].modes
+        arrays = modes.seen, modes.shapes, modes.mixtures, self.steady.timescale.to_grid
+        return float(np.clip(2 * sum(x.nbytes for x in arrays), _KEPT_BYTES / 40, _KEPT_BYTES / 2))
+
+    def steady_without(self, cells: Mask) -> Steady:
+        return self.prior.fitted(
+            self.record, self.means, self.precision * ~cells, self.noise.by_cell
+        )[0]
 
 
-# Enough for the starts of a lead-time curve.
-@cached(14)
-def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
+# Enough for the starts of a lead-time curve, or the tiles of a long coast.
+@cached(_KEPT_BYTES, lambda learnt: learnt.nbytes if learnt else 1e6)
+def learn(problem: Problem, steps: int, seed: int, most_modes: int = MOST_MODES) -> Learnt | None:
     """From the first `steps` of the problem, if they hold any radial."""
     record, rng = Record(problem, steps), np.random.default_rng(seed)
     if not record.count.any():
@@ -89,7 +75,7 @@ def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
     # A site that has not yet begun is expected to.
     presence = np.where(record.by_site(record.count)[record.site] > 0, record.count / steps, 0.5)
     patterns = _patterns(problem.grid, problem.model)
-    modes = Modes(record, patterns, presence * variance / noise.by_cell, rng)
+    modes = Modes(record, patterns, presence * variance / noise.by_cell, most_modes, rng)
     timescales = first_timescales(modes, variance, problem.grid.box.centre[1])
     size = max(np.average(record.means**2, weights=record.count), 0.1 * variance, SMALLEST_VARIANCE)
     prior = SteadyPrior(
@@ -98,7 +84,7 @@ def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
     )
     steady, prior = prior.fitted(record, record.means, record.count / by_cell, noise.by_cell)
 
-    for rounds_left in reversed(range(_ROUNDS)):
+    for _ in range(_ROUNDS):
         passes = _passes(stretches, timescales, steady, noise)
         evidence = zip(*(one.evidence(rng) for one in passes), strict=True)
         timescales = [
@@ -107,12 +93,11 @@ def learn(problem: Problem, steps: int, seed: int) -> Learnt | None:
         left = [s.departures - one.radials() for s, one in zip(stretches, passes, strict=True)]
         means, precision = _cell_means(record, by_cell, stretches, passes, left)
         noise = noise.learnt(stretches, [x - steady.radials for x in left])
+        used = prior
         steady, prior = prior.fitted(record, means, precision, noise.by_cell)
-        if rounds_left:
-            # Their gains are the largest thing here, and must go before the next are made.
-            passes.clear()
-    fitted = [(s, one.currents(past_only=False)) for s, one in zip(stretches, passes, strict=True)]
-    return Learnt(record, timescales, steady, noise, fitted, seed)
+        # Their gains are the largest thing here, and must go before the next are made.
+        passes.clear()
+    return Learnt(record, timescales, steady, noise, used, means, precision, seed)
 
 
 @cached(6)
@@ -123,7 +108,7 @@ def with_errors_times(learnt: Learnt, factor: float) -> Learnt:
     return replace(learnt, timescales=[one.with_errors_times(factor) for one in learnt.timescales])
 
 
-@cached(2)
+@cached(4)
 def _patterns(grid: Grid, model: Currents | None) -> Patterns:
     return Patterns(grid, model)
 

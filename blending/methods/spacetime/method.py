@@ -4,7 +4,7 @@ import numpy as np
 import param
 
 from blending.compute.jobs import map_jobs
-from blending.core.arrays import Indices
+from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Choice, Quantity
@@ -39,6 +39,13 @@ class Spacetime(Forecasting):
     )
 
     def analyse(self, problem: Problem, hours: Indices, *, spread: bool = False) -> Currents:
+        return self._analysed(problem, hours, spread, "")
+
+    def analyse_without(self, problem: Problem, site: str, hours: Indices) -> Floats:
+        """Only the few variances are still learnt with the site, which spares most of the work."""
+        return self._analysed(problem, hours, False, site).state
+
+    def _analysed(self, problem: Problem, hours: Indices, spread: bool, without: str) -> Currents:
         grid, times = problem.grid, problem.times[hours]
         if not problem.radials:
             return Currents(grid, times, self.first_guess_at(problem, hours))
@@ -47,7 +54,7 @@ class Spacetime(Forecasting):
 
         known = self.known(problem)
         detail = self.detail == "on" or (self.detail == "auto" and problem.model is None)
-        options = Options(self.past_only, detail, float(self.error_factor), self.seed)
+        options = Options(self.past_only, detail, float(self.error_factor), self.seed, without)
         inside = {
             window: rows
             for window in windows(known, past_only=self.past_only)

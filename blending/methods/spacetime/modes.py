@@ -8,7 +8,8 @@ from blending.methods.spacetime.patterns import Patterns
 from blending.methods.spacetime.radar_errors import error_covariances
 from blending.methods.spacetime.record import Record
 
-_MOST_STEADY, _MOST_MOVING = 450, 200
+MOST_MODES = 200
+_STEADY_PER_MOVING = 2.25
 # The least signal-to-noise ratios in one step, at the first guess of the variances.
 _FAINTEST_STEADY, _FAINTEST_MOVING = 0.002, 0.1
 
@@ -22,7 +23,12 @@ class Modes:
     """
 
     def __init__(
-        self, record: Record, patterns: Patterns, information: Floats, rng: np.random.Generator
+        self,
+        record: Record,
+        patterns: Patterns,
+        information: Floats,
+        most: int,
+        rng: np.random.Generator,
     ) -> None:
         self.patterns = patterns
         weighted = sparse.diags_array(np.sqrt(information).astype(np.float32)) @ record.H
@@ -31,7 +37,7 @@ class Modes:
             return linalg.qr(patterns.project(weighted.T @ radials), mode="economic")[0]
 
         # A randomised range finder with one power iteration (Halko et al. 2011).
-        size = min(_MOST_STEADY, patterns.count, *record.H.shape)
+        size = min(round(_STEADY_PER_MOVING * most), patterns.count, *record.H.shape)
         span = pulled_back(rng.standard_normal((len(information), size), np.float32))
         span = pulled_back(weighted @ patterns.combine(span))
         seen = weighted @ patterns.combine(span)
@@ -39,7 +45,7 @@ class Modes:
         strength, rotation = strength[::-1], rotation[:, ::-1].astype(np.float32)
 
         self.count = max(1, int(np.sum(strength > _FAINTEST_STEADY)))
-        self.moving = int(np.clip(np.sum(strength > _FAINTEST_MOVING), 1, _MOST_MOVING))
+        self.moving = int(np.clip(np.sum(strength > _FAINTEST_MOVING), 1, most))
         self.mixtures = span @ rotation[:, : self.count]
         """On (pattern, mode), orthonormal."""
         self.seen = record.H @ patterns.combine(self.mixtures)

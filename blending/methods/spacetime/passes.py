@@ -47,10 +47,10 @@ class Pass:
         x = self._estimates(self._news, past_only=True) if past_only else self._smoothed
         return self._system.amplitudes(x)[..., 0] @ self._to_grid().T
 
-    def variance(self, steps: slice, rng: np.random.Generator, *, past_only: bool) -> Floats:
+    def variance(self, rng: np.random.Generator, *, past_only: bool) -> Floats:
         """Of the error of `currents` that comes from the modes, by trial on made-up seas."""
         truth, news = kalman.simulated(self._system, self._gains, _DRAWS, rng)
-        errors = self._system.amplitudes(self._estimates(news, past_only=past_only) - truth)[steps]
+        errors = self._system.amplitudes(self._estimates(news, past_only=past_only) - truth)
         to_grid = self._to_grid()
         return np.concatenate(
             [

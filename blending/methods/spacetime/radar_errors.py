@@ -14,7 +14,7 @@ from blending.methods.spacetime.record import Record
 _BLOTCHES, _SPOKES, _SECTORS = (0.04, 30.0), (0.2, 2.5), (0.25, 50.0)
 _SUBGRID_CELLS = 0.5
 KIND_VARIANCE = 0.1
-_ROWS_AT_ONCE = 1024
+_ROWS_AT_ONCE = 128
 
 
 def error_covariances(record: Record, fit: Floats) -> list[Floats]:
@@ -42,9 +42,11 @@ def _of_each_site(record: Record, fit: Floats, share: float, degrees: float) -> 
         )
         for first in range(0, len(own), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
-            distance = cdist(places[rows], places).astype(np.float32).clip(max=20)
-            total += own[rows].T @ (np.exp(-distance) @ own)
-    return total
+            # The matrix is symmetric, so its blocks on the diagonal count half and the rest once.
+            alike = np.exp(-cdist(places[rows], places[first:]).astype(np.float32).clip(max=20))
+            alike[:, :_ROWS_AT_ONCE] /= 2
+            total += own[rows].T @ (alike @ own[first:])
+    return total + total.T
 
 
 def _subgrid(problem: Problem, fit: Floats) -> Floats:

@@ -6,14 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from blending.compute.cache import cached
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats
 from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
 from blending.methods.model_error import variance_beyond_radars
-from blending.methods.spacetime.detail import passing_detail
-from blending.methods.spacetime.learning import Learnt, learn, with_errors_times
+from blending.methods.spacetime.detail import detail
+from blending.methods.spacetime.learning import learn, with_errors_times
+from blending.methods.spacetime.modes import MOST_MODES
 from blending.methods.spacetime.passes import Pass
-from blending.methods.spacetime.record import Record, Stretch
+from blending.methods.spacetime.record import Record
+from blending.methods.tiles import Tile, tiles_of
 
 WINDOW_STEPS, MARGIN_STEPS = 240, 48
 _FIRST_RELEARNING = 6
@@ -21,8 +24,9 @@ _KEPT_BYTES = 200_000_000
 # Likelihood takes some of a real radar's errors for current, and so says too much about gaps.
 # Where the detail restores the fit to the radials, the smoother can afford to doubt them.
 _CAUTION_WITH_DETAIL = 8
-# That leaves the detail more to restore than it had while it was learnt.
-_DETAIL_WITH_CAUTION = 3
+# More modes add nothing to the detail's skill, and their cost grows with the cube.
+_MODES_WITH_DETAIL = 100
+_TRUE_SHARE = 0.1
 # A model's errors last for days, so a few hours understate them. With this many, their variance
 # is doubled.
 _DOUBT_HOURS = 8
@@ -42,6 +46,8 @@ class Options:
     detail: bool
     error_factor: float
     seed: int
+    without: str = ""
+    """A site whose radials are left out, though the variances were learnt with them."""
 
 
 def windows(problem: Problem, *, past_only: bool) -> list[Window]:
@@ -65,49 +71,83 @@ def analysed(
     problem: Problem, window: Window, options: Options, spread: bool
 ) -> tuple[Floats, Floats | None]:
     """The currents on (step, state), and their standard deviation if asked for."""
-    if spread and options.detail:
+    steps = _with_margins(window, options)
+    kept = slice(window.start - steps.start, window.stop - steps.start)
+    if not options.detail:
+        state, *variance = _joined(problem, window, options, 1, spread)[:, kept]
+        return state.copy(), np.sqrt(variance[0]) if spread else None
+    if spread:
         # Under what was learnt, the plain analysis is the mean of all possible seas. The expected
-        # squared error of any other is thus its variance plus the square of their difference.
+        # squared error of any other is thus its variance plus the square of their difference, but
+        # for the share of that which is current too small for the modes, and so counted twice.
         state, _ = analysed(problem, window, options, False)
-        plain, deviation = analysed(problem, window, replace(options, detail=False), True)
-        assert deviation is not None
-        return state, np.hypot(deviation, state - plain)
-    learnt = learn(problem, window.known, options.seed)
-    if learnt is None:
-        guess = Record(problem, 0).first_guess_at(slice(window.start, window.stop))
-        return guess, guess + np.nan if spread else None
-    record, past_only = learnt.record, options.past_only
-    first = max(window.start - MARGIN_STEPS, 0)
-    stretch = record.stretch(slice(first, window.stop + (0 if past_only else MARGIN_STEPS)))
-    kept = slice(window.start - first, window.stop - first)
+        plain, left = _joined(problem, window, options, 1, True)[:, kept]
+        return state, np.sqrt(left + (1 - 2 * _TRUE_SHARE) * (state - plain) ** 2)
 
-    caution = _CAUTION_WITH_DETAIL if options.detail else 1
+    def without(site: str) -> Floats:
+        return _joined(
+            problem, window, replace(options, without=site), _CAUTION_WITH_DETAIL, False
+        )[0]
+
+    state, given = without(options.without), problem.only(set(problem.sites) - {options.without})
+    known = kept.start + 1 if options.past_only else None
+    rehearse = None if options.past_only or options.without else without
+    return (state + detail(given, steps, state, options.error_factor, known, rehearse))[
+        kept
+    ].copy(), None
+
+
+def _with_margins(window: Window, options: Options) -> slice:
+    return slice(
+        max(window.start - MARGIN_STEPS, 0), window.stop + MARGIN_STEPS * (not options.past_only)
+    )
+
+
+def _joined(
+    problem: Problem, window: Window, options: Options, caution: float, spread: bool
+) -> Floats:
+    """The smoother of all tiles, on (the current and any variance, step with margins, state)."""
+    tiles, count = tiles_of(problem), len(problem.times[_with_margins(window, options)])
+    whole = np.zeros((1 + spread, count, 2 * problem.grid.size), np.float32)
+
+    def smoothed(tile: Tile) -> Floats:
+        own = options if options.without in tile.problem.sites else replace(options, without="")
+        return _smoothed(tile.problem, window, own, caution, spread)
+
+    parts = map_jobs(smoothed, tiles, local=True)
+    for tile, part in zip(tiles, parts, strict=True):
+        whole[..., tile.rows] += tile.weight * part
+    return whole
+
+
+# Blends that leave out different sites share most of their tiles.
+@cached(_KEPT_BYTES / 2, lambda part: part.nbytes)
+def _smoothed(
+    problem: Problem, window: Window, options: Options, caution: float, spread: bool
+) -> Floats:
+    steps = _with_margins(window, options)
+    modes = _MODES_WITH_DETAIL if options.detail else MOST_MODES
+    learnt = learn(problem, window.known, options.seed, modes)
+    if learnt is None:
+        guess = Record(problem, 0).first_guess_at(steps)
+        return np.array([guess, guess + np.nan][: 1 + spread])
+    record, steady, past_only = learnt.record, learnt.steady, options.past_only
+    stretch = record.stretch(steps)
+    if options.without:
+        withheld = record.site == problem.sites.index(options.without)
+        stretch = replace(stretch, measured=stretch.measured & ~withheld)
+        steady = learnt.steady_without(withheld)
+
     assumed = with_errors_times(learnt, caution * options.error_factor)
     noise = learnt.noise.variance(stretch) * np.float32(options.error_factor)
-    done = Pass(stretch, assumed.timescales, learnt.steady.radials, noise)
-    state = learnt.steady.flow + done.currents(past_only=past_only)
-    if options.detail:
-        state += _detail(learnt, stretch, state, noise, past_only=past_only)
-    state = state[kept] + record.first_guess_at(slice(window.start, window.stop))
+    done = Pass(stretch, assumed.timescales, steady.radials, noise)
+    state = record.first_guess_at(steps) + steady.flow + done.currents(past_only=past_only)
     if not spread:
-        return state, None
+        return state[None]
     rng = np.random.default_rng([options.seed, 3, window.start])
-    variances = done.variance(kept, rng, past_only=past_only) + assumed.lasting_variance
+    variances = done.variance(rng, past_only=past_only) + assumed.lasting_variance
     if problem.model is not None:
         learnt_hours = window.known * typical_step(problem.times) / HOUR
         variances *= 1 + _DOUBT_HOURS / max(learnt_hours, _DOUBT_HOURS)
         variances += variance_beyond_radars(problem, variances)
-    return state, np.sqrt(variances).astype(np.float32)
-
-
-def _detail(
-    learnt: Learnt, stretch: Stretch, state: Floats, noise: Floats, *, past_only: bool
-) -> Floats:
-    record, found = learnt.record, learnt.detail
-    if not (variance := _DETAIL_WITH_CAUTION * found.variance):
-        return found.lasting
-    misfits = stretch.departures - record.seen(state + found.lasting) - found.misfit
-    precision = stretch.measured / noise
-    return found.lasting + passing_detail(
-        record, stretch.hours, misfits, precision, variance, past_only=past_only
-    )
+    return np.array([state, variances])

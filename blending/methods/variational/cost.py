@@ -35,10 +35,11 @@ def roughness(grid: Grid) -> tuple[sparse.csr_array, sparse.csr_array, sparse.cs
     The divergence and the curl are taken in the middle of each four nodes.
     """
     (ny, nx), (dx, dy), sea = grid.sea.shape, grid.spacing_km, grid.sea.ravel()
-    on_nodes = _laplacian(np.ones_like(grid.sea), dx, dy)[sea][:, sea]
+    on_nodes = _laplacian(used := np.ones_like(grid.sea) & ~grid.unused, dx, dy)[sea][:, sea]
     d_dx = sparse.kron(_pairs(ny, 0.5, 0.5), _pairs(nx, -1 / dx, 1 / dx), format="csr")[:, sea]
     d_dy = sparse.kron(_pairs(ny, -1 / dy, 1 / dy), _pairs(nx, 0.5, 0.5), format="csr")[:, sea]
     wet = (np.diff(d_dx.indptr) > 0).reshape(ny - 1, nx - 1)
+    wet &= used[1:, 1:] & used[1:, :-1] & used[:-1, 1:] & used[:-1, :-1]
     between = _laplacian(wet, dx, dy)
     return (
         sparse.block_diag([on_nodes, on_nodes], format="csr"),

@@ -6,13 +6,13 @@ import numpy as np
 from bokeh.models import ColumnDataSource, CustomJSHover, HoverTool, Span
 
 from blending.compute.cache import cached
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, mean_of_finite
 from blending.core.radials import Radials
 from blending.core.times import HOUR, typical_step
 from blending.methods.base import Method
 from blending.prepare.timeline import without_strays
 from blending.runs.run import Run
-from blending.scores.metrics import mean_of_finite, rms
+from blending.scores.metrics import rms
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation

@@ -155,7 +155,7 @@ class BlendContent(Content):
         self._score_job.run(work, show, after=after, undo=self._forget)
         # A twin's instruments tell less than its truth, so they wait for the scores.
         self.instruments.cancel()
-        if not run.case.raw_data.truth:
+        if not run.case.truth:
             self.instruments.compute(run, after)
         self._notice.mark_stale()
         self._fade_job.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)

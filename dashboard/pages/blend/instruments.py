@@ -73,7 +73,7 @@ class Instruments:
 
     def sentence(self, run: Run) -> str:
         """Of the visitor's own instruments. A twin's headline has its truth."""
-        if not self._checked or self._case.raw_data.truth or not run.sites:
+        if not self._checked or self._case.truth or not run.sites:
             return ""
         checked, checks = self._checked
         before, after = (

@@ -138,7 +138,7 @@ def _states(run: Run, hour: int, *, spread: bool = False) -> tuple[Floats, Float
 
 
 def _truth(run: Run, hour: int) -> Floats | None:
-    truth = run.case.raw_data.truth
+    truth = run.case.truth
     return None if truth is None else truth.at(run.case.times[[hour]])[0]
 
 

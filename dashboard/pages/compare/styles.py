@@ -10,7 +10,7 @@ from dashboard.plots import style
 from dashboard.plots.lines import Series
 from dashboard.plots.marks import Mark
 
-_STROKES = ("independent", "nudged", "wind", "nudged v", "tide", "site 1")
+_STROKES = ("independent", "nudged", "wind", "nudged v", "tide", "site 1", "instrument")
 _STYLES = {
     GUESS: ("model", "plus"),
     CELL_MEAN: ("observed", "x"),

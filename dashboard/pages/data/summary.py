@@ -17,7 +17,7 @@ def sentence(case: Case) -> str:
     words = f"{names}, {span(without_strays(case.times))} UTC: "
     words += f"{100 * kept / read:.1f}\xa0% of {read:,} values are kept"
     words += ", with a model." if case.problem.model else ", without a model."
-    if checks := [one.name for one in case.instruments if not case.raw_data.truth]:
+    if checks := [one.name for one in case.instruments if not case.truth]:
         named = listed(checks) if len(checks) < 4 else f"{len(checks)} instruments"
         words += f" It is checked by {named}."
     if skipped := len(case.raw_data.skipped):

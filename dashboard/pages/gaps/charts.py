@@ -24,7 +24,7 @@ class Charts:
     def __init__(self, case: Case, go_to: Callable[[np.datetime64], None]) -> None:
         self._case = case
         self._drawn = np.isin(case.times, without_strays(case.times))
-        label, unit = ("Velocity error e_v", "") if case.raw_data.truth else ("Mean error", "m/s")
+        label, unit = ("Velocity error e_v", "") if case.truth else ("Mean error", "m/s")
         self.error = LineChart(
             "gap.error",
             "Time (UTC); click to go there",

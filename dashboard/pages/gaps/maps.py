@@ -42,7 +42,7 @@ class Frame:
 
     @property
     def titles(self) -> tuple[str, str, str]:
-        known = "Simulated truth" if self.outage.case.raw_data.truth else "With nothing hidden"
+        known = "Simulated truth" if self.outage.case.truth else "With nothing hidden"
         return known, PLAIN, FILLED
 
     def states(self) -> Floats:
@@ -168,7 +168,7 @@ def _sparser(chart: Chart) -> Chart:
 @cached(16)
 def _rate_scale(case: Case, hour: int, derivative: Derivative) -> Scale:
     """One scale for all times and settings."""
-    hours, problem, truth = np.array([hour]), case.problem, case.raw_data.truth
+    hours, problem, truth = np.array([hour]), case.problem, case.truth
     state = truth.at(case.times[hours]) if truth else TwoDVar().analyse(problem, hours).state
     values = derivative(problem.grid, state)[:, covered_points(problem)]
     top = round_up(_PER_RATE_UNIT * float(np.percentile(abs(values), 99)))
