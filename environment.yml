@@ -14,6 +14,7 @@ dependencies:
   - geoviews>=1.15
   - h5py>=3.11
   - holoviews>=1.23
+  - imageio-ffmpeg>=0.5
   - jinja2>=3.1
   - matplotlib>=3.10
   - netcdf4>=1.7
@@ -23,6 +24,7 @@ dependencies:
   - panel>=1.9.4,<1.12
   - panel-material-ui>=0.16
   - param>=2.4
+  - pillow>=11
   - platformdirs>=4.3
   - pooch>=1.8
   - psutil>=7.0

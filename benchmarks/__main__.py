@@ -7,6 +7,7 @@ BENCHMARKS = (
     "etkf",
     "filling",
     "blend_page",
+    "flow",
     "nudging_slider",
     "nudging_lead",
     "galway",

@@ -21,7 +21,7 @@ from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
 from blending.prepare.pipeline import Preparation
 from blending.reports import check_output, write_output
-from blending.reports.subject import OVERVIEW
+from blending.reports.subject import FRAMES, OVERVIEW
 from blending.runs.case import Case, load_case
 from blending.runs.checks import checks_of
 from blending.runs.experiment import DEFAULT_METHOD, settings_of
@@ -74,17 +74,19 @@ class Blend:
         hour: int | None = None,
         site: str | None = None,
         figure: str = OVERVIEW,
+        frames: int = FRAMES,
     ) -> None:
         """Write scores (.csv), settings (.toml), a figure (.png, .svg, .pdf) or a report (.html).
 
-        A .zarr gets `dataset` as Zarr, and a .nc as CF NetCDF. `hour` indexes the case's times.
+        A .zarr gets `dataset` as Zarr, and a .nc as CF NetCDF. An .mp4 or a .gif gets `frames`
+        maps from `hour` on, and a .geojson the vectors at `hour`, which indexes the case's times.
         """
         if is_zarr_name(path):
             self._run.write_zarr(path)
         elif check_output(path, self._run.case.raw_data.files) == "netcdf":
             write_netcdf(self.dataset, path)
         else:
-            write_output(self._run, path, hour=hour, site=site, figure=figure)
+            write_output(self._run, path, hour=hour, site=site, figure=figure, frames=frames)
         self._warn(*self._patches.warnings)
 
     @cached_property

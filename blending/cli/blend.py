@@ -23,9 +23,9 @@ from blending.cli.terminal import (
 from blending.errors import SeablendError
 from blending.io.writers.zarr import check_store, is_zarr_name
 from blending.methods import name_of
-from blending.reports import check_destination, check_output, write_output
+from blending.reports import check_destination, check_output, checked_frames, write_output
 from blending.reports.check_tables import check_tables
-from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.reports.subject import FIGURES, FRAMES, OVERVIEW, Subject
 from blending.runs.checks import check_notes, checks_of
 from blending.runs.results import scores_of, sweep_of
 from blending.scores.coverage import why_patches
@@ -41,7 +41,8 @@ def register(commands: Commands) -> None:
         action="append",
         default=[],
         help="write currents (.nc, or .zarr, which resumes if interrupted), scores (.csv), "
-        "settings (.toml), a figure (.png, .svg, .pdf) or a report (.html); may be repeated",
+        "settings (.toml), a figure (.png, .svg, .pdf), an animation (.mp4, .gif), "
+        "one time's vectors (.geojson) or a report (.html); may be repeated",
     )
     parser.add_argument(
         "--no-scores", action="store_true", help="only write; scoring blends again for each site"
@@ -50,6 +51,13 @@ def register(commands: Commands) -> None:
     parser.add_argument("--figure-site", metavar="SITE", help="the site that an image shows")
     parser.add_argument(
         "--figure-hour", metavar="N", type=int, help="the time that maps show, counted from 0"
+    )
+    parser.add_argument(
+        "--frames",
+        metavar="N",
+        type=int,
+        default=FRAMES,
+        help="the length of an animation (default: %(default)s)",
     )
     add_scheduler_option(parser)
     add_json_flag(parser)
@@ -60,6 +68,7 @@ def blend(options: argparse.Namespace) -> None:
     paths = list(dict.fromkeys(filter(None, options.output)))
     if options.no_scores and not paths:
         raise SeablendError("With --no-scores there is nothing to do: name an --output.")
+    checked_frames(options.frames)
     stores = [path for path in paths if is_zarr_name(path)]
     files = [path for path in paths if path not in stores]
     for path in stores:
@@ -85,6 +94,7 @@ def blend(options: argparse.Namespace) -> None:
                 hour=shown.hour,
                 site=shown.site,
                 figure=options.figure,
+                frames=options.frames,
                 progress=progress,
             )
         validation = Validation((), 1) if options.no_scores else scores_of(run, progress)

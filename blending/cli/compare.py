@@ -100,7 +100,7 @@ def compare(options: argparse.Namespace) -> None:
     if options.json:
         print_json({"comparisons": [_fields(one) for one in results], **case_fields(run.case)})
     elif len(results) > 1:
-        print(f"{run.case.title}: RMS in cm/s. * The best, or tied with it. † With holes.")
+        print(f"{run.case.title}: RMS in m/s. * The best, or tied with it. † With holes.")
         show(_overview(results))
 
 
@@ -150,7 +150,7 @@ def _announced(stages: Iterator[Comparison]) -> Iterator[Comparison]:
         for name, outcome in stage.scored.items():
             if name not in told and stage.pending:
                 told.add(name)
-                line = f"{stage.title(name)}: {100 * outcome.rms:.2f} cm/s"
+                line = f"{stage.title(name)}: {outcome.rms:.4f} m/s"
                 tqdm.write(line, file=sys.stderr)
         yield stage
 
@@ -168,7 +168,7 @@ def _overview(results: list[Comparison]) -> tables.Table:
         if (one := result.standings.get(name)) is None:
             return "–"
         marks = "* " * (one.verdict in ("best", "tie")) + "† " * one.outcome.has_holes
-        return f"{marks}{100 * one.rms.value:.2f}"
+        return f"{marks}{one.rms.value:.4f}"
 
     titles = {name: one.title(name) for one in results for name in one.methods}
     titles |= {name: results[0].title(name) for name in BASELINES}

@@ -28,6 +28,7 @@ class Method(Settings):
     """A subclass declares its settings and the class variables, and writes `analyse`."""
 
     title: ClassVar[str]
+    paper: ClassVar[str] = ""
     tuned: ClassVar[str]
     """The setting that a sweep varies."""
     tuned_values: ClassVar[tuple[float, ...]]

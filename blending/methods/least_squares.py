@@ -19,6 +19,7 @@ class LeastSquares(Method):
     """The current that fits the radials around each point, where two sites see it."""
 
     title = "Observed totals"
+    paper = "Lipa and Barrick (1983)"
     tuned = "search_radius"
     tuned_values = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0)
     headline = ("max_gdop", "weighted")

@@ -1,17 +1,19 @@
-"""A run's results as files: currents, scores, settings, figures and a report."""
+"""A run's results as files: currents, scores, settings, figures, animations and a report."""
 
 from collections.abc import Iterable
 from contextlib import suppress
+from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
 
 from blending.compute.progress import Progress, quiet
 from blending.errors import FileError, SeablendError
 from blending.io.files.sources import PathLike
-from blending.io.writers.atomic import check_writable, refuse_other_formats, write_whole
+from blending.io.writers.atomic import check_writable, refuse_other_formats, write_whole, writing
 from blending.io.writers.netcdf import write_netcdf
+from blending.reports.geojson import geojson
 from blending.reports.scores_csv import scores_csv
-from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.reports.subject import FIGURES, FRAMES, MOST_FRAMES, OVERVIEW, Subject
 from blending.runs.results import scores_of
 from blending.runs.run import Run
 
@@ -28,6 +30,9 @@ OUTPUTS = {
     "png": Output("Figure (PNG)", ".png"),
     "svg": Output("Figure (SVG)", ".svg"),
     "pdf": Output("Figure (PDF)", ".pdf"),
+    "mp4": Output("Animation (MP4)", ".mp4"),
+    "gif": Output("Animation (GIF)", ".gif"),
+    "geojson": Output("Vectors (GeoJSON)", ".geojson"),
     "html": Output("Report (HTML)", ".html"),
 }
 
@@ -51,6 +56,12 @@ def check_output(path: PathLike, inputs: Iterable[str] = ()) -> str:
     return kinds.get(Path(path).suffix.lower(), "netcdf")
 
 
+def checked_frames(frames: int) -> int:
+    if not isinstance(frames, Integral) or not 1 <= frames <= MOST_FRAMES:
+        raise SeablendError(f"An animation has from 1 to {MOST_FRAMES} frames, not {frames!r}.")
+    return frames
+
+
 def write_output(
     run: Run,
     path: PathLike,
@@ -58,12 +69,13 @@ def write_output(
     hour: int | None = None,
     site: str | None = None,
     figure: str = OVERVIEW,
+    frames: int = FRAMES,
     progress: Progress = quiet,
 ) -> None:
     """Write the kind of output that the path's suffix asks for.
 
     Maps show `run.case.times[hour]`, by default the best-observed time. An image holds one of
-    `FIGURES`, for `site`.
+    `FIGURES`, for `site`, and an animation `frames` times.
     """
     kind = check_output(path, run.case.raw_data.files)
     if figure not in FIGURES:
@@ -71,6 +83,11 @@ def write_output(
     subject = Subject.of(run, hour, site)
     if kind == "netcdf":
         write_netcdf(run.dataset(progress), path)
+    elif kind in ("mp4", "gif"):
+        from blending.reports.animation import write_animation
+
+        with writing(path) as scratch:
+            write_animation(subject, checked_frames(frames), kind, scratch, progress)
     else:
         write_whole(path, _content(kind, subject, figure, progress))
 
@@ -81,6 +98,8 @@ def _content(kind: str, subject: Subject, figure: str, progress: Progress) -> by
         return scores_csv(run, scores_of(run, progress))
     if kind == "toml":
         return "# The inputs are simulated.\n" * run.case.simulated + run.experiment.to_toml()
+    if kind == "geojson":
+        return geojson(subject)
     # These load Matplotlib, which is slow to import.
     if kind == "html":
         from blending.reports.report import report

@@ -16,33 +16,34 @@ from blending.core.radials import Radials
 from blending.prepare.cells import nearest_spacing_km, polar_steps
 from blending.prepare.domain import covered_area
 from blending.reports.labels import label_centres
-from blending.reports.layout import LEFT, WIDTH, Sheet, fitted
+from blending.reports.layout import LEFT, SINGLE_MAP_WIDTH, WIDTH, Sheet, fitted
 from blending.runs.case import Case
 
 _GAP, _RIGHT, _ABOVE, _BELOW = 0.08, 0.74, 0.38, 0.24
 _LABEL_LENGTH = 14
-MAP_WIDTH = (WIDTH - LEFT - _RIGHT - 2 * _GAP) / 3
 # Height over width. Stacked, three rows of maps and a row of charts must fit on a page.
 _FLATTEST, _TALLEST_STACKED, _TALLEST = 0.62, 0.85, 1.3
 
 
 class Atlas:
-    def __init__(self, case: Case, *, stacked: bool) -> None:
+    def __init__(self, case: Case, *, stacked: bool = False, single: bool = False) -> None:
+        self.width, count = (SINGLE_MAP_WIDTH, 1) if single else (WIDTH, 3)
+        self.map_width = (self.width - LEFT - _RIGHT - (count - 1) * _GAP) / count
         radials = case.problem.radials
         self._centre = case.problem.grid.box.centre[0]
         lon, lat = np.array([site.origin for site in radials]).T
         lon, covered = wrap_near(lon, self._centre), covered_area(radials)
         sides = wrap_near([covered.west, covered.east], self._centre)
         area = Box.around(np.r_[lon, sides], np.r_[lat, covered.south, covered.north])
-        tallest = _TALLEST_STACKED if stacked else _TALLEST
+        tallest = _TALLEST_STACKED if stacked or single else _TALLEST
         self.box = _shaped(area.padded(0.05 * max(*area.size_km, 10)), tallest)
-        self.map_height = MAP_WIDTH * self.box.size_km[1] / self.box.size_km[0]
+        self.map_height = self.map_width * self.box.size_km[1] / self.box.size_km[0]
         self.row_height = _ABOVE + self.map_height + _BELOW
         radars = [one for one in radials if not one.totals]
         self._sites = np.c_[lon, lat][[not one.totals for one in radials]]
         self._names = [fitted(case.site_name(one.site), _LABEL_LENGTH) for one in radars]
         cells = np.vstack([self._inches(one.lon, one.lat)[one.core_cells] for one in radials])
-        size = MAP_WIDTH, self.map_height
+        size = self.map_width, self.map_height
         self._labels = label_centres(self._names, self._inches(*self._sites.T), cells, size)
         self._land = _outline(case.land, self.box)
 
@@ -50,14 +51,15 @@ class Atlas:
         sheet.text(fitted(heading, 78), LEFT, 0.07, weight="bold", size=7.5)
         panels = []
         for column, title in enumerate(titles):
-            left = LEFT + column * (MAP_WIDTH + _GAP)
-            panels.append(sheet.panel(title, left, _ABOVE, MAP_WIDTH, self.map_height))
+            left = LEFT + column * (self.map_width + _GAP)
+            place = left, _ABOVE, self.map_width, self.map_height
+            panels.append(sheet.panel(title, *place) if title else sheet.axes(*place))
             self._furnish(panels[-1])
             panels[-1].tick_params(labelleft=column == 0)
         return panels
 
     def colour_bar(self, sheet: Sheet, colours: ScalarMappable, label: str, extend: str) -> None:
-        axes = sheet.axes(WIDTH - _RIGHT + _GAP, _ABOVE, 0.08, self.map_height)
+        axes = sheet.axes(self.width - _RIGHT + _GAP, _ABOVE, 0.08, self.map_height)
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10])
         sheet.figure.colorbar(colours, axes, label=label, extend=extend, ticks=ticks)
 
@@ -88,7 +90,7 @@ class Atlas:
         axes.plot(*self._sites.T, "^", ms=5, mfc="black", mec="white", mew=0.5, zorder=2.4)
         backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.6}
         for name, (x, y) in zip(self._names, self._labels, strict=True):
-            centre = x / MAP_WIDTH, y / self.map_height
+            centre = x / self.map_width, y / self.map_height
             axes.annotate(
                 name,
                 centre,
@@ -103,7 +105,7 @@ class Atlas:
         box = self.box
         across = (wrap_near(lon, self._centre) - box.west) / (box.east - box.west)
         return np.c_[
-            MAP_WIDTH * across, self.map_height * (lat - box.south) / (box.north - box.south)
+            self.map_width * across, self.map_height * (lat - box.south) / (box.north - box.south)
         ]
 
 

@@ -3,10 +3,11 @@
 from importlib.metadata import version
 
 from blending.compute.progress import Progress, part_of, quiet
+from blending.core.arrays import Floats
 from blending.reports import curves, maps
 from blending.reports.basemap import Atlas
 from blending.reports.layout import Row, fitted, footnote, rendered
-from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.reports.subject import FIGURES, OVERVIEW, SINGLE_MAP, Subject
 from blending.runs.results import scores_of, sweep_with
 
 FORMAT_VERSION = 1
@@ -15,11 +16,22 @@ PRINT_DPI = 400
 
 def image(subject: Subject, figure: str, kind: str, progress: Progress = quiet) -> bytes:
     """One of `FIGURES` as png, svg or pdf."""
+    if figure == SINGLE_MAP:
+        progress(0.0, "Blending")
+        state, atlas = maps.states_at(subject)[1], Atlas(subject.run.case, single=True)
+        rows = single_map(subject, atlas, state, maps.speed_top(subject.run.case, atlas, [state]))
+        return rendered(rows, kind, _metadata(subject, figure, kind), PRINT_DPI, atlas.width)
     rows = Panels(subject, stacked=figure == OVERVIEW).rows(
         subject, figure, part_of(progress, 0, 0.9)
     )
     progress(0.9, "Drawing")
     return rendered(rows, kind, _metadata(subject, figure, kind), PRINT_DPI)
+
+
+def single_map(subject: Subject, atlas: Atlas, state: Floats, top: float) -> list[Row]:
+    heading = f"Blended current, {subject.when}"
+    drawn = maps.speed_maps(subject.run.case, atlas, heading, {"": state}, top)
+    return [drawn, footnote(subject.source, atlas.width)]
 
 
 class Panels:
@@ -53,21 +65,12 @@ class Panels:
                     del charts[-2 if sweep.by_patches else -1]
         if charts:
             rows.append(curves.chart_row(*charts))
-        return [*rows, footnote(_source(subject))]
-
-
-def _source(subject: Subject) -> str:
-    case = subject.run.case
-    place = f"{case.raw_data.title}. " if case.raw_data.inputs.case else ""
-    tide = {"removed": " The tide is removed.", "included": " Any tide is included."}.get(
-        subject.run.tides, ""
-    )
-    return f"{'Simulated data. ' * case.simulated}{place}{subject.blend}.{tide}"
+        return [*rows, footnote(subject.source)]
 
 
 def _metadata(subject: Subject, figure: str, kind: str) -> dict[str, str | None]:
     """Each format has its own keys. Without a date, the same run gives the same file."""
-    title = fitted(f"{FIGURES[figure]}. {_source(subject)}", 400)
+    title = fitted(f"{FIGURES[figure]}. {subject.source}", 400)
     maker = f"Seablend {version('seablend')}, figure format {FORMAT_VERSION}"
     if kind == "png":
         return {"Title": title, "Software": maker}

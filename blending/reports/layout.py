@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 # Lengths are in inches. The width is 180 mm, two columns in most journals.
 WIDTH, LEFT = 180 / 25.4, 0.58
+SINGLE_MAP_WIDTH = 120 / 25.4
 _LINE = 0.135
 _CHARACTERS_PER_INCH = 16
 _STYLE: dict[Any, Any] = {
@@ -43,15 +44,17 @@ _LOCK = threading.Lock()
 class Sheet:
     """Places axes by inches from the top left of the current row, and letters the panels."""
 
-    def __init__(self, height: float) -> None:
-        self.figure = Figure((WIDTH, height))
+    def __init__(self, width: float, height: float) -> None:
+        self.figure, self.width = Figure((width, height)), width
         self.top = 0.0
         self._height = height
         self._letters = iter(ascii_lowercase)
 
     def axes(self, left: float, top: float, width: float, height: float) -> Axes:
         bottom = 1 - (self.top + top + height) / self._height
-        return self.figure.add_axes((left / WIDTH, bottom, width / WIDTH, height / self._height))
+        return self.figure.add_axes(
+            (left / self.width, bottom, width / self.width, height / self._height)
+        )
 
     def panel(self, title: str, left: float, top: float, width: float, height: float) -> Axes:
         axes = self.axes(left, top, width, height)
@@ -61,7 +64,7 @@ class Sheet:
 
     def text(self, words: str, left: float, top: float, **looks: Any) -> None:
         height = 1 - (self.top + top) / self._height
-        self.figure.text(left / WIDTH, height, words, va="top", **looks)
+        self.figure.text(left / self.width, height, words, va="top", **looks)
 
 
 @dataclass(frozen=True)
@@ -72,15 +75,17 @@ class Row:
     draw: Callable[[Sheet], None]
 
 
-def footnote(words: str) -> Row:
-    lines = wrap(fitted(words, 400), int((WIDTH - LEFT) * _CHARACTERS_PER_INCH))
+def footnote(words: str, width: float = WIDTH) -> Row:
+    lines = wrap(fitted(words, 400), int((width - LEFT) * _CHARACTERS_PER_INCH))
     return Row(_LINE * len(lines) + 0.05, lambda sheet: sheet.text("\n".join(lines), LEFT, 0.02))
 
 
-def rendered(rows: Sequence[Row], kind: str, metadata: dict[str, Any], dpi: int) -> bytes:
+def rendered(
+    rows: Sequence[Row], kind: str, metadata: dict[str, Any], dpi: float, width: float = WIDTH
+) -> bytes:
     content = io.BytesIO()
     with _LOCK, matplotlib.style.context(["default", _STYLE]):
-        sheet = Sheet(sum(row.height for row in rows))
+        sheet = Sheet(width, sum(row.height for row in rows))
         for row in rows:
             row.draw(sheet)
             sheet.top += row.height

@@ -13,14 +13,15 @@ from blending.core.arrays import Floats, Mask
 from blending.core.grid import Grid, components
 from blending.core.operator import as_seen_by
 from blending.core.radials import Radials
-from blending.reports.basemap import MAP_WIDTH, Atlas
+from blending.reports.basemap import Atlas
 from blending.reports.layout import Row, Sheet, colour_map, say
 from blending.reports.subject import Subject
+from blending.runs.case import Case
 from blending.scores.coverage import covered_points
 from blending.scores.validation import Validation
 
 SPEED_UNIT = "m s⁻¹"
-_ARROWS_ACROSS = 20
+_ARROWS_ACROSS, _INCHES_FOR_ARROWS = 20, 1.87
 _DIVERGING = "balance"
 
 States = tuple[Floats, Floats]
@@ -36,30 +37,48 @@ def states_at(subject: Subject) -> States:
 
 def current_maps(subject: Subject, atlas: Atlas, states: States) -> Row:
     case, (guess, blended) = subject.run.case, states
-    grid, truth = case.problem.grid, case.truth
+    truth = case.truth
     fields = {subject.guess: guess, "Blended": blended}
     if truth is None:
         fields[f"Blended − {subject.guess.lower()}"] = blended - guess
     else:
         fields["Simulated truth"] = truth.at(case.times[[subject.hour]])[0]
+    top = speed_top(case, atlas, list(fields.values()))
+    return speed_maps(case, atlas, f"Surface current, {subject.when}", fields, top)
+
+
+def speed_top(case: Case, atlas: Atlas, states: Sequence[Floats]) -> float:
+    return _scale_top([np.hypot(*components(state))[_shown(case, atlas)[1]] for state in states])
+
+
+def _shown(case: Case, atlas: Atlas) -> tuple[Mask, Mask]:
+    """The sea points that are drawn, and those of them that are in view."""
     # Without a model, nothing is known away from the radars.
     shown = covered_points(case.problem) | (case.problem.model is not None)
-    (lon, lat), box = grid.points, atlas.box
-    in_view = shown & (box.west < lon) & (lon < box.east) & (box.south < lat) & (lat < box.north)
+    return shown, shown & atlas.box.contains(*case.problem.grid.points)
+
+
+def speed_maps(
+    case: Case, atlas: Atlas, heading: str, fields: dict[str, Floats], top: float
+) -> Row:
+    """A map for each title, with colours and arrows that reach to the speed `top`."""
+    grid, (shown, in_view) = case.problem.grid, _shown(case, atlas)
     speeds = [np.where(shown, np.hypot(*components(state)), np.nan) for state in fields.values()]
-    top = _scale_top([speed[in_view] for speed in speeds])
     # The darkest colours are left out, because black arrows lie on top.
     colours = ScalarMappable(Normalize(0, top), colour_map("speed", 0.75))
 
     def draw(sheet: Sheet) -> None:
-        panels = atlas.maps(sheet, f"Surface current, {subject.when}", list(fields))
+        panels = atlas.maps(sheet, heading, list(fields))
         for axes, state, speed in zip(panels, fields.values(), speeds, strict=True):
             mesh = axes.pcolormesh(grid.lon, grid.lat, grid.to_map(speed), shading="nearest")
             mesh.set(norm=colours.norm, cmap=colours.cmap, rasterized=True)
             arrows = _arrows(axes, atlas, grid, state, in_view & np.isfinite(speed), top)
             if not np.isfinite(speed).any():
                 say(axes, "No current at this time.")
-        reference, above = _round_down(top), 1 + 0.26 / atlas.map_height
+        reference, above = (
+            _round_down(top),
+            1 + (0.26 if len(fields) > 1 else 0.09) / atlas.map_height,
+        )
         label = f"{reference:g} {SPEED_UNIT}"
         axes.quiverkey(arrows, 0.92, above, reference, label, labelpos="W", labelsep=0.05)
         atlas.colour_bar(sheet, colours, f"Speed ({SPEED_UNIT})", "max")
@@ -143,7 +162,8 @@ def _magnitudes(totals: Radials, values: Floats) -> Floats:
 
 def _arrows(axes: Axes, atlas: Atlas, grid: Grid, state: Floats, shown: Mask, top: float) -> Quiver:
     """Evenly spaced arrows. With the map's aspect, their angles on paper are the true ones."""
-    apart_km = atlas.box.size_km[0] / _ARROWS_ACROSS
+    count = _ARROWS_ACROSS * np.sqrt(atlas.map_width / _INCHES_FOR_ARROWS)
+    apart_km = atlas.box.size_km[0] / count
     across, up = (max(1, round(apart_km / km)) for km in grid.spacing_km)
     rows, columns = np.nonzero(grid.sea)
     picked = shown & (rows % up == 0) & (columns % across == 0)
@@ -156,7 +176,7 @@ def _arrows(axes: Axes, atlas: Atlas, grid: Grid, state: Floats, shown: Mask, to
         headwidth=4,
         minlength=0.5,
         scale_units="inches",
-        scale=top / (1.7 * MAP_WIDTH / _ARROWS_ACROSS),
+        scale=top / (1.7 * atlas.map_width / count),
         zorder=2,
     )
 

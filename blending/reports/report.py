@@ -15,7 +15,7 @@ from blending.core.times import span
 from blending.reports.check_tables import EXPLANATION, check_tables
 from blending.reports.figures import Panels
 from blending.reports.layout import rendered
-from blending.reports.subject import FIGURES, OVERVIEW, Subject
+from blending.reports.subject import FIGURES, OVERVIEW, SINGLE_MAP, Subject
 from blending.runs.case import Case
 from blending.runs.checks import check_notes, checks_of
 from blending.runs.results import scores_of, sweep_with
@@ -70,7 +70,7 @@ def _figures(subject: Subject, progress: Progress) -> Iterator[tuple[str, str]]:
         wanted += [
             (at_site, figure, f"{title}, at {at_site.site_name}")
             for figure, title in FIGURES.items()
-            if figure not in (OVERVIEW, "currents")
+            if figure not in (OVERVIEW, SINGLE_MAP, "currents")
         ]
     for number, (shown, figure, caption) in enumerate(wanted):
         progress(number / len(wanted), "Drawing")

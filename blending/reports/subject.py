@@ -10,9 +10,11 @@ from blending.errors import SeablendError
 from blending.runs.case import Case
 from blending.runs.run import Run
 
-OVERVIEW = "overview"
+OVERVIEW, SINGLE_MAP = "overview", "map"
+FRAMES, MOST_FRAMES = 48, 240
 FIGURES = {
     OVERVIEW: "All panels",
+    SINGLE_MAP: "One map of the blend",
     "currents": "Current maps",
     "radials": "Radial maps",
     "rms-map": "RMS maps",
@@ -51,6 +53,14 @@ class Subject:
     def guess(self) -> str:
         """What the first guess is called."""
         return "First guess" if self.run.case.problem.model is None else "Model"
+
+    @property
+    def source(self) -> str:
+        case = self.run.case
+        place = f"{case.raw_data.title}. " if case.raw_data.inputs.case else ""
+        tides = {"removed": " The tide is removed.", "included": " Any tide is included."}
+        tide = tides.get(self.run.tides, "")
+        return f"{'Simulated data. ' * case.simulated}{place}{self.blend}.{tide}"
 
     @property
     def blend(self) -> str:

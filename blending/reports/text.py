@@ -11,7 +11,6 @@ def number(value: float, form: str) -> str:
     return format(value, form) if np.isfinite(value) else "–"
 
 
-def plus_minus(interval: Interval, scale: float = 100) -> str:
-    """In cm/s, unless told otherwise."""
-    value, half = scale * interval.value, scale * (interval.high - interval.value)
-    return number(value, ".2f") + (f" ± {half:.2f}" if np.isfinite(half) else "")
+def plus_minus(interval: Interval, digits: int = 4) -> str:
+    half, form = interval.high - interval.value, f".{digits}f"
+    return number(interval.value, form) + (f" ± {half:{form}}" if np.isfinite(half) else "")

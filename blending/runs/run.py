@@ -13,6 +13,7 @@ import xarray as xr
 from blending.compute.disk_arrays import large_empty
 from blending.compute.progress import Progress, quiet
 from blending.compute.storage import exact_version
+from blending.core.arrays import Indices
 from blending.core.problem import Problem
 from blending.core.settings import PerSite
 from blending.errors import SeablendError
@@ -97,6 +98,16 @@ class Run:
         return "included" if restored else self.tides
 
     @property
+    def restored_tide(self) -> TidalFit | None:
+        return self.removed_tide if self.case.preparation.restore_tide else None
+
+    @property
+    def radars(self) -> Indices:
+        """At each sea point, how many of the blended sites usually measure there."""
+        stop = self.method.data_stop
+        return radars_covering(self.given if stop is None else until(self.given, stop))
+
+    @property
     def method_notes(self) -> list[str]:
         """What the method fell back on and chose, and what a stop of its data changes."""
         case, given = self.prepared_case, self.given
@@ -162,8 +173,8 @@ class Run:
         self, written: Problem, start: int, progress: Progress
     ) -> Iterator[tuple[slice, xr.Dataset]]:
         case = self.prepared_case
-        restored = self.written_tides != self.tides
-        notes = [*self.notes, *[_RESTORED] * restored]
+        tide, radars = self.restored_tide, self.radars
+        notes = [*self.notes, *[_RESTORED] * bool(tide)]
         attributes = {
             "title": f"Blended surface currents: {case.title}",
             "source": f"Seablend {version('seablend')}, {self.method.title}",
@@ -175,9 +186,6 @@ class Run:
             "seablend_settings": self.experiment.to_toml(),
             "seablend_input_sha256": json.dumps(case.raw_data.checksums),
         }
-        stop = self.method.data_stop
-        radars = radars_covering(self.given if stop is None else until(self.given, stop))
-        tide = self.removed_tide if restored else None
         for rows, currents in parts(self.method, written, start, progress, tide):
             part = with_radars(to_dataset(currents, attributes), currents.grid, radars)
             hours = np.arange(rows.start, rows.stop)

@@ -1,6 +1,6 @@
 """Guided lessons, in the order of teaching. Links hold their names, so those must not change."""
 
-from dashboard.lessons import boundary, ensemble, failure, nudging, one_radar, own_data
+from dashboard.lessons import boundary, ensemble, failure, nudging, one_radar, own_data, trust
 
 LESSONS = {
     "one-radar": one_radar.LESSON,
@@ -9,4 +9,5 @@ LESSONS = {
     "failure": failure.LESSON,
     "nudging": nudging.LESSON,
     "boundary": boundary.LESSON,
+    "trust": trust.LESSON,
 }

@@ -10,7 +10,7 @@ from dashboard.jobs.background import BackgroundJob
 from dashboard.lessons.lesson import Lesson, Live, Step, require
 from dashboard.pages.common.page import Page
 from dashboard.visitor.visitor import Visitor
-from dashboard.widgets.text import LiveText
+from dashboard.widgets.text import LiveText, small_print
 
 _CSS = Path(__file__).with_name("lesson.css").read_text("utf-8")
 # Seconds for a control to come to rest.
@@ -70,5 +70,8 @@ class Answer:
         self._draw(f'<p class="current" role="status">{escape(words)}</p>')
 
     def _draw(self, content: str) -> None:
-        heading = '<p class="small-print">Simulated, with the controls as they stand</p>'
+        simulated = cast(Page, self._visitor.pages[self._visitor.page]).notice.simulated
+        heading = small_print(
+            f"{'Simulated, with' if simulated else 'With'} the controls as they stand"
+        )
         self.pane.html = f'<div class="answer">{heading}{content}</div>'

@@ -24,13 +24,13 @@ def _corrected(live: Live) -> str:
     *_, outcome = results.rerun(study, weighting, live.progress)
     free, now = study.free.scores, outcome.scores
 
-    def in_cm(before: float, after: float, unit: str = "cm") -> str:
-        return change(100 * before, 100 * after, unit, 1)
+    def in_cm(before: float, after: float) -> str:
+        return change(100 * before, 100 * after, "cm", 1)
 
     gauges = [f"at {name} {in_cm(free.gauges[name], error)}" for name, error in now.gauges.items()]
     return (
         "Against the free run, the error of the withheld currents "
-        f"{in_cm(free.currents['withheld'], now.currents['withheld'], 'cm/s')}. That of the height "
+        f"{change(free.currents['withheld'], now.currents['withheld'])}. That of the height "
         f"{listed(gauges)}. Over the whole bight, against altimetry, it "
         f"{in_cm(free.altimetry, now.altimetry)}."
     )
@@ -57,6 +57,7 @@ LESSON = Lesson(
             the tide at two gauges that are never assimilated?
             """,
             sets={"view": {"maps": PERTURBATIONS}},
+            control="Radar data",
         ),
         Step(
             r"""
@@ -74,6 +75,7 @@ LESSON = Lesson(
             """,
             sets={"view": {"maps": View().maps}, "weighting": {"radar": "totals"}},
             answer=_corrected,
+            control="Radar error",
         ),
         Step(
             r"""
@@ -86,6 +88,7 @@ LESSON = Lesson(
             """,
             sets={"weighting": {"s_hf": 0.002}},
             answer=_corrected,
+            control="Radar error",
         ),
     ],
 )

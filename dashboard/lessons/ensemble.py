@@ -71,11 +71,14 @@ LESSON = Lesson(
             $$\delta \mathbf{x} = \frac{\mathbf{P} \mathbf{h}^\mathrm{T}}
             {\mathbf{h} \mathbf{P} \mathbf{h}^\mathrm{T} + \sigma^2} \, d$$
 
-            The numerator is the covariance of every current with that radial. It is estimated from
-            an ensemble of model states. Click the sea to try other places.
+            Here $\mathbf{h}$ picks the current along the radar’s beam at that dot, $\sigma$ is the
+            radial’s error, and $\mathbf{P}$ is the covariance of the model’s errors, as estimated
+            from an ensemble of its states. The numerator thus says how every current varies with
+            that radial. Click the sea to try other places.
             """,
             "With only five members, does the correction far from the radial shrink or grow?",
             sets={"look": {"view": FOOTPRINT}},
+            control="Ensemble size",
         ),
         Step(
             r"""
@@ -93,6 +96,7 @@ LESSON = Lesson(
             """,
             sets={"gain": {"members": 5}},
             answer=_far_away,
+            control="Ensemble size",
         ),
         Step(
             """
@@ -106,6 +110,7 @@ LESSON = Lesson(
             """,
             sets={"look": {"view": PLACEMENT}, "gain": {"members": 10}},
             answer=_enough,
+            control="Localisation radius",
         ),
         Step(
             r"""
@@ -121,6 +126,7 @@ LESSON = Lesson(
             """,
             sets={"gain": {"localisation": 100}},
             answer=_localised,
+            control="Localisation radius",
         ),
     ],
 )

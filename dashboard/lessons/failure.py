@@ -43,6 +43,7 @@ LESSON = Lesson(
             fails too?
             """,
             sets={"gaps": {"scenario": "none", "off": "SCRZ", "start": 140, "hours": 24}},
+            control="Switch off",
         ),
         Step(
             r"""
@@ -58,6 +59,7 @@ LESSON = Lesson(
             "Suppose that the repair takes ten days, most of the record. Does filling still help?",
             sets={"gaps": {"off": "SCRZ,MLML"}},
             answer=_during,
+            control="Length",
         ),
         Step(
             """
@@ -69,6 +71,7 @@ LESSON = Lesson(
             """,
             sets={"gaps": {"start": 60, "hours": 240}},
             answer=_during,
+            control="Length",
         ),
     ],
 )

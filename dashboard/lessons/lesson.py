@@ -35,6 +35,8 @@ class Step:
     question: str = ""
     sets: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     answer: Callable[[Live], str] | None = None
+    control: str = ""
+    """How the label begins of the control that the step asks for."""
 
 
 @dataclass(frozen=True)

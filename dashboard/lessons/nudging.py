@@ -26,16 +26,13 @@ def _fading(live: Live) -> str:
         raise SeablendError(trial.failure)
     found = last(results.from_many_starts(forecast, settings, live.progress))
 
-    def gain(free: float, nudged: float) -> str:
-        return change(100 * free, 100 * nudged, "cm/s", 1)
-
     ahead = (
-        f"{period} {gain(*(found.rms(run, *leads).value for run in (FREE, NUDGED)))}"
+        f"{period} {change(found.rms(FREE, *leads).value, found.rms(NUDGED, *leads).value)}"
         for period, leads in _LEADS.items()
     )
     return (
         "From the free run to the nudged one, the error of the hindcast "
-        f"{gain(forecast.free.hindcast_rmse, trial.hindcast_rmse)}. Over {len(found.starts)} "
+        f"{change(forecast.free.hindcast_rmse, trial.hindcast_rmse)}. Over {len(found.starts)} "
         f"forecasts, {', and '.join(ahead)}."
     )
 
@@ -75,6 +72,7 @@ LESSON = Lesson(
             r"Pull six times harder, with $t_a = 300$ s. Does the forecast stay better for longer?",
             sets={"view": {"hour": LAST_DATA_HOUR + 3}},
             answer=_fading,
+            control="Nudging time",
         ),
         Step(
             r"""
@@ -87,6 +85,7 @@ LESSON = Lesson(
             """,
             sets={"nudging": {"t_a": 300}},
             answer=_fading,
+            control="Depth of the pull",
         ),
     ],
 )

@@ -88,6 +88,7 @@ LESSON = Lesson(
             The cheapest place for a second radar is next door to the first, 2 km away. It doubles
             the data. What does it do for the error across the beams?
             """,
+            control="Radars at",
         ),
         Step(
             """
@@ -97,6 +98,7 @@ LESSON = Lesson(
             "Move the second radar across the bay instead. Where will GDOP still be poor?",
             sets={"network": {"sites": f"{_POINT_PINOS}; {_NEXT_DOOR}"}},
             answer=_angles,
+            control="Radars at",
         ),
         Step(
             """
@@ -109,6 +111,7 @@ LESSON = Lesson(
             """,
             sets={"network": {"sites": f"{_POINT_PINOS}; {_SANTA_CRUZ}"}},
             answer=_angles,
+            control="Add a radar",
         ),
     ],
 )

@@ -88,6 +88,7 @@ LESSON = Lesson(
             Trust Anyer fully, with $\varepsilon = 0$. What happens to the misfit at Anyer, and
             what at Labuan?
             """,
+            control="Representativity error",
         ),
         Step(
             """
@@ -112,6 +113,7 @@ LESSON = Lesson(
             """,
             r"Which $\varepsilon$ would you publish, and which curve is your evidence?",
             sets={"view": {"site": "LABU"}},
+            control="Site shown",
         ),
         Step(
             r"""
@@ -123,6 +125,7 @@ LESSON = Lesson(
             the same?
             """,
             answer=_best,
+            control="Representativity error",
         ),
     ],
 )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -17,12 +18,13 @@ from dashboard.visitor.link import quoted
 from dashboard.visitor.page_state import PageState
 from dashboard.visitor.visitor import Visitor
 from dashboard.widgets.controls import button
+from dashboard.widgets.pointer import Pointer
 from dashboard.widgets.text import small_print
 
-_WIDTH = 320
+_LAYOUT = Path(__file__).with_name("panel.css").read_text("utf-8")
 _WELCOME = """
     Each takes about ten minutes. It sets the controls, asks a question, and answers it from the
-    result on screen. Move any control, and the answer follows. All data are simulated.
+    result on screen. Move any control, and the answer follows. All but the last use simulated data.
 """
 
 
@@ -34,6 +36,7 @@ class LessonPanel(Viewer):
         self._visitor = visitor
         self._watched: set[PageState] = set()
         self._heading, self._text, self._answer = lesson_text(), lesson_text(), Answer(visitor)
+        self._question, self._pointer = lesson_text(), Pointer(width=0, height=0, margin=0)
         self._list = pn.Column(
             *(
                 self._button(
@@ -60,18 +63,21 @@ class LessonPanel(Viewer):
         )
         close = self._button("Close", "hide the lessons", partial(self._show, None), variant="text")
         self._steering = pn.Column(
-            _row(self._back, self._next), _row(again), sizing_mode="stretch_width", margin=0
+            self._question,
+            _row(self._back, self._next),
+            _row(again),
+            sizing_mode="stretch_width",
+            margin=0,
         )
-        self._layout = pn.Column(
+        top = pn.Column(
             _row(self._all, close),
             self._heading,
             self._answer.pane,
-            self._text,
-            self._list,
-            self._steering,
-            width=_WIDTH,
-            margin=0,
+            self._pointer,
+            sizing_mode="stretch_width",
         )
+        middle = pn.Column(self._text, self._list, sizing_mode="stretch_both")
+        self._layout = pn.Column(top, middle, self._steering, stylesheets=[_LAYOUT], margin=0)
         visitor.param.watch(self._draw, ["lesson", "step"])
         visitor.param.watch(self._follow_page, ["page", "loader"])
         self._open_link()
@@ -118,6 +124,7 @@ class LessonPanel(Viewer):
         self._list.visible = lesson is None
         self._steering.visible = self._all.visible = lesson is not None
         self._answer.clear()
+        self._pointer.param.update(control="", blur_headline=False)
         if lesson is None:
             self._heading.html, self._text.html = "<h2>Lessons</h2>", rendered(_WELCOME)
             return
@@ -126,7 +133,11 @@ class LessonPanel(Viewer):
             f"Step {number + 1} of {count}"
         )
         question = f'<div class="question">{rendered(step.question)}</div>' if step.question else ""
-        self._text.html = f'<div aria-live="polite">{rendered(step.text)}{question}</div>'
+        self._text.html = f'<div aria-live="polite">{rendered(step.text)}</div>'
+        self._question.html = question and question + small_print(
+            "Until you answer, the headline is blurred."
+        )
+        self._pointer.param.update(control=step.control, blur_headline=bool(step.question))
         self._back.disabled = number == 0
         self._next.label = (
             "Finish" if number == count - 1 else "Show the answer" if step.question else "Next"

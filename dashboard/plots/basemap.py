@@ -12,6 +12,9 @@ from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, CustomJS, CustomJSTickFormatter, MercatorTicker, Range1d
 from bokeh.plotting import figure
 
+from blending.compute.cache import cached
+from blending.core.arrays import Indices
+from blending.reports.labels import label_centres
 from dashboard.plots import mercator, style
 from dashboard.plots.chart import Chart
 from dashboard.plots.instruments import add_instruments, instrument_source
@@ -21,6 +24,8 @@ _KEEP_ASPECT, _KEEP_ZOOM = (
 )
 # HoloViews is not thread-safe, and Bokeh 3.10 builds each visitor's page in a thread.
 _HOLOVIEWS = threading.Lock()
+# The size of a printed map on which names take as much room as on a small one here.
+_SMALL_MAP_INCHES = (2.2, 1.9)
 _DEGREES = """
 const radius = 6378137
 let angle = (latitude ? Math.atan(Math.sinh(tick / radius)) : tick / radius) * 180 / Math.PI
@@ -36,7 +41,7 @@ class Viewport:
     def __init__(self, chart: Chart) -> None:
         self.home = left, bottom, right, top = mercator.project_box(chart.home)
         self.x, self.y = Range1d(left, right), Range1d(bottom, top)
-        self.land = ColumnDataSource(dict(chart.shore))
+        self.land = ColumnDataSource(dict(chart.shore), name="land")
         self.instruments = instrument_source(chart.instruments) if chart.instruments else None
 
     def govern(self, plots: Sequence[figure]) -> None:
@@ -45,11 +50,11 @@ class Viewport:
         # A zoom belongs to one row of maps and one stretch of sea.
         key = f"{first.name}.{self.home[0] / 1000:.0f}.{self.home[1] / 1000:.0f}"
         shared = {"x": self.x, "y": self.y, "key": key}
-        fit = CustomJS(args=shared | {"plot": first, "home": list(self.home)}, code=_KEEP_ASPECT)
-        first.js_on_change("inner_width", fit)
-        first.js_on_change("inner_height", fit)
+        fit = CustomJS(args=shared | {"home": list(self.home)}, code=_KEEP_ASPECT)
         note = CustomJS(args=shared, code=_KEEP_ZOOM)
         for plot in plots:
+            plot.js_on_change("inner_width", fit)
+            plot.js_on_change("inner_height", fit)
             plot.js_on_event(RangesUpdate, note)
 
 
@@ -83,16 +88,14 @@ def basemap(chart: Chart, viewport: Viewport) -> figure:
     plot.renderers = plot.renderers[::-1]
     if viewport.instruments:
         add_instruments(plot, viewport.instruments)
-    left, _, right, _ = viewport.home
-    at_edge = x > right - 0.3 * (right - left)
+    east, north = _label_sides(chart).T
     plot.text(
         x,
         y,
         list(chart.sites),
-        # A name near the right edge stands to the left, and above any name that comes toward it.
-        x_offset=np.where(at_edge, -4, 8),
-        y_offset=np.where(at_edge, -13, 0),
-        text_align=np.where(at_edge, "right", "left").tolist(),
+        x_offset=7 * east,
+        y_offset=-np.where(east, 10, 14) * north,
+        text_align=[("right", "center", "left")[side + 1] for side in east],
         text_baseline="middle",
         text_font={"value": style.FONT},
         text_font_size="12px",
@@ -104,7 +107,7 @@ def basemap(chart: Chart, viewport: Viewport) -> figure:
     for axis, dimension in ((plot.xaxis, "lon"), (plot.yaxis, "lat")):
         axis.ticker = MercatorTicker(dimension=dimension, desired_num_ticks=4)
         axis.formatter = CustomJSTickFormatter(args={"latitude": dimension == "lat"}, code=_DEGREES)
-    plot.output_backend = "canvas"
+    plot.update(output_backend="canvas", tags=["map"])
     plot.title.text = " "
     # A transparent border would keep traces of earlier titles.
     plot.update(border_fill_color="white", border_fill_alpha=1)
@@ -120,3 +123,18 @@ def basemap(chart: Chart, viewport: Viewport) -> figure:
         sizing_mode="stretch_both",
     )
     return style.restyle(plot)
+
+
+@cached(16)
+def _label_sides(chart: Chart) -> Indices:
+    """On (site, east and north), -1, 0 or 1: where its name is clear of others and of the sea."""
+    left, bottom, right, top = mercator.project_box(chart.home)
+    inches = min(_SMALL_MAP_INCHES / np.array([right - left, top - bottom]))
+    middle = np.array([left + right, bottom + top]) / 2
+    sites = mercator.project(*np.reshape(list(chart.sites.values()), (-1, 2)).T)
+    places, sea = (
+        (np.column_stack(x) - middle) * inches + np.divide(_SMALL_MAP_INCHES, 2)
+        for x in (sites, chart.positions)
+    )
+    centres = label_centres(list(chart.sites), places, sea[chart.shown], _SMALL_MAP_INCHES)
+    return np.sign(np.reshape(centres, (-1, 2)) - places).astype(int)

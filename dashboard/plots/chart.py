@@ -5,9 +5,11 @@ Everything here is plain arrays, so it is computed in workers and shared between
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
+from contourpy import contour_generator
 from scipy import sparse
 
 from blending.compute.cache import cached
@@ -50,6 +52,7 @@ class Layer:
     values: Floats | None = None
     message: str = ""
     unit: str = "m/s"
+    overlays: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +117,26 @@ class Chart:
             _compact({"value": values}, self.shown),
             unit=unit,
         )
+
+    def vectors(self, lon: Floats, lat: Floats, velocity: Complexes) -> Columns:
+        """Arrows at other places than the grid's, on the same scale and about as far apart."""
+        known = np.isfinite(velocity)
+        x, y = mercator.project(lon[known], lat[known])
+        apart = self.stride * self.cell_size
+        first = np.unique(x // apart + 1j * (y // apart), return_index=True)[1]
+        return arrow_lines(x[first], y[first], self.metres_per_speed * velocity[known][first])
+
+    def outline(self, inside: Mask) -> dict[str, Any]:
+        """Around these of the sea points that are shown, as one multi-polygon."""
+        x, y = mercator.project(*np.meshgrid(self.grid.lon, self.grid.lat))
+        level = np.nan_to_num(self.grid.to_map(1.0 * (inside & self.shown)))
+        contours: Any = contour_generator(x, y, level, fill_type="OuterOffset")
+        rings, cuts = contours.filled(0.5, 2)
+        polygons = [np.split(np.round(x), at[1:-1]) for x, at in zip(rings, cuts, strict=True)]
+        return {
+            key: [[[ring[:, n].tolist() for ring in one] for one in polygons]]
+            for n, key in enumerate(("xs", "ys"))
+        }
 
     def ellipses(self, title: str, u: Complexes, v: Complexes, scale: Scale) -> Layer:
         """The paths that a tidal current's arrow sweeps, from its complex amplitudes."""

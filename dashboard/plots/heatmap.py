@@ -96,7 +96,7 @@ class HeatMap:
         }
         values = np.array([scores.get(cell, np.nan) for cell in places])
         texts = [
-            "…" if cell not in scores else self._failed if np.isnan(value) else f"{value:.2f}"
+            "…" if cell not in scores else self._failed if np.isnan(value) else f"{value:.4f}"
             for cell, value in zip(places, values, strict=True)
         ]
         if np.isfinite(values).any():

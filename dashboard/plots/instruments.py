@@ -29,7 +29,7 @@ def instrument_source(instruments: Sequence[Instrument]) -> models.ColumnDataSou
 
 
 def add_instruments(plot: figure, source: models.ColumnDataSource) -> None:
-    colour = {"source": source, "color": style.INSTRUMENT}
+    colour = {"source": source, "color": style.INSTRUMENT, "name": "instrument"}
     plot.multi_line("xs", "ys", line_width=1.6, **colour)
     plot.scatter("x", "y", size="size", marker="marker", line_color="white", **colour)
 

@@ -12,13 +12,13 @@ from dashboard.plots.marks import Mark, add_marks, mark_columns
 
 
 class IntervalChart:
-    """Intervals in m/s are drawn in cm/s, beside a line at zero."""
+    """Intervals in m/s, beside a line at zero."""
 
     def __init__(self, name: str, title: str, x_label: str) -> None:
         self.plot = plot = figure(
             name=name,
             title=title,
-            x_axis_label=f"{x_label} (cm/s)",
+            x_axis_label=f"{x_label} (m/s)",
             x_range=models.Range1d(0, 1),
             y_range=models.Range1d(0, 1),
             tools=[],
@@ -28,7 +28,7 @@ class IntervalChart:
         )
         plot.grid.grid_line_alpha = 0.5
         plot.add_layout(models.Span(location=0, dimension="height", line_color=style.INK))
-        tips = [(x_label, "@x{0.00} cm/s"), ("95 % interval", "@low{0.00} to @high{0.00} cm/s")]
+        tips = [(x_label, "@x{0.0000} m/s"), ("95 % interval", "@low{0.0000} to @high{0.0000} m/s")]
         self._source = add_marks(plot, tips, "low", "high")
         plot.segment("low", "y", "high", "y", source=self._source, color="colour", line_width=2.5)
         plot.renderers = plot.renderers[::-1]
@@ -36,7 +36,7 @@ class IntervalChart:
         plot.yaxis.update(major_label_text_font_size="12px", axis_line_color=None)
 
     def show(self, marks: Sequence[Mark], intervals: Sequence[Interval]) -> None:
-        values = 100 * np.array([[one.value, one.low, one.high] for one in intervals])
+        values = np.array([[one.value, one.low, one.high] for one in intervals])
         x, low, high = values.T
         rows = [-row for row in range(len(marks))]
         self._source.data = {"x": x, "y": rows, "low": low, "high": high, **mark_columns(marks)}

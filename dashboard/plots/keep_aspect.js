@@ -1,4 +1,6 @@
 // Runs when a map changes size. `home` is [left, bottom, right, top] in metres.
+const plot = cb_obj
+if (Bokeh.index.find_one(plot)?.el.offsetWidth === 0) return
 if (plot.properties.inner_width.is_unset || plot.properties.inner_height.is_unset) return
 const width = plot.inner_width, height = plot.inner_height
 if (!(width > 0 && height > 0)) return

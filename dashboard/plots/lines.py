@@ -14,9 +14,12 @@ from dashboard.plots.columns import send_changed
 # Only the browser knows how wide the chart is. The widths are pixels: a sample, and a letter.
 _WRAP_LEGEND = """
 if (plot.properties.inner_width.is_unset) return
-const needed = legend.items.reduce((sum, {label}) => sum + 39 + 5.7 * label.value.length, 0)
-const rows = Math.min(Math.ceil(needed / plot.inner_width), legend.items.length, 3)
-if (rows > 0) legend.setv({nrows: rows}, {sync: false})
+const widths = legend.items.map(({label}) => 39 + 5.9 * label.value.length)
+const needed = (columns) => Array.from({length: columns}, (_, column) =>
+  Math.max(...widths.filter((_, n) => n % columns == column))).reduce((a, b) => a + b, 0)
+let columns = widths.length
+while (columns > 2 && needed(columns) > plot.inner_width + 14) columns--
+if (columns > 0) legend.setv({ncols: columns, nrows: "auto"}, {sync: false})
 """
 
 

@@ -11,6 +11,7 @@ from dashboard.plots.basemap import Viewport, basemap
 from dashboard.plots.chart import Cells, Chart, Layer
 from dashboard.plots.columns import send_changed
 from dashboard.plots.layout import plot_row
+from dashboard.plots.overlays import Overlays
 from dashboard.plots.zoomed import Lattice
 
 _PLACE_REFERENCE = """
@@ -73,6 +74,9 @@ class LiveMap:
             line_color=None,
             source=source("points", x=x, y=y, value=blank, u=blank, v=blank),
         )
+        # flow.js reads this.
+        self._points.data_source.tags = [chart.top_speed]
+        self._overlays = Overlays(plot, self._image)
         plot.renderers = [self._image, self._cells, *fixed, self._arrows, self._points]
 
         self._hover = models.HoverTool(renderers=[self._points, self._cells], limit=1)
@@ -133,6 +137,7 @@ class LiveMap:
         if "u" in layer.points:
             tips += [("Eastward", "@u{0.000} m/s"), ("Northward", "@v{0.000} m/s")]
         self._hover.tooltips = tips
+        self._overlays.show(layer)
 
         if layer.image is not None:
             send_changed(self._image.data_source, {"image": [layer.image]})
@@ -207,6 +212,10 @@ class MapRow(Viewer):
     def draw(self, layers: Sequence[Layer]) -> None:
         for one, layer in zip(self.maps, layers, strict=True):
             one.show(layer)
+
+    def show_instruments(self, shown: bool) -> None:
+        for renderer in (x for one in self.maps for x in one.plot.select({"name": "instrument"})):
+            renderer.visible = shown
 
     def pin(self, lon: float, lat: float) -> None:
         """Mark one place on every map."""

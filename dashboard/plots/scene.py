@@ -9,7 +9,7 @@ from blending.core.geometry import Box, wrap_near
 from blending.prepare.domain import covered_area
 from blending.reports.subject import well_observed_hour
 from blending.runs.case import Case
-from blending.scores.coverage import covered_points
+from blending.scores.coverage import covered_points, radars_covering
 from dashboard.plots.chart import Chart
 from dashboard.plots.style import Scale, round_up
 
@@ -33,7 +33,7 @@ def scene_of(case: Case) -> Scene:
     sample = slice(None, None, max(1, len(case.times) // 200))
     radials = np.concatenate([r.velocity[sample][r.measured[sample]] for r in problem.radials])
     fastest = float(np.percentile(abs(radials), 99)) if radials.size else 0.5
-    covered = covered_points(problem)
+    covered = covered_points(problem) | (radars_covering(problem) > 0)
     top_speed = round_up(1.15 * fastest)
 
     home = covered_area(problem.radials)

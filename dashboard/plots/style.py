@@ -49,6 +49,9 @@ class Scale:
     high: float
 
 
+GDOP = Scale("matter", 0, 4)
+
+
 @cache
 def palette(name: str) -> tuple[str, ...]:
     # The darkest end is left out where black arrows are drawn on top.

@@ -1,6 +1,7 @@
 """The frame around the pages, made anew for each visitor."""
 
 from collections.abc import Callable, Mapping
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +20,16 @@ from dashboard.visitor.link_sync import LinkSync
 from dashboard.visitor.visitor import BROWSER_COOKIE, Visitor
 
 # A browser learns the custom components only as it arrives, whichever page it then opens.
-from dashboard.widgets import drop_zone, player, saver  # noqa: F401
+from dashboard.widgets import drop_zone, player, pointer, saver  # noqa: F401
 from dashboard.widgets.address import Address
 from dashboard.widgets.controls import button
 
 _TEMPLATE, _CSS, _SCRIPT = (
     Path(__file__).with_name(name).read_text("utf-8")
     for name in ("shell.html", "shell.css", "shell.js")
+)
+_SCRIPT += "".join(
+    files("dashboard.plots").joinpath(x).read_text("utf-8") for x in ("flow.js", "large_map.js")
 )
 _THEME = {
     mode: {"palette": {"primary": {"main": colour}}, "typography": {"fontSize": 13}}

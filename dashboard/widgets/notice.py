@@ -3,6 +3,7 @@
 import math
 from html import escape
 from pathlib import Path
+from textwrap import shorten
 
 import param
 from panel.viewable import Viewable, Viewer
@@ -23,7 +24,7 @@ class Notice(Viewer):
     def __init__(self) -> None:
         super().__init__()
         self._pane = WatchedText(height=58, sizing_mode="stretch_width", margin=(6, 12, 0, 12))
-        self._sentence, self._error = "", ""
+        self._sentence = self._error = self._source = ""
         self._stale, self.simulated = False, False
         self._work: dict[BackgroundJob, tuple[float, str]] = {}
         self._awaited: set[BackgroundJob] = set()
@@ -51,6 +52,12 @@ class Notice(Viewer):
 
     def label_simulated(self, simulated: bool) -> None:
         self.simulated = simulated
+        self._draw()
+
+    def name_source(self, place: str, paper: str = "") -> None:
+        """They stand in the corner, while no work is under way."""
+        lines = (escape(shorten(words, 34, placeholder="…")) for words in (place, paper))
+        self._source = "".join(f"<label>{line}</label>" for line in lines)
         self._draw()
 
     def fail(self, sentence: str) -> None:
@@ -95,9 +102,8 @@ class Notice(Viewer):
             for job, (fraction, doing) in self._work.items()
             if job.busy
         )
-        self._pane.html = (
-            f'<div class="notice"><p>{badge}{line}</p><div class="work">{bars}</div></div>'
-        )
+        corner = f'<div class="work">{bars or self._source}</div>'
+        self._pane.html = f'<div class="notice"><p>{badge}{line}</p>{corner}</div>'
 
 
 def _bar(fraction: float) -> str:

@@ -22,7 +22,7 @@ class Clock(JSComponent):
 
     _esm = """
     export function render({model}) {
-      model.on("beat", () => setTimeout(() => { model.answered = model.beat }, 200))
+      model.on("beat", () => setTimeout(() => { model.answered = model.beat }, 100))
     }
     """
 

@@ -35,7 +35,7 @@ def test_the_forecast_page_follows_its_controls_and_survives_a_blow_up(visit, sm
 
     page.press("More settings")
     page.choose("Relaxation step", "explicit")
-    page.choose("z stands for", "water depth")
+    page.choose("The pull depends on", "water depth")
     assert "λ·Δt is under 2" in page.page.get_by_role("alert").inner_text()
     assert hindcast_error(page) < before
 

@@ -1,8 +1,9 @@
 import re
 
-from playwright.sync_api import Locator
+from playwright.sync_api import Locator, expect
 
 from dashboard.lessons import LESSONS
+from tests.browser.driver import PATIENCE
 
 
 class Student:
@@ -32,8 +33,15 @@ class Student:
                 answer = self.answer
                 self.visit.until(self.visit.scores_are_final, f"the {lesson.page} page")
                 found[number] = answer, self.visit.sentence
-            onward = re.compile("Next|Show the answer|Finish")
-            use(self.panel.get_by_role("button", name=onward))
+            onward = self.panel.get_by_role(
+                "button", name=re.compile("Next|Show the answer|Finish")
+            )
+            for needed in (onward, *self.panel.locator(".question").all()):
+                expect(needed).to_be_in_viewport(ratio=0.95)
+            if step.control:
+                marked = self.visit.page.locator("[style*='box-shadow']", has_text=step.control)
+                expect(marked.last).to_be_in_viewport(timeout=1000 * PATIENCE)
+            use(onward)
         assert equations >= 2
         return found
 
@@ -86,6 +94,11 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     modest, eager = (figures("altimetry.* to #", found[n][0])[0] for n in (1, 2))
     assert eager > 1.5 * modest
     assert figures(r"\(# to #", answer) == figures("from # to #", sentence)
+
+    page.page.set_viewport_size({"width": 1024, "height": 768})
+    found = student.walk("trust")
+    honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
+    assert honest > 80 > 60 > overconfident
 
     # A link opens a step, and the answer follows the controls.
     page.page.goto(f"{bundled_server.address}/?lesson=ensemble&step=3")

@@ -52,7 +52,7 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
     table = page.page.locator("main table", has_text="At instruments")
     page.until(lambda: table.count() and "…" not in table.inner_text())
     column = {x.split("\t")[0]: x.split("\t")[-1] for x in table.inner_text().splitlines()}
-    assert float(column["ETKF"]) == pytest.approx(5, abs=3)
+    assert float(column["ETKF"]) == pytest.approx(0.05, abs=0.03)
 
     page.open("Forecast")
     page.until(lambda: "Space-time smoother, over" in page.sentence and page.scores_are_final())
@@ -76,7 +76,7 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
         curves = pd.read_csv(archive.open(next(x for x in archive.namelist() if "mean-of" in x)))
         assert pd.read_csv(archive.open("01-forecast-m-s.csv")).lon.between(103.9, 105.1).all()
     drawn = page.column("lead.nudging", "y")
-    assert curves[curves.series == "nudging"]["RMS error (cm/s)"].tolist() == pytest.approx(drawn)
+    assert curves[curves.series == "nudging"]["RMS error (m/s)"].tolist() == pytest.approx(drawn)
 
     page.open("Radars")
     page.until(lambda: "The real network sees" in page.sentence)

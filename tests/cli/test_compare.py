@@ -27,8 +27,8 @@ def test_the_tables_say_what_the_json_says(seablend, inputs):
     code, output, _ = seablend(*options, "all")
     *_, site, overview = (line for line in output.splitlines() if line.startswith("| ETKF"))
     assert code == 0
-    assert f" {100 * etkf['rms']['value']:.2f} ±" in site
-    assert overview.endswith(f" {100 * etkf['rms']['value']:.2f} |")
+    assert f" {etkf['rms']['value']:.4f} ±" in site
+    assert overview.endswith(f" {etkf['rms']['value']:.4f} |")
     assert "Cell mean: Nothing is left of those cells." in output
 
 

@@ -18,7 +18,7 @@ from blending.scores.desroziers import Diagnosis
 
 def standings(comparison: Comparison) -> Table:
     reference = comparison.title(comparison.reference).lower()
-    header = ["Run", "Verdict", "RMS (cm/s)", "Behind the best", f"Ratio to {reference}"]
+    header = ["Run", "Verdict", "RMS (m/s)", "Behind the best", f"Ratio to {reference}"]
     header += ["Correlation", "Covered", "Time (s)"]
 
     def row(name: str, one: Standing) -> list[str]:
@@ -27,7 +27,7 @@ def standings(comparison: Comparison) -> Table:
             one.verdict,
             plus_minus(one.rms),
             "–" if one.verdict == "best" else plus_minus(one.behind),
-            "1" if name == comparison.reference else plus_minus(one.ratio, 1),
+            "1" if name == comparison.reference else plus_minus(one.ratio, 2),
             number(one.taylor.correlation, ".2f"),
             f"{100 * one.outcome.covered:.0f} %",
             number(one.outcome.seconds, ".1f"),
@@ -36,11 +36,11 @@ def standings(comparison: Comparison) -> Table:
     ranked = comparison.standings
     rows = [row(*pair) for pair in ranked.items()]
     if comparison.holdout.case.instruments:
-        header.append("At instruments (cm/s)")
+        header.append("At instruments (m/s)")
         for cells, name in zip(rows, ranked, strict=True):
             awaited = name in comparison.methods and name not in comparison.at_instruments
             error = comparison.at_instruments.get(name, np.nan)
-            cells.append("…" if awaited else number(100 * error, ".2f"))
+            cells.append("…" if awaited else number(error, ".4f"))
     return _with_truth(comparison.holdout, (header, rows), [x.truth_rms for x in ranked.values()])
 
 
@@ -57,7 +57,7 @@ def footnotes(comparison: Comparison) -> list[str]:
     floor, usual = comparison.holdout.noise_floor, comparison.scored[comparison.reference].rms
     ratio = number(floor / (usual or np.nan), ".2f")
     lines.append(
-        f"Noise floor: about {100 * floor:.1f} cm/s, a ratio of {ratio}. "
+        f"Noise floor: about {floor:.3f} m/s, a ratio of {ratio}. "
         "These radials differ that much from what their own neighbours in space and time foretell, "
         "so no method can be expected to come closer."
     )
@@ -85,7 +85,7 @@ def winner_sentence(comparison: Comparison) -> str:
     (name, best), *others = comparison.standings.items()
     words = (
         f"Withholding {comparison.holdout.gap}, {called(name)} comes closest"
-        f"{' so far' if comparison.pending else ''}, at {100 * best.rms.value:.1f} cm/s"
+        f"{' so far' if comparison.pending else ''}, at {best.rms.value:.3f} m/s"
     )
     if name != comparison.reference:
         words += f", or {number(best.ratio.value, '.2f')} of {called(comparison.reference)}’s error"
@@ -105,7 +105,7 @@ def tuning_sentence(tuning: Tuning) -> str:
     title, verdict = tuning.start.title, tuning.verdict
     runs = f"{len(tuning.tried)} run{'s' * (len(tuning.tried) > 1)}"
     if verdict is None:
-        return f"Tuning {title}: {100 * tuning.leader[1]:.2f} cm/s in the search after {runs}."
+        return f"Tuning {title}: {tuning.leader[1]:.4f} m/s in the search after {runs}."
     if tuning.winner is tuning.start:
         return f"In {runs}, the search found nothing better than the present settings of {title}."
     gain = verdict.gain
@@ -114,8 +114,8 @@ def tuning_sentence(tuning: Tuning) -> str:
     )
     judged = "too few to judge by" if np.isnan(gain.high) else judged
     return (
-        f"Tuning takes {title} from {100 * verdict.before.value:.2f} to "
-        f"{100 * verdict.after.value:.2f} cm/s on radials that the search never saw: {judged}."
+        f"Tuning takes {title} from {verdict.before.value:.4f} to "
+        f"{verdict.after.value:.4f} m/s on radials that the search never saw: {judged}."
     )
 
 
@@ -126,22 +126,22 @@ def tuned_settings(tuning: Tuning, verdict: Verdict) -> Table:
         ("Start", before, tuning.tried[0][1], verdict.before, "–"),
         ("Winner", changed, tuning.leader[1], verdict.after, plus_minus(verdict.gain)),
     ]
-    header = ["Run", "Settings", "Search RMS (cm/s)", "Test RMS (cm/s)", "Gain (cm/s)"]
+    header = ["Run", "Settings", "Search RMS (m/s)", "Test RMS (m/s)", "Gain (m/s)"]
     rows = [
-        [name, assignments(values) or "unchanged", f"{100 * rms:.2f}", plus_minus(test), gain]
+        [name, assignments(values) or "unchanged", f"{rms:.4f}", plus_minus(test), gain]
         for name, values, rms, test, gain in runs
     ]
     return _with_truth(tuning.holdout, (header, rows), verdict.truth_rms)
 
 
 def diagnoses(case: Case, method: Method, found: Mapping[str, Diagnosis]) -> Table:
-    header = ["Desroziers (cm/s)", "Innovation", "First guess", "Observation", "Instrument"]
+    header = ["Desroziers (m/s)", "Innovation", "First guess", "Observation", "Instrument"]
     header += ["Representativity", "As set"]
 
     def row(site: str, one: Diagnosis) -> list[str]:
         assumed = method.tuned_at(site) if method.tuned == "rep_error" else np.nan
         values = (*vars(one).values(), one.representativity, assumed)
-        return [case.site_name(site), *(number(100 * x, ".1f") for x in values)]
+        return [case.site_name(site), *(number(x, ".3f") for x in values)]
 
     return header, [row(*pair) for pair in found.items()]
 
@@ -150,5 +150,5 @@ def _with_truth(holdout: Holdout, table: Table, errors: Sequence[float]) -> Tabl
     if holdout.truth is None:
         return table
     header, rows = table
-    longer = [[*row, number(100 * x, ".2f")] for row, x in zip(rows, errors, strict=True)]
-    return [*header, "Against truth (cm/s)"], longer
+    longer = [[*row, number(x, ".4f")] for row, x in zip(rows, errors, strict=True)]
+    return [*header, "Against truth (m/s)"], longer

@@ -28,13 +28,13 @@ def title(name: str, methods: Mapping[str, Method]) -> str:
 
 
 def by_lead(scores: LeadScores, methods: Mapping[str, Method]) -> Table:
-    header = ["Forecast", *(f"{lead} h (cm/s)" for lead in _LEADS_SHOWN)]
+    header = ["Forecast", *(f"{lead} h (m/s)" for lead in _LEADS_SHOWN)]
     header.append(f"First {HEADLINE_HOURS} h, over the cell mean")
     rows = [
         [
             title(name, methods),
-            *(plus_minus(scores.rms(name, lead, lead)) for lead in _LEADS_SHOWN),
-            "1" if name == CELL_MEAN else plus_minus(_headline(scores, name), 1),
+            *(plus_minus(scores.rms(name, lead, lead), 3) for lead in _LEADS_SHOWN),
+            "1" if name == CELL_MEAN else plus_minus(_headline(scores, name), 2),
         ]
         for name in scores.sums
     ]
@@ -47,7 +47,7 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
     if not np.isfinite(error):
         return f"No radial follows within {HEADLINE_HOURS} h of a start."
     errors = ", ".join(
-        f"{title(x, methods).lower()} {number(100 * scores.rms(x, 1, HEADLINE_HOURS).value, '.1f')}"
+        f"{title(x, methods).lower()} {number(scores.rms(x, 1, HEADLINE_HOURS).value, '.3f')}"
         for x in others
     )
     hours = scores.hours_ahead_of(name, others)
@@ -58,7 +58,7 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
     )
     return (
         f"{methods[name].title}, over {count} start{'s' * (count > 1)}: the error in the first "
-        f"{HEADLINE_HOURS}\xa0h is {100 * error:.1f}\xa0cm/s ({errors}). {reach}."
+        f"{HEADLINE_HOURS}\xa0h is {error:.3f}\xa0m/s ({errors}). {reach}."
     )
 
 

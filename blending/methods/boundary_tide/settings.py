@@ -55,7 +55,7 @@ class Weighting(Settings):
         bounds=(0.001, 10),
         softbounds=(0.002, 3),
         unit="m/s",
-        label="Radar error S_HF",
+        label="Radar error, S_HF",
         doc="The representativity error of totals: what no boundary tide could explain in them.",
     )
     s_radial = Quantity(
@@ -63,7 +63,7 @@ class Weighting(Settings):
         bounds=(0.001, 10),
         softbounds=(0.002, 3),
         unit="m/s",
-        label="Radial error S_HF",
+        label="Radial error, S_HF",
         doc="The representativity error of radials.",
     )
     altimetry = param.Boolean(
@@ -74,7 +74,7 @@ class Weighting(Settings):
         bounds=(0.0005, 10),
         softbounds=(0.001, 0.5),
         unit="m",
-        label="Altimetry error S_EOT",
+        label="Altimetry error, S_EOT",
         doc="The error of the real and of the imaginary part of the altimetric M2 elevation.",
     )
 

@@ -26,6 +26,7 @@ class Etkf(Method):
     """Each hour alone, with the model's variability in time as its error covariance."""
 
     title = "ETKF"
+    paper = "Mujiasih et al. (2021)"
     tuned = "rep_error"
     tuned_values = (
         *(0.0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.125, 0.15, 0.175, 0.2),

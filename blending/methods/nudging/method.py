@@ -26,6 +26,7 @@ class Nudging(Forecasting):
     """A correction to the model that evolves in time, and relaxes toward the radials."""
 
     title = "Nudging"
+    paper = "Ren and Hartnett (2017)"
     tuned = "nudging_time"
     tuned_values = (0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0)
     headline = ("radius", "damping_time", "decay_time")

@@ -24,6 +24,7 @@ class Oma(Method):
     """Each hour alone, as the sum of the area's own modes that fits the radials best."""
 
     title = "Modal analysis (OMA)"
+    paper = "Kaplan and Lekien (2007)"
     tuned = "penalty"
     tuned_values = (1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0)
     headline = ("smallest_scale",)

@@ -17,6 +17,7 @@ class Spacetime(Forecasting):
     """All hours together, with the errors of sea, model and radars learnt from the radials."""
 
     title = "Space-time smoother"
+    paper = "Seablend’s own method"
     tuned = "error_factor"
     tuned_values = (0.25, 1.0, 4.0, 16.0)
     headline = ("past_only", "detail")

@@ -24,6 +24,7 @@ class TwoDVar(Method):
     """Each hour alone: the smoothest current that fits the radials, and is still at the coast."""
 
     title = "2dVar"
+    paper = "Yaremchuk and Sentchev (2011)"
     tuned = "smoothing"
     tuned_values = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
     headline: ClassVar[tuple[str, ...]] = ("first_guess",)

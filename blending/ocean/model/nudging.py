@@ -26,7 +26,7 @@ class ModelNudging(Settings):
         softbounds=(300, 7200),
         step=100,
         unit="s",
-        label="Time scale t_a",
+        label="Nudging time, t_a",
         doc="How long the relaxation takes at the surface. The shorter, the harder the pull.",
     )
     z_d = Quantity(
@@ -35,19 +35,19 @@ class ModelNudging(Settings):
         softbounds=(1, 20),
         step=0.5,
         unit="m",
-        label="Depth scale z_d",
+        label="Depth of the pull, z_d",
         doc="The depth over which the pull changes by a factor of e.",
     )
     cycle = Quantity(
         None,
         bounds=(1, 60),
         unit="min",
-        label="Cycle",
+        label="Time between pulls",
         doc="The pull acts for one fast step of the model in each cycle; by default in every step.",
     )
     depth_reading = Choice(
         ["layer height", "water depth"],
-        label="z stands for",
+        label="The pull depends on",
         doc="Layer height: λ fades below the surface. Water depth, as in the paper: λ grows with "
         "the depth of the sea, and acts on the top layer.",
     )
@@ -62,7 +62,7 @@ class ModelNudging(Settings):
         softbounds=(0.1, 5),
         step=0.1,
         unit="km",
-        label="Length scale R_n",
+        label="Reach of the pull, R_n",
         doc="How far the pull reaches beyond the data.",
     )
     t_d = Quantity(
@@ -70,7 +70,7 @@ class ModelNudging(Settings):
         bounds=(10, 1e6),
         softbounds=(100, 1e4),
         unit="s",
-        label="Damping time t_d",
+        label="Damping time, t_d",
         doc="How fast the pull fades away from the time of an observation; by default it does not.",
     )
     integration = Choice(

@@ -20,6 +20,7 @@ from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series, plottable
 
 _MOST_SITES_IN_FULL = 3
+_SITE_STROKES = ("independent", "nudged", "tide", "instrument", "nudged v", "site 3")
 INSTRUMENTS_AXIS = "Vector RMS (m/s)"
 
 
@@ -51,7 +52,9 @@ class _CurveChart:
         hover.formatters = {"@x": CustomJSHover(code=f"return `${{{at_left}}}`")}
 
         self._now = ColumnDataSource({"x": [], "y": [], "colour": []}, name=f"{name}.now")
-        self._best = ColumnDataSource({"x": [], "y": [], "text": []}, name=f"{name}.best")
+        self._best = ColumnDataSource(
+            {"x": [], "y": [], "text": [], "offset": [], "align": []}, name=f"{name}.best"
+        )
         on_top = {"x": "x", "y": "y", "level": "annotation"}
         plot.scatter(source=self._now, size=11, color="colour", line_color="white", **on_top)
         star = {"marker": "star", "fill_color": "#ffd23f", "line_color": style.INK}
@@ -62,7 +65,7 @@ class _CurveChart:
             "text_color": style.INK,
         }
         plot.text(
-            text="text", source=self._best, y_offset=-9, text_align="center", **words, **on_top
+            text="text", source=self._best, y_offset="offset", text_align="align", **words, **on_top
         )
 
     def _draw(
@@ -81,11 +84,24 @@ class _CurveChart:
         dots = [
             (*self._on(one.y, x), style.STROKES[one.kind].colour) for one, x in now if x is not None
         ]
-        stars = [(*self._on(one.y, x), f"best {x:g}" * (len(best) == 1)) for one, x in best]
+        stars = [self._star(one, x, f"best {x:g}" * (len(best) == 1)) for one, x in best]
         for source, rows in ((self._now, dots), (self._best, stars)):
             columns = {name: [row[i] for row in rows] for i, name in enumerate(source.data)}
             if columns != source.data:
                 source.data = columns
+
+    def _star(self, one: Series, value: float, words: str) -> tuple[float, float, str, int, str]:
+        """Its words stand on the side that has room."""
+        (x, y), heights = self._on(one.y, value), self.chart.plot.y_range
+        high = y > heights.end - 0.25 * (heights.end - heights.start)
+        across = np.interp(np.log(x), np.log(self._x[[0, -1]]), (0, 1))
+        return (
+            x,
+            y,
+            words,
+            24 if high else -9,
+            "left" if across < 0.1 else "right" if across > 0.9 else "center",
+        )
 
     def _level(self, label: str, rms: float) -> Series:
         return Series("model", label, "model", self._x, np.full(self._x.size, rms))
@@ -153,10 +169,12 @@ class SweepCurves(_CurveChart):
         self._curves = {given: sweep.curves[given, site] for given in case.sites}
         for number, given in enumerate(case.sites):
             kind = "dependent" if given == site else "independent"
+            several = given != site and len(case.sites) > 2
+            stroke = _SITE_STROKES[number % len(_SITE_STROKES)] if several else kind
             label = "Dependent" if given == site else "From " * few + case.site_name(given)
             marker = None if given == site else style.MARKERS[number % len(style.MARKERS)]
             curve, faint = self._curves[given], given not in run.sites
-            drawn[given] = Series(f"{kind}.{given}", label, kind, self._x, curve, marker, faint)
+            drawn[given] = Series(f"{kind}.{given}", label, stroke, self._x, curve, marker, faint)
 
         title = f"RMS at {case.site_name(site)}, each site alone"
         if run.method.needs_two_sites and not np.isfinite(list(self._curves.values())).any():

@@ -36,11 +36,34 @@ class View(Settings):
     hour = param.Integer(None, bounds=(0, 10**7), doc="The time shown; by default a well-seen one.")
 
 
+class Overlay(Settings):
+    colour = Choice(
+        ["speed", "vorticity", "divergence"],
+        label="Colour",
+        doc="What the colours of the Currents maps show.",
+    )
+    confidence = param.Boolean(
+        False,
+        label="Confidence",
+        doc="Fades the blend where it is uncertain, and hatches it where under two radars see.",
+    )
+    radials = param.Boolean(
+        False, label="Radials", doc="Red arrows: what the site shown measured along its beams."
+    )
+    totals = param.Boolean(
+        False, label="Totals", doc="Blue arrows: the vectors that the chosen sites give alone."
+    )
+    instruments = param.Boolean(
+        True, label="Instruments", doc="Current meters, and drifters' tracks."
+    )
+
+
 def first_choices(experiment: Experiment) -> dict[str, Settings]:
     name = name_of(experiment.method)
     return {
         "run": Blending(method=name, sites=sites_text(experiment.sites)),
         "view": View(),
+        "overlay": Overlay(),
         **{other: kind() for other, kind in METHODS.items()},
         name: experiment.method,
     }

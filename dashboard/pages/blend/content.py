@@ -11,12 +11,13 @@ from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
-from dashboard.pages.blend import maps, results, summary
+from dashboard.pages.blend import maps, overlays, results, summary
 from dashboard.pages.blend.charts import INSTRUMENTS_AXIS, PatchCurve, RmsInTime, SweepCurves
-from dashboard.pages.blend.choices import View, first_choices
+from dashboard.pages.blend.choices import Overlay, View, first_choices
 from dashboard.pages.blend.instruments import Instruments
 from dashboard.pages.blend.sidebar import Sidebar
 from dashboard.pages.blend.state import BlendState
+from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Content, Page
 from dashboard.plots import style
 from dashboard.plots.chart import Layer
@@ -24,7 +25,7 @@ from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_pane, plot_row
 from dashboard.plots.maps import MapRow
 from dashboard.plots.scene import Scene
 from dashboard.visitor.cases import CaseLoader
-from dashboard.widgets.controls import view_buttons, view_select
+from dashboard.widgets.controls import folded, view_buttons, view_select
 from dashboard.widgets.player import Player
 from dashboard.widgets.text import LiveText
 
@@ -59,6 +60,8 @@ class BlendContent(Content):
         self._method_notes: list[str] = []
         self._asked: set[Hashable] = set()
 
+        self._overlay, self._overlaid = Form(page, "overlay"), Overlay()
+        self.overlays = folded("On the maps", *self._overlay.controls(())[1])
         self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT)
         curves = self._new_curves(run)
         self._history = RmsInTime(self.player.go_near)
@@ -87,6 +90,11 @@ class BlendContent(Content):
         self._view.show(self.state.view)
         self._site.show(self.state.site)
         self.instruments.follow()
+        self._overlay.follow()
+        if self._overlaid.key != self._overlay.chosen.key:
+            self._overlaid = self._overlay.chosen
+            self._maps.show_instruments(self._overlaid.instruments)
+            self._draw_maps()
         hour = self._page.choices["view"].hour
         self.player.go_to(self._scene.first_hour if hour is None else hour)
 
@@ -135,6 +143,7 @@ class BlendContent(Content):
         asked, self._asked = self._asked, set(keys)
         if asked == self._asked:
             return
+        self._notice.name_source(run.case.raw_data.title, run.method.paper)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
             for place, plot in enumerate(self._new_curves(run)):
@@ -201,9 +210,8 @@ class BlendContent(Content):
             scored, validation = self._scores or (state.run, None)
             layers = partial(maps.rms_maps, scored, self._scene, validation, state.site)
         else:
-            layers = partial(
-                maps.HOURLY_VIEWS[state.view], state.run, self._scene, hour, state.site
-            )
+            views = maps.HOURLY_VIEWS | {"Currents": partial(overlays.currents, self._overlaid)}
+            layers = partial(views[state.view], state.run, self._scene, hour, state.site)
         self._map_job.run(lambda progress: [layers()], self._got_maps)
 
     def _got_maps(self, layers: list[Layer]) -> None:

@@ -13,7 +13,7 @@ from blending.runs.run import Run
 from blending.scores.validation import Validation
 from dashboard.plots.chart import Layer, cell_outlines
 from dashboard.plots.scene import Scene
-from dashboard.plots.style import Scale, round_up
+from dashboard.plots.style import GDOP
 
 RMS_VIEW = "RMS map"
 
@@ -58,10 +58,10 @@ def totals(run: Run, scene: Scene, hour: int, site: str) -> list[Layer]:
         chart.currents("Observed totals (m/s)", observed.state[0], scene.speed, missing),
         chart.currents("Blended (m/s)", _states(run, hour)[1], scene.speed),
         chart.scalar(
-            f"GDOP; totals need less than {method.max_gdop:g}",
+            f"Error from beam angles, GDOP (limit {method.max_gdop:g})",
             "GDOP",
             observed.gdop[0],
-            Scale("tempo", 0, round_up(1.3 * method.max_gdop)),
+            GDOP,
             unit="",
         ),
     ]

@@ -55,6 +55,7 @@ class BlendPage(CasePage):
             self.picker,
             *self.content.sidebar.widgets,
             self.content.instruments.select,
+            self.content.overlays,
             self._downloads,
             about,
         ]

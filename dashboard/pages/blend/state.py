@@ -13,6 +13,8 @@ from blending.scores.sweep import Sweep
 from dashboard.pages.blend.choices import run_of, sites_text
 from dashboard.pages.common.page import Page
 
+_OF_THE_MAPS = {"view", "overlay"}
+
 
 class BlendState(param.Parameterized):
     """`run` only ever holds choices that suit the case. Others are undone, and `refuse` is told.
@@ -33,11 +35,13 @@ class BlendState(param.Parameterized):
     def follow(self) -> None:
         choices = self._page.choices
         case, view = self.run.case, choices["view"]
-        if any(choices[group] is not self._working[group] for group in choices.keys() - {"view"}):
+        if any(
+            choices[group] is not self._working[group] for group in choices.keys() - _OF_THE_MAPS
+        ):
             try:
                 self.run = run_of(case, choices)
             except SeablendError as error:
-                self._page.choices = self._working | {"view": view}
+                self._page.choices = self._working | {x: choices[x] for x in _OF_THE_MAPS}
                 self._undo(error)
                 return
         self._working = choices

@@ -70,7 +70,7 @@ def score_table(run: Run, validation: Validation, guess: str, *, stale: bool) ->
         "Blend of",
         f"{guess} RMS (m/s)",
         "Blended RMS (m/s)",
-        "RER",
+        "Error reduction, RER",
         "Skill score",
     ]
     rows = [

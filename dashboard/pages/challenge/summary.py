@@ -36,14 +36,22 @@ def settings(method: Method) -> str:
 
 
 def board(entries: list[Entry], rule: str) -> str:
-    header = ["Place", "Name", "Method", "Changed settings", "RMS (cm/s)", "RER", "Entries"]
+    header = [
+        "Place",
+        "Name",
+        "Method",
+        "Changed settings",
+        "RMS (m/s)",
+        "Error reduction, RER",
+        "Entries",
+    ]
     rows = [
         [
             place,
             entry.name,
             METHODS[entry.method].title if entry.method in METHODS else entry.method,
             _changed(entry),
-            f"{100 * entry.rms_m_s:.3f}",
+            f"{entry.rms_m_s:.5f}",
             figure_or_dash(_reduction(entry), ".3f"),
             len(under_name(entries, entry.name)),
         ]
@@ -58,7 +66,7 @@ def board(entries: list[Entry], rule: str) -> str:
 def _score(entry: Entry) -> str:
     reduction = _reduction(entry)
     return (
-        f"{100 * entry.rms_m_s:.3f}\xa0cm/s on the hidden radials, {100 * abs(reduction):.1f}\xa0% "
+        f"{entry.rms_m_s:.5f}\xa0m/s on the hidden radials, {100 * abs(reduction):.1f}\xa0% "
         f"{'below' if reduction >= 0 else 'above'} the unblended error"
     )
 

@@ -43,7 +43,7 @@ class AutoTuneView(View):
             align="center",
         )
         self.toolbar = [self._form.control("runs"), self._form.control("vary"), self._button]
-        self._chart = LineChart("search", "Run", "RMS error", unit="cm/s", from_zero=False)
+        self._chart = LineChart("search", "Run", "RMS error", from_zero=False)
         row = plot_row([self._chart.plot], _HEIGHT)
         self._row = pn.Column(row, sizing_mode="stretch_width", visible=False)
         self.body = [self._row, self.text]
@@ -123,7 +123,7 @@ class AutoTuneView(View):
             self.say(self._second_opinion(), stale=not self._diagnoses)
 
     def _draw_search(self, tuning: Tuning) -> None:
-        rms = 100 * np.array([rms for _, rms in tuning.tried])
+        rms = np.array([rms for _, rms in tuning.tried])
         runs, (kind, marker) = 1 + np.arange(rms.size), style_of(tuning.start)
         changed = candidates.assignments(candidates.changes(tuning.winner, tuning.start))
         self._chart.show(
@@ -137,7 +137,7 @@ class AutoTuneView(View):
     def _second_opinion(self) -> str:
         title, name = self.method.title, self._holdout.case.site_name
         errors = [
-            f"{100 * one.representativity:.1f}\xa0cm/s at {name(site)}"
+            f"{one.representativity:.3f}\xa0m/s at {name(site)}"
             for site, one in self._diagnoses.items()
             if np.isfinite(one.representativity)
         ]

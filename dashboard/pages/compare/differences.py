@@ -34,7 +34,7 @@ class DifferenceView(View):
         for select in self.toolbar[:2]:
             select.param.update(sizing_mode="fixed", width=140, margin=(10, 4))
         self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="pair")
-        self._errors = LineChart("errors", "Time (UTC)", "RMS", unit="cm/s", x_axis="datetime")
+        self._errors = LineChart("errors", "Time (UTC)", "RMS", x_axis="datetime")
         self._errors.on_click(self._go_near)
         self.body = [self._maps, plot_row([self._errors.plot], CHART_HEIGHT)]
         self._measuring, self._sentence = page.job(), ""
@@ -91,7 +91,7 @@ class DifferenceView(View):
         counts = np.where(holdout.bootstrap.counts, holdout.bootstrap.counts, np.nan)
         times = holdout.test.withheld.times
         series = [
-            series_of(comparison, name, times, 100 * np.sqrt(outcome.squares / counts))
+            series_of(comparison, name, times, np.sqrt(outcome.squares / counts))
             for name, outcome in comparison.scored.items()
         ]
         self._errors.show("Error at the withheld radials; click to go to a time", series)
@@ -113,7 +113,7 @@ def _sentence(holdout: Holdout, pair: list[tuple[str, Floats]]) -> str:
         return f"{first} and {second} have no point in common."
     return (
         f"Withholding {holdout.gap}, {first} and {second} differ by "
-        f"{100 * rms(apart):.1f}\xa0cm/s RMS in the area that the radars cover."
+        f"{rms(apart):.3f}\xa0m/s RMS in the area that the radars cover."
     )
 
 

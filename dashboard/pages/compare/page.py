@@ -39,6 +39,7 @@ class ComparePage(CasePage):
             # The run has its sites' codes where the experiment may have their names.
             self.choices = self.choices | {name: run.method}
         self.notice.label_simulated(run.case.simulated)
+        self.notice.name_source(run.case.raw_data.title)
         self.notice.say("Withholding radials…", stale=True)
         self.content = CompareContent(self, run, scene)
         self.content.follow()

@@ -109,7 +109,7 @@ class SweepView(View):
             wide = min(values) > 0 and max(values) > 10 * min(values)
             scale = "log" if wide else "linear"
             self._chart = curve = LineChart(
-                "sweep", self._label(key), "RMS error", unit="cm/s", x_axis=scale, from_zero=False
+                "sweep", self._label(key), "RMS error", x_axis=scale, from_zero=False
             )
             if wide:
                 curve.label_ticks({value: f"{value:g}" for value in values})
@@ -124,15 +124,15 @@ class SweepView(View):
         self._scores, method = scores, self.method
         total = int(np.prod([len(values) for values in self._axes.values()]))
         partial_result = len(scores) < total
-        title = f"RMS error of {method.title} (cm/s)"
+        title = f"RMS error of {method.title} (m/s)"
         title += f" · {len(scores)} of {total}" * partial_result
         now = tuple(getattr(method, key) for key in self._axes)
         if isinstance(self._chart, HeatMap):
-            cells = {(*cell, "")[:2]: 100 * rms for cell, rms in scores.items()}
+            cells = {(*cell, "")[:2]: rms for cell, rms in scores.items()}
             self._chart.show(title, cells, (*now, "")[:2])
         elif self._chart:
             x = sorted(*self._axes.values())
-            y = 100 * np.array([scores.get((value,), np.nan) for value in x])
+            y = np.array([scores.get((value,), np.nan) for value in x])
             kind, marker = style_of(method)
             self._chart.show(title, [Series("rms", "", kind, np.array(x), y, marker)])
             self._chart.rule("now", np.nan if now[0] is None else now[0])
@@ -146,8 +146,8 @@ class SweepView(View):
         best = min(scores, key=scores.__getitem__)
         values = candidates.assignments(dict(zip(self._axes, best, strict=True)))
         return (
-            f"{title} does best with {values}, at {100 * scores[best]:.2f} cm/s. The worst of "
-            f"this sweep has {100 * max(scores.values()):.2f} cm/s."
+            f"{title} does best with {values}, at {scores[best]:.4f} m/s. The worst of "
+            f"this sweep has {max(scores.values()):.4f} m/s."
         )
 
 

@@ -7,7 +7,7 @@ from blending.runs import diagnostics
 from blending.runs.case import Case
 from dashboard.plots.chart import Layer, cell_outlines
 from dashboard.plots.scene import Scene
-from dashboard.plots.style import Scale, round_up
+from dashboard.plots.style import GDOP, Scale, round_up
 
 ANY_REASON = "any reason"
 _NO_TOTALS = "Totals need two sites that overlap."
@@ -35,7 +35,7 @@ def coverage(case: Case, scene: Scene, site: str, reason: str) -> list[Layer]:
             unit="%",
         ),
         _or_message(
-            scene.chart.scalar("GDOP of all sites", "GDOP", dilution, Scale("amp", 1, 4), unit=""),
+            scene.chart.scalar("Error from beam angles, GDOP", "GDOP", dilution, GDOP, unit=""),
             dilution,
         ),
         Layer(

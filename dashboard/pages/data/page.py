@@ -42,6 +42,7 @@ class DataPage(CasePage):
     def _show(self, opened: Opened) -> None:
         self.close_content()
         self.notice.label_simulated(opened[0].simulated)
+        self.notice.name_source(opened[0].raw_data.title)
         self.notice.say(summary.sentence(opened[0]))
         self.content = DataContent(self, *opened)
 

@@ -19,12 +19,12 @@ class Charts:
     def __init__(self, times: np.ndarray, chosen: Callable[[np.datetime64], None]) -> None:
         self._ends = without_strays(times)[[0, -1]]
         lead = "Hours ahead"
-        self._errors = LineChart("lead", lead, "RMS error", unit="cm/s", from_zero=False)
+        self._errors = LineChart("lead", lead, "RMS error", from_zero=False)
         self._ratios = LineChart(
             "ratio", lead, "Error over the cell mean’s", unit="", from_zero=False
         )
         self._starts = LineChart(
-            "start", "Start (UTC); click to go there", "RMS error", unit="cm/s", x_axis="datetime"
+            "start", "Start (UTC); click to go there", "RMS error", x_axis="datetime"
         )
         self._starts.plot.xaxis.ticker.desired_num_ticks = 4
         self._starts.on_click(lambda x, y: chosen(np.datetime64(round(x), "ms")))
@@ -45,13 +45,13 @@ class Charts:
             return Series(name, label, kind, x[known], y[known], marker, band=banded)
 
         count, stale = len(scores.starts), stale or scores.done < 1
-        errors = [series(name, LEADS, 100 * scores.curve(name)[0]) for name in scores.sums]
+        errors = [series(name, LEADS, scores.curve(name)[0]) for name in scores.sums]
         self._errors.show(f"Mean of {count} forecast{'s' * (count > 1)}", errors, stale=stale)
         ratios = {name: scores.curve(name, over=CELL_MEAN) for name in scores.sums}
         lines = [series(name, LEADS, x[0], x[1:]) for name, x in ratios.items() if name != GUESS]
         self._ratios.show("Under 1 is skill; 95 % bands", lines, stale=stale)
         each = [
-            series(name, scores.starts, 100 * scores.by_start(name, HEADLINE_HOURS))
+            series(name, scores.starts, scores.by_start(name, HEADLINE_HOURS))
             for name in scores.sums
         ]
         whole = Series("record", "", "model", self._ends, np.full(2, np.nan))

@@ -93,6 +93,7 @@ class ForecastContent(Content):
         self.sidebar.follow(self._name)
         self._player.go_to(shown.lead)
         start, method = self._follow_start(), methods[self._name]
+        self._page.notice.name_source(run.case.raw_data.title, method.paper)
         wanted = {
             "forecast": (start, method.key, shown.place),
             "scores": (starts.starts, [one.key for one in methods.values()]),

@@ -54,6 +54,7 @@ class ForecastPage(CasePage):
     def _show(self, run: Run, scene: Scene) -> None:
         self.notice.label_simulated(run.case.simulated)
         if self.choices["run"].source == OCEAN_MODEL:
+            self.notice.name_source("Galway Bay", "Ren and Hartnett (2017)")
             self.notice.say("Nudging the model of Galway Bay…", stale=True)
             self.content = OceanModelContent(self, forecast_of(run.case), scene)
         else:

@@ -24,7 +24,7 @@ class Charts:
     def __init__(self, case: Case, go_to: Callable[[np.datetime64], None]) -> None:
         self._case = case
         self._drawn = np.isin(case.times, without_strays(case.times))
-        label, unit = ("Velocity error e_v", "") if case.truth else ("Mean error", "m/s")
+        label, unit = ("Error over true speed, e_v", "") if case.truth else ("Mean error", "m/s")
         self.error = LineChart(
             "gap.error",
             "Time (UTC); click to go there",
@@ -35,13 +35,11 @@ class Charts:
         )
         self.error.on_click(lambda x, y: go_to(np.datetime64(round(x), "ms")))
         self._loss = self._shading()
-        self.search = LineChart(
-            "gap.search", "Number of modes", "RMS", unit="cm/s", from_zero=False
-        )
+        self.search = LineChart("gap.search", "Number of modes", "RMS", from_zero=False)
         self.spectrum = LineChart(
             "gap.spectrum", "Mode", "log₁₀ share of the variance", unit="", from_zero=False
         )
-        self.range = LineChart("gap.range", "Range (km)", "Radial error", unit="cm/s")
+        self.range = LineChart("gap.range", "Range (km)", "Radial error")
         # The browser cannot take up new rules in the middle of an update.
         self.error.rule("now", case.times[0])
         self._mark_modes(_OFF_THE_CHART)
@@ -67,7 +65,7 @@ class Charts:
             self._mark_modes(_OFF_THE_CHART)
             return
         search = found.filling.search
-        modes, errors = search.eofs.modes, 100 * search.errors
+        modes, errors = search.eofs.modes, search.errors
         curve = Series("error", "", _FILLED_STROKE, search.counts, errors, "circle")
         self.search.show(f"Cross-validation: {modes} modes kept", [curve])
 
@@ -84,7 +82,7 @@ class Charts:
 
         count = len(style.SITE_STROKES)
         lines = [
-            Series(site, self._case.site_name(site), f"site {n}", km, 100 * error, style.MARKERS[n])
+            Series(site, self._case.site_name(site), f"site {n}", km, error, style.MARKERS[n])
             for site, (km, error) in found.error_by_range.items()
             for n in [self._case.sites.index(site) % count]
         ]

@@ -5,6 +5,7 @@ from functools import partial
 
 from blending.compute.progress import Progress
 from blending.experiments.papers.monterey import CASE
+from blending.methods.variational import EofTwoDVar
 from blending.prepare.gaps import Gaps
 from blending.runs.case import Case
 from blending.runs.inputs import DEFAULT_CASE
@@ -53,6 +54,7 @@ class GapsPage(Page):
 
     def _show(self, case: Case, scene: Scene) -> None:
         self.notice.label_simulated(case.simulated)
+        self.notice.name_source(case.raw_data.title, EofTwoDVar.paper)
         self.notice.say("Filling the gaps…", stale=True)
         self.content = content = GapsContent(self, case, scene)
         self.sidebar.objects = [self._picker, *content.sidebar.widgets]

@@ -8,12 +8,12 @@ from dashboard.pages.gaps.results import Statistics
 from dashboard.widgets.text import figure_or_dash, small_print, table
 
 _SCORES = {
-    "velocity": "Velocity e_v",
-    "divergence": "Divergence e_d",
-    "vorticity": "Vorticity e_c",
+    "velocity": "Velocity error, e_v",
+    "divergence": "Divergence error, e_d",
+    "vorticity": "Vorticity error, e_c",
     "withheld": "At withheld radials (m/s)",
 }
-_RELATIVE = "e_v, e_d and e_c are the mean size of the error over that of the truth. "
+_RELATIVE = "The three errors are their mean size over that of the truth. "
 
 
 def sentence(trial: GapTrial, notes: list[str]) -> str:

@@ -115,6 +115,10 @@ class GaugesContent(Content):
             ),
             self._details,
         ]
+        self._page.notice.name_source(
+            "Your stations" if place.network.km is None else "A made-up bay",
+            "Wang and Babovic (2016)",
+        )
         self._page.notice.label_simulated(place.network.simulated)
 
     def _draw(self, outcome: Outcome) -> None:

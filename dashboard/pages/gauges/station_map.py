@@ -1,6 +1,7 @@
 """The map of the stations, where a click changes one's role."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from bokeh import events, models
@@ -97,7 +98,10 @@ def _coast(place: Place) -> figure:
 
 def _bay() -> figure:
     width, height = bay.CELL_KM * bay.COLUMNS, bay.CELL_KM * bay.ROWS
-    plot = _plain((-12, width + 12), (-12, height))
+    plot = _plain(match_aspect=True)
+    plot.x_range.range_padding = plot.y_range.range_padding = 0.2
+    beyond = {"fill_color": style.EMPTY_SEA, "fill_alpha": 1, "line_color": None, "level": "image"}
+    plot.add_layout(models.BoxAnnotation(bottom=height, **beyond))
     plot.background_fill_color = style.LAND
     plot.xaxis.axis_label, plot.yaxis.axis_label = "East (km); open to the north", "North (km)"
     # The pale half of the colours, on which the names can be read.
@@ -109,19 +113,12 @@ def _bay() -> figure:
 
 def _list(count: int) -> tuple[figure, Floats, Floats]:
     """For stations without positions."""
-    plot = _plain((-0.2, 1), (-count, 1))
+    plot = _plain(x_range=(-0.2, 1), y_range=(-count, 1))
     plot.axis.visible = False
     return plot, np.zeros(count), -np.arange(count, dtype=float)
 
 
-def _plain(x_range: tuple[float, float], y_range: tuple[float, float]) -> figure:
-    plot = figure(
-        title=" ",
-        x_range=x_range,
-        y_range=y_range,
-        tools=[],
-        toolbar_location=None,
-        sizing_mode="stretch_both",
-    )
+def _plain(**ranges: Any) -> figure:
+    plot = figure(title=" ", tools=[], toolbar_location=None, sizing_mode="stretch_both", **ranges)
     plot.grid.visible = False
     return style.restyle(plot)

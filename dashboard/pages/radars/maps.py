@@ -15,11 +15,10 @@ from blending.experiments.placement.sites import Site, gdop, seen_by
 from blending.experiments.placement.trial import Trial
 from blending.scores.metrics import rms
 from dashboard.plots.chart import Chart, Layer
-from dashboard.plots.style import Scale, round_up
+from dashboard.plots.style import GDOP, Scale, round_up
 
 MAP_HEIGHT = "max(280px, min(0.6 * (100vh - 165px), 27vw))"
 CHART_HEIGHT = "clamp(200px, 0.38 * (100vh - 165px), 270px)"
-_WORST_GDOP = 5.0
 
 
 @cached(8)
@@ -79,12 +78,11 @@ def footprint_layers(sea: Sea, footprint: Footprint) -> list[Layer]:
 
 def _gdop(chart: Chart, gdop: Floats) -> Layer:
     def drawn(values: Floats) -> Layer:
-        scale = Scale("matter", 1, _WORST_GDOP)
-        return chart.scalar("GDOP (lower is better)", "GDOP", values, scale, unit="")
+        return chart.scalar("Error from beam angles, GDOP", "GDOP", values, GDOP, unit="")
 
     known = ~np.isnan(gdop)
     # Interpolating among the known points alone keeps the area from shrinking by a cell.
-    total = drawn(np.where(known, gdop.clip(max=_WORST_GDOP), 0)).image
+    total = drawn(np.where(known, gdop.clip(max=GDOP.high), 0)).image
     weight = drawn(known.astype(float)).image
     assert total is not None
     assert weight is not None

@@ -17,9 +17,15 @@ _MEASURES: dict[str, tuple[str, str, str, Callable[[Scores], float]]] = {
 
 
 class ErrorCurve(LineChart):
-    def __init__(self, name: str, symbol: str, unit: str) -> None:
-        super().__init__(name, f"{symbol} ({unit})", "RMS", unit="% of free run", x_axis="log")
-        self._symbol = symbol
+    def __init__(self, name: str, source: str, symbol: str, unit: str) -> None:
+        super().__init__(
+            name,
+            f"Assumed {source} error, {symbol} ({unit})",
+            "RMS",
+            unit="% of free run",
+            x_axis="log",
+        )
+        self._source = source
         self.label_ticks({10.0**power: f"{10.0**power:g}" for power in range(-3, 2)})
 
     def draw(self, values: Floats, scores: list[Scores], free: Scores, used: bool) -> None:
@@ -30,5 +36,8 @@ class ErrorCurve(LineChart):
             for key, (label, kind, mark, of) in _MEASURES.items()
         ]
         level = Series("free", "", "model", values[[0, -1]], np.full(2, 100.0))
-        how = "trajectory" if used else "unused"
-        self.show(f"RMS against {self._symbol} ({how})", [*series, level], stale=not used)
+        self.show(
+            f"Error left, by trust in the {self._source}" + " (unused)" * (not used),
+            [*series, level],
+            stale=not used,
+        )

@@ -6,9 +6,9 @@ from blending.core.settings import Choice, Settings
 from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.twins.german_bight import Setup
 
-# For each field: its place in a tide, its symbol and unit, and the degrees between phase lines.
+# For each field: its place in a tide, its short name and unit, and the degrees between phase lines.
 FIELDS = {
-    "Elevation": (0, "ζ", "m", 10),
+    "Elevation": (0, "height", "m", 10),
     "Eastward current": (1, "u", "m/s", 20),
     "Northward current": (2, "v", "m/s", 20),
 }

@@ -46,7 +46,10 @@ class TidesContent(Content):
 
         self.sidebar = Sidebar(page)
         self.sidebar.show_constituent("M2", ("M2",))
-        self._curves = ErrorCurve("s_hf", "S_HF", "m/s"), ErrorCurve("s_eot", "S_EOT", "m")
+        self._curves = (
+            ErrorCurve("s_hf", "radar", "S_HF", "m/s"),
+            ErrorCurve("s_eot", "altimetry", "S_EOT", "m"),
+        )
         self._gauges = LiveText(width=400, margin=(4, 12, 0, 0))
         self._errors = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         charts = plot_row([curve.plot for curve in self._curves], _CHART_HEIGHT)

@@ -7,7 +7,8 @@ import numpy as np
 from bokeh import models
 from contourpy import contour_generator
 
-from blending.core.arrays import Complexes
+from blending.core.arrays import Complexes, Floats
+from blending.ocean.twins.german_bight import GAUGES
 from blending.scores.harmonic import phase_lag
 from dashboard.plots import mercator, style
 from dashboard.plots.chart import Chart, Layer
@@ -16,6 +17,7 @@ from dashboard.plots.style import Scale
 
 # Lines of fewer points are eddies of a channel or two, and lines of fewer still get no label.
 _SHORTEST_LINE, _SHORTEST_LABELLED = 0.12, 0.3
+_CLEARANCE = 0.1
 _LETTERING = {"text_font": {"value": style.FONT}, "text_color": style.INK}
 
 
@@ -32,6 +34,9 @@ def cotidal(
     grid = chart.grid
     x, y = mercator.project(grid.lon, grid.lat[:1])[0], mercator.project(grid.lon[:1], grid.lat)[1]
     laid_out, across = grid.to_map(tide.astype(complex)), max(grid.sea.shape)
+    named = np.column_stack(
+        mercator.project(*np.transpose([*chart.sites.values(), *GAUGES.values()]))
+    )
     lines, labels = [np.empty((0, 2))], []
     for phase in np.unique(np.rint(phase_lag(tide[tide != 0]) / step).astype(int) * step % 360):
         # A phase line is where the tide, turned by that phase, is real and positive.
@@ -41,7 +46,9 @@ def cotidal(
         paths = [np.asarray(line) for line in found if len(line) >= _SHORTEST_LINE * across]
         lines += [part for path in paths for part in (path, np.full((1, 2), np.nan))]
         if paths and len(longest := max(paths, key=len)) >= _SHORTEST_LABELLED * across:
-            labels.append((*longest[len(longest) // 2], f"{phase}°"))
+            labels.append(
+                (*_clear_place(longest, named, _CLEARANCE * float(np.ptp(x))), f"{phase}°")
+            )
     drawn = np.concatenate(lines).astype(np.float32)
     layer = replace(
         layer,
@@ -50,6 +57,14 @@ def cotidal(
     )
     columns = {key: [one[i] for one in labels] for i, key in enumerate(("x", "y", "text"))}
     return PhasedLayer(**vars(layer), labels=columns)
+
+
+def _clear_place(path: Floats, named: Floats, clearance: float) -> Floats:
+    """The point nearest the middle of a line that is clear of the names, or else the clearest."""
+    room = (
+        np.linalg.norm((path[:, None] - named) * [0.5, 1], axis=2).min(axis=1).clip(max=clearance)
+    )
+    return path[np.lexsort((abs(np.arange(len(path)) - len(path) / 2), -room))[0]]
 
 
 class TideMaps(MapRow):

@@ -94,7 +94,7 @@ class MapLayers:
             )
             for part, symbol, unit, _ in FIELDS.values()
         ]
-        title = f"All members, RMS of {name} ζ (m)"
+        title = f"All members, RMS of {name} height (m)"
         overall = self.chart.scalar(title, "RMS amplitude", spread[0], level, "m")
         return [*layers, overall]
 

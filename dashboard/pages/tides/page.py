@@ -11,6 +11,7 @@ class TidesPage(Page):
     def __init__(self, visitor: Visitor) -> None:
         super().__init__(visitor, first_choices())
         self.notice.label_simulated(True)
+        self.notice.name_source("German Bight", "Barth et al. (2010)")
         self.notice.say("Loading the German Bight…", stale=True)
         self.content = TidesContent(self)
         note = twin_note(

@@ -29,7 +29,7 @@ def sentence(study: Study, weighting: Weighting, outcome: Outcome, first_look: b
     return (
         (f"First look, on a {study.setup.grid_km:g}\xa0km grid. " if first_look else "")
         + f"{source} takes the error of the withheld currents from "
-        f"{100 * free.currents['withheld']:.1f} to {100 * now.currents['withheld']:.1f}\xa0cm/s, "
+        f"{free.currents['withheld']:.3f} to {now.currents['withheld']:.3f}\xa0m/s, "
         f"and that of M2 {listed(gauges)}."
     )
 

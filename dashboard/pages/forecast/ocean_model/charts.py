@@ -42,10 +42,12 @@ class Charts:
     ) -> None:
         self._forecast, self._times = forecast, forecast.case.times
         self.heat = HeatMap(
-            "heat", {"t_a (s); click to take a setting": T_A_VALUES, "z_d (m)": Z_D_VALUES}, chosen
+            "heat",
+            {"Nudging time, t_a (s); click to set": T_A_VALUES, "Depth, z_d (m)": Z_D_VALUES},
+            chosen,
         )
         self.skill = LineChart(
-            "skill", "Hours after the data stop", "DASS", unit="", from_zero=False
+            "skill", "Hours after the data stop", "Skill score, DASS", unit="", from_zero=False
         )
         self.leads = LineChart(
             "starts",
@@ -55,12 +57,14 @@ class Charts:
             from_zero=False,
         )
         self.cycles = LineChart(
-            "cycles", "Cycle (min)", "RMSE", unit="cm/s", x_axis="log", from_zero=False
+            "cycles", "Time between pulls (min)", "RMS error", x_axis="log", from_zero=False
         )
         self.cycles.label_ticks(
             {_cycle_minutes(c): f"{c:g}" if c else "every step" for c in CYCLES}
         )
-        self.profile = LineChart("profile", "z (m)", "log₁₀ λ", unit="1/s", from_zero=False)
+        self.profile = LineChart(
+            "profile", "Depth, z (m)", "Pull, log₁₀ λ", unit="1/s", from_zero=False
+        )
         self.error, self.energy, self.u, self.v = self._in_time = [
             LineChart(
                 name,
@@ -72,7 +76,7 @@ class Charts:
                 width=1.4,
             )
             for name, label, unit in (
-                ("error", "RMSE", "cm/s"),
+                ("error", "RMS error", "m/s"),
                 ("energy", "Speed²", "m²/s²"),
                 ("u", "u", "m/s"),
                 ("v", "v", "m/s"),
@@ -87,7 +91,7 @@ class Charts:
 
     def show_run(self, trial: Trial) -> None:
         free, nudged, radar = self._forecast.free.states, trial.states, self._forecast.radar
-        errors = [100 * np.hypot(*scores.hourly_rmse(run, radar)) for run in (free, nudged)]
+        errors = [np.hypot(*scores.hourly_rmse(run, radar)) for run in (free, nudged)]
         self.error.show("Error against the radar", self._series(*errors))
 
         hours = first_hours(48)
@@ -96,7 +100,7 @@ class Charts:
         )
         energies = [scores.kinetic_energy(run, radar) for run in (free, nudged, radar)]
         self.energy.show(
-            f"Energy; forecast r {before:.3f} → {after:.3f}",
+            f"Energy; correlation {before:.3f} → {after:.3f}",
             self._series(*energies),
         )
 
@@ -109,7 +113,7 @@ class Charts:
             Series("persistence", "Persistence", "persistence", leads, held),
             Series("free", "", "model", leads, np.zeros(leads.size)),
         ]
-        self.skill.show("Skill over the free run, from the last start", lines, floor=_LOWEST_DASS)
+        self.skill.show("Skill of the last forecast", lines, floor=_LOWEST_DASS)
 
     def show_leads(self, found: LeadScores) -> None:
         (nudged, *band), (held, *_) = (found.curve(x, over=FREE) for x in (NUDGED, PERSISTENCE))
@@ -141,18 +145,20 @@ class Charts:
     def show_profile(self, settings: ModelNudging) -> None:
         by_depth = settings.depth_reading == "water depth"
         rate = settings.rate(_DEPTHS, np.ones(1))[0]
-        title = "λ against " + ("the depth of the sea" if by_depth else "depth below the surface")
+        title = "The pull against " + (
+            "the depth of the sea" if by_depth else "depth below the surface"
+        )
         self.profile.show(
             title, [Series("rate", "", "nudged", _DEPTHS, np.log10(rate.clip(1e-12)))]
         )
 
     def show_cycles(self, trials: list[Trial]) -> None:
-        known = {trial.settings.cycle: 100 * trial.forecast_rmse for trial in trials}
+        known = {trial.settings.cycle: trial.forecast_rmse for trial in trials}
         minutes = np.array([_cycle_minutes(cycle) for cycle in CYCLES])
-        free = np.full(minutes.size, 100 * self._forecast.free.forecast_rmse)
+        free = np.full(minutes.size, self._forecast.free.forecast_rmse)
         nudged = np.array([known.get(cycle, np.nan) for cycle in CYCLES])
         self.cycles.show(
-            "First 12 h of forecast, by cycle" + _pending(len(trials), len(CYCLES)),
+            "First 12 h of the forecast" + _pending(len(trials), len(CYCLES)),
             [
                 Series("free", "Free", "model", minutes, free),
                 Series("nudged", "Nudged", "nudged", minutes, nudged, "circle"),
@@ -161,8 +167,8 @@ class Charts:
 
     def show_heat(self, trials: list[Trial], period: str, settings: ModelNudging) -> None:
         score = HEAT_SCORES[period]
-        cells = {(t.settings.t_a, t.settings.z_d): 100 * getattr(t, score) for t in trials}
-        title = f"RMSE (cm/s); free run {100 * getattr(self._forecast.free, score):.2f}"
+        cells = {(t.settings.t_a, t.settings.z_d): getattr(t, score) for t in trials}
+        title = f"RMS error (m/s); free run {getattr(self._forecast.free, score):.4f}"
         self.heat.show(
             title + _pending(len(cells), len(T_A_VALUES) * len(Z_D_VALUES)),
             cells,

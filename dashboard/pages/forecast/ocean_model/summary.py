@@ -15,9 +15,9 @@ from dashboard.widgets.text import figure_or_dash, small_print, table
 _HEADER = [
     "Period",
     "Run",
-    "RMSE u (cm/s)",
-    "RMSE v (cm/s)",
-    "Combined (cm/s)",
+    "RMS error of u (m/s)",
+    "RMS error of v (m/s)",
+    "Combined (m/s)",
     "Direction error (°)",
     "Energy correlation",
 ]
@@ -35,9 +35,9 @@ _USEFUL_GAIN = 0.05
 
 
 def sentence(forecast: Forecast, trial: Trial, leads: LeadScores | None = None) -> str:
-    before, during = 100 * forecast.free.hindcast_rmse, 100 * trial.hindcast_rmse
+    before, during = forecast.free.hindcast_rmse, trial.hindcast_rmse
     words = (
-        f"Nudging takes the error against the radar from {before:.1f} to {during:.1f}\xa0cm/s "
+        f"Nudging takes the error against the radar from {before:.1f} to {during:.1f}\xa0m/s "
         "while data arrive."
     )
     if leads is None:
@@ -54,7 +54,7 @@ def score_table(forecast: Forecast, trial: Trial) -> str:
     for period, hours in _PERIODS.items():
         for name, one in (("Free", forecast.free), ("Nudged", trial)):
             run, radar = one.states[hours], forecast.radar[hours]
-            errors = [figure_or_dash(100 * error, ".2f") for error in scores.rmse(run, radar)]
+            errors = [figure_or_dash(error, ".4f") for error in scores.rmse(run, radar)]
             direction = figure_or_dash(scores.direction_error(run, radar), ".1f")
             rows.append(
                 [

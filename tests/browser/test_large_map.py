@@ -1,0 +1,98 @@
+"""The large map, its swipe, its overlays and its particles."""
+
+import numpy as np
+import pytest
+import shapely
+
+from tests.browser.driver import MODEL, serving
+from tests.samples import HOUR, START, fan, lluv, model_dataset
+
+# In metres of the map, as x, y and the seconds that each particle has left.
+_PARTICLES = f"""(name) => {{
+    const flow = Bokeh.index.find_one({MODEL}).flow
+    return flow?.life ? Array.from(flow.life, (life, n) =>
+        [flow.west + flow.x[n] * flow.metres, flow.top - flow.y[n] * flow.metres, life]) : []
+}}"""
+
+
+def press(page, label, number=0):
+    page.page.locator(".map-tools button:visible", has_text=label).nth(number).click()
+
+
+def width(page, name):
+    return page.page.evaluate(f"(name) => Bokeh.index.find_one({MODEL}).el.offsetWidth", name)
+
+
+def write_toward_java(folder):
+    """A north-east current that runs onto the south coast of Java, and over it in the model."""
+    lon, lat, heading = fan((106.4, -7.4), bearings=range(130, 300, 10))
+    velocity = 30 * (np.sin(np.radians(heading)) + np.cos(np.radians(heading)))
+    for hour in range(4):
+        rows = np.column_stack([lon, lat, velocity, heading])
+        (folder / f"{hour}.ruv").write_text(
+            lluv(rows, time=START + hour * HOUR, origin=(106.4, -7.4))
+        )
+    lon, lat, times = (
+        np.linspace(105.8, 107, 25),
+        np.linspace(-7.9, -6.9, 21),
+        START + HOUR * np.arange(6),
+    )
+    u = 0.3 + 0.05 * np.arange(6)[:, None, None] + np.zeros((21, 25))
+    model_dataset(u, u, times, lon, lat).to_netcdf(folder / "model.nc")
+    return "--radials", folder, "--model", folder
+
+
+def test_a_large_map_flows_answers_the_sliders_and_survives_a_link(visit, tmp_path):
+    with serving(*write_toward_java(tmp_path)) as server:
+        page = visit(server, link="?blend.view.hour=2")
+        press(page, "⤢", 0)
+        page.until(lambda: width(page, "map0") > 650 and not width(page, "map1"))
+        assert width(page, "patches") > 200
+        page.page.locator(".scale-bar:visible", has_text="km").wait_for()
+
+        def particles():
+            return np.array(page.page.evaluate(_PARTICLES, "map0")).reshape(-1, 3)
+
+        page.until(lambda: (particles()[:, 2] > 0).sum() > 500, "particles")
+        xs, ys = (page.get("land", f"data.{axis}") for axis in ("xs", "ys"))
+        land = shapely.MultiPolygon(
+            [shapely.Polygon(zip(*ring, strict=True)) for ring in zip(xs, ys, strict=True)]
+        )
+        assert shapely.contains_xy(land, *(page.column("map0.points", x) for x in "xy")).sum() > 50
+        for _ in range(4):
+            before, _, after = particles(), page.page.wait_for_timeout(150), particles()
+            assert not shapely.contains_xy(land, *after[after[:, 2] > 0, :2].T).any()
+        page.until(lambda: not np.array_equal(particles(), before))
+        after = particles()
+        aged = before[:, 2] - after[:, 2]
+        same = (after[:, 2] > 0) & np.isclose(
+            aged, np.median(aged[(after[:, 2] > 0) & (aged > 0)]), atol=1e-4
+        )
+        east, north, _ = (after - before)[same].T
+        assert same.sum() > 100
+        assert np.degrees(np.arctan2(north, east)) == pytest.approx(45, abs=0.5)
+
+        press(page, "Swipe")
+        page.page.get_by_role("slider", name="Swipe between").press("ArrowLeft")
+        with page.changing("map1.points", "u"):
+            page.slide("Representativity error", "End")
+        page.press("On the maps")
+        with page.changing("map1.veil", "image"):
+            page.page.locator("aside").get_by_label("Confidence").first.click()
+        assert page.get("map1.hatch", "data.xs[0].length")
+        page.choose("Colour", "vorticity")
+        page.until(
+            lambda: "vorticity" in page.get("map0", "title.text") and "vorticity" in page.page.url
+        )
+        assert page.column("map0.points", "value") == pytest.approx(0, abs=1e-3)
+
+        link, shown = page.page.url.removeprefix(server.address), page.column("map1.points", "u")
+        page.context.close()
+        there = visit(server, link=link, reduced_motion="reduce")
+        there.until(lambda: np.array_equal(there.column("map1.points", "u"), shown))
+        there.until(lambda: width(there, "map0") == width(there, "map1") > 650)
+        handle = there.page.get_by_role("slider", name="Swipe between")
+        assert handle.get_attribute("aria-valuenow") == "45"
+        assert there.page.locator("canvas.flow").count() == 0
+        press(there, "All maps")
+        there.until(lambda: 200 < width(there, "map2") < 400)
