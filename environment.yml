@@ -8,6 +8,7 @@ dependencies:
   - cachetools>=6.1
   - cartopy>=0.25
   - cf_xarray>=0.10.4
+  - cloudpickle>=3.0
   - cmocean>=4.0
   - contourpy>=1.3
   - distributed>=2025.10

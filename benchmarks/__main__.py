@@ -24,6 +24,7 @@ BENCHMARKS = (
     "long_coast",
     "reading",
     "detiding",
+    "other_tools",
 )
 
 for name in sys.argv[1:] or BENCHMARKS:

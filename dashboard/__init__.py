@@ -1,1 +1,5 @@
-"""The Seablend dashboard. None of it is public API."""
+"""The Seablend dashboard. Only `show` is public."""
+
+from dashboard.main import show
+
+__all__ = ["show"]

@@ -1,12 +1,21 @@
-"""The `seablend` command: the engine's commands, `serve` and `scoreboard`."""
+"""The ways in: the `seablend` command, and `show` for scripts and notebooks."""
 
 import argparse
+import builtins
 import sys
+import threading
+import webbrowser
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from blending import Case
+from blending.api.functions import run_of
 from blending.cli import build_parser, execute
 from blending.cli.options import add_experiment_options
 from blending.errors import FileError
+
+if TYPE_CHECKING:
+    from dashboard.server.background import Dashboard
 
 DEFAULT_PORT = 5006
 SCOREBOARD = Path("seablend-scoreboard.sqlite")
@@ -29,6 +38,32 @@ def main() -> int:
     if first.startswith("--") and first not in ("--help", "--version"):
         arguments.insert(0, "serve")
     return execute(parser, arguments)
+
+
+def show(
+    case: Case,
+    method: str | None = None,
+    *,
+    port: int | None = None,
+    browser: bool = True,
+    block: bool | None = None,
+    **settings: object,
+) -> "Dashboard":
+    """Opens the live dashboard on a case, starting from this method and these settings.
+
+    In a script it runs until Ctrl+C. In a notebook, or with `block=False`, it returns at once, and
+    the result has the `address` and a `stop()`. Only this computer can reach it.
+    """
+    from dashboard.server.background import Dashboard
+
+    shown = Dashboard(run_of(case, method, None, settings), port)
+    print(f"Seablend is at {shown.address}", flush=True)
+    if browser:
+        threading.Thread(target=webbrowser.open, args=(shown.address,), daemon=True).start()
+    interactive = hasattr(sys, "ps1") or hasattr(builtins, "__IPYTHON__")
+    if not interactive if block is None else block:
+        shown.wait()
+    return shown
 
 
 def _add_serving_options(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from blending.cli import build_parser, execute
+from blending.methods import METHODS
 from tests.samples import write_small_case
 
 REAL_DATA = Path(os.environ.get("SEABLEND_REAL_DATA", Path(__file__).parents[2] / "shared/data"))
@@ -13,7 +14,10 @@ REAL_DATA = Path(os.environ.get("SEABLEND_REAL_DATA", Path(__file__).parents[2] 
 # `make quick` leaves out the tests whose path has one of these parts: they build a twin, or start
 # a browser, a cluster or a notebook.
 SLOW = {"browser", "experiments", "release_0_1_0", "reports", "test_families.py"}
-SLOW |= {f"test_{x}.py" for x in ("scheduler", "notebook", "long_records", "own_files", "workers")}
+SLOW |= {
+    f"test_{x}.py"
+    for x in ("scheduler", "notebook", "manual", "long_records", "own_files", "workers")
+}
 SLOW |= {f"test_{x}.py" for x in ("tides_round_trip", "coast", "nudging", "download", "challenge")}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -89,3 +93,8 @@ class Command:
 @pytest.fixture
 def seablend(capsys):
     return Command(capsys)
+
+
+@pytest.fixture(autouse=True)
+def forget_registered_methods(monkeypatch):
+    monkeypatch.setattr(METHODS, "_known", dict(METHODS))

@@ -50,7 +50,10 @@ def register(commands: Commands) -> None:
     parser.add_argument("--figure", choices=FIGURES, default=OVERVIEW, help="what an image shows")
     parser.add_argument("--figure-site", metavar="SITE", help="the site that an image shows")
     parser.add_argument(
-        "--figure-hour", metavar="N", type=int, help="the time that maps show, counted from 0"
+        "--figure-hour",
+        metavar="TIME",
+        type=lambda text: int(text) if text.lstrip("+-").isdigit() else text,
+        help="the time that maps show, as a timestamp or counted from 0",
     )
     parser.add_argument(
         "--frames",

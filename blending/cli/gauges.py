@@ -3,16 +3,12 @@
 import argparse
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from blending.cli.options import Commands, add_command, add_json_flag, add_set_option, assignments
 from blending.cli.terminal import print_json, progress_bar, tell
-from blending.compute.progress import Progress, part_of
-from blending.core.series import Network
 from blending.errors import SeablendError
 from blending.io.files.sources import Source, sources
 from blending.io.writers.atomic import refuse_other_formats, write_whole
-from blending.methods.stations.settings import SITUATIONS, Gauging
+from blending.methods.stations.settings import Gauging
 from blending.reports import check_destination
 
 
@@ -47,25 +43,21 @@ def register(commands: Commands) -> None:
 def gauges(options: argparse.Namespace) -> None:
     # Imported only now, so that the other commands start without them.
     from blending.experiments.gauges import report, series_csv
+    from blending.experiments.gauges.situations import run_trials
     from blending.experiments.gauges.study import listed_names
-    from blending.experiments.gauges.trial import notes_of, run_trial
+    from blending.experiments.gauges.trial import notes_of
     from blending.methods.stations.filters import FILTERS
     from blending.methods.stations.symbolic import LEGEND
 
-    if options.leave_one_out and options.unmeasured is not None:
-        raise SeablendError("Give --unmeasured or --leave-one-out, not both.")
     writers = {options.output: series_csv.corrected_csv, options.forecast: series_csv.forecast_csv}
     _check_destinations(options)
     methods = listed_names((options.methods or "").lower()) or list(FILTERS)
+    unmeasured = None if options.unmeasured is None else listed_names(options.unmeasured)
+    values = {"calibration_end": options.calibration_end or ""} | assignments(options)
     with progress_bar() as progress:
-        network = _network(options.paths, part_of(progress, 0, 0.1))
-        unmeasured = _unmeasured(options, network)
-        trials = {
-            one.situation: run_trial(
-                network, unmeasured, one, methods, part_of(progress, x, x + 0.45)
-            )
-            for one, x in zip(_each_situation(options, unmeasured), (0.1, 0.55), strict=False)
-        }
+        network, trials = run_trials(
+            options.paths, unmeasured, options.leave_one_out, methods, values, progress
+        )
     studies = [study for trial in trials.values() for study in trial.studies]
     notes = list(dict.fromkeys(note for study in studies for note in notes_of(study)))
     tell(*notes)
@@ -103,45 +95,8 @@ def _check_destinations(options: argparse.Namespace) -> None:
 
 
 def _files(paths: Sequence[str]) -> Iterator[str]:
-    if not _is_bay(paths):
+    from blending.experiments.gauges.situations import is_bay
+
+    if not is_bay(paths):
         yield from paths
         yield from (one.name for _, one in sources(paths) if isinstance(one, Source))
-
-
-def _is_bay(paths: Sequence[str]) -> bool:
-    from blending.ocean.twins import bay
-
-    return [path.lower() for path in paths] in ([], [bay.NAME])
-
-
-def _network(paths: Sequence[str], progress: Progress) -> Network:
-    from blending.experiments.gauges.network import read_network
-    from blending.ocean.twins import bay
-
-    return bay.load_bay(progress) if _is_bay(paths) else read_network(paths, progress)
-
-
-def _unmeasured(options: argparse.Namespace, network: Network) -> Sequence[str] | None:
-    """None stands for each gauge in turn."""
-    from blending.experiments.gauges.study import listed_names
-    from blending.ocean.twins import bay
-
-    if options.unmeasured is not None:
-        if names := listed_names(options.unmeasured):
-            return names
-        raise SeablendError(f"--unmeasured needs some of: {', '.join(network.names)}.")
-    if options.leave_one_out:
-        return None
-    if network.simulated:
-        return bay.UNMEASURED
-    return None if np.isfinite(network.observed).any(axis=0).all() else []
-
-
-def _each_situation(options: argparse.Namespace, unmeasured: Sequence[str] | None) -> list[Gauging]:
-    """Both situations, unless one is asked for or no withheld station has a record."""
-    values = {"calibration_end": options.calibration_end or ""}
-    values |= assignments(options)
-    settings = Gauging.from_values(values)
-    if "situation" in values or unmeasured == []:
-        return [settings]
-    return [settings.changed(situation=situation) for situation in SITUATIONS]

@@ -9,9 +9,11 @@ from blending.cli.options import (
     PATHS,
     Commands,
     add_command,
+    add_extent_options,
     add_json_flag,
     add_set_option,
     assignments,
+    extent_from,
 )
 from blending.cli.terminal import print_json, progress_bar, skipped_fields
 from blending.core.arrays import Floats, Times, mean_of_finite
@@ -20,9 +22,11 @@ from blending.errors import SeablendError
 from blending.io.coast import share_on_land
 from blending.io.inventory import Inventory, read_files
 from blending.io.model import ModelRun
+from blending.prepare.domain import networks
 from blending.prepare.pipeline import Preparation
 from blending.runs.inputs import model_reader
 from blending.runs.model_doubts import doubts
+from blending.runs.model_source import HOW_TO_GET_A_MODEL, subset_command
 
 Figures = dict[str, dict[str, object]]
 _SETTINGS = ("model_variables", "model_time_origin")
@@ -44,6 +48,7 @@ def register(commands: Commands) -> None:
     add_set_option(
         parser, "model_variables or model_time_origin, where a model's file does not say"
     )
+    add_extent_options(parser)
     add_json_flag(parser)
 
 
@@ -51,9 +56,10 @@ def inspect(options: argparse.Namespace) -> None:
     settings = assignments(options)
     for key in settings.keys() - set(_SETTINGS):
         raise SeablendError(f"There is no setting {key!r} here, only {' and '.join(_SETTINGS)}.")
-    reader = model_reader(Preparation.from_values(settings))
+    preparation = Preparation.from_values(settings | extent_from(options))
+    reader = model_reader(preparation)
     with progress_bar() as progress:
-        found = read_files(options.paths, progress=progress)
+        found = read_files(options.paths, extent=preparation.extent(), progress=progress)
         model = found.read_model(reader, progress)
     if not found.checksums:
         raise found.nothing_usable("file", options.paths)
@@ -67,6 +73,7 @@ def inspect(options: argparse.Namespace) -> None:
         {
             **_figures(found),
             "model": _model_fields(model),
+            "model_commands": _model_commands(found, model),
             "skipped": skipped_fields(found.skipped),
             "simulated": found.simulated,
             "notes": found.notes,
@@ -104,6 +111,12 @@ def _of_instruments(found: Inventory, kind: str) -> Figures:
             "end": f"{one.times[-1]}Z",
         }
     return figures
+
+
+def _model_commands(found: Inventory, model: ModelRun | None) -> list[str]:
+    if (model and model.currents) or found.simulated or not found.radials:
+        return []
+    return [subset_command(sites) for sites in networks(list(found.radials.values()))]
 
 
 def _model_fields(model: ModelRun | None) -> dict[str, object] | None:
@@ -147,3 +160,5 @@ def _print_text(found: Inventory, model: ModelRun | None) -> None:
             print(f"  {label:<11}{words}")
     for line in (*found.notes, *(f"Skipped {error}" for error in found.skipped)):
         print(line)
+    if commands := _model_commands(found, model):
+        print(HOW_TO_GET_A_MODEL, *commands, sep="\n  ")

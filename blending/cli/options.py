@@ -1,6 +1,7 @@
 """The options that several commands share, and the experiment that they describe."""
 
 import argparse
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
@@ -9,6 +10,7 @@ from blending.errors import SeablendError
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.etkf import Etkf
 from blending.ocean.twins import TWINS
+from blending.prepare.pipeline import Preparation
 from blending.runs.experiment import DEFAULT_METHOD, Experiment, read_experiment
 from blending.runs.inputs import DEFAULT_CASE, FILE_KINDS, Inputs
 
@@ -34,7 +36,7 @@ def add_paths_option(parser: argparse.ArgumentParser, flag: str, meaning: str) -
 
 
 def add_set_option(
-    parser: argparse.ArgumentParser, meaning: str = "a setting in docs/settings.md; may be repeated"
+    parser: argparse.ArgumentParser, meaning: str = "one of the manual's settings; may be repeated"
 ) -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
 
@@ -53,6 +55,18 @@ def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_extent_options(parser: argparse.ArgumentParser) -> None:
+    for key, metavar in (("start", "TIME"), ("end", "TIME"), ("box", "W,S,E,N")):
+        parser.add_argument(f"--{key}", metavar=metavar, help=Preparation.param[key].doc)
+    # argparse would take a box in the western hemisphere for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def extent_from(options: argparse.Namespace) -> dict[str, str]:
+    given = {key: getattr(options, key) for key in ("start", "end", "box")}
+    return {key: text for key, text in given.items() if text is not None}
+
+
 def add_experiment_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -66,6 +80,7 @@ def add_experiment_options(parser: argparse.ArgumentParser) -> None:
     add_paths_option(parser, "--model", "your model's currents, if you have any")
     add_paths_option(parser, "--wind", "wind for the dashboard's Data page")
     add_paths_option(parser, "--check", "current meters and drifters, which only score the blend")
+    add_extent_options(parser)
     add("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default: {DEFAULT_METHOD})")
     add("--sites", metavar="A,B", help="the sites to blend (default: all); the rest are scored too")
     add(
@@ -116,7 +131,7 @@ def _check_flags(options: argparse.Namespace, method: str) -> None:
 
 
 def _settings(options: argparse.Namespace) -> dict[str, object]:
-    settings: dict[str, object] = {}
+    settings: dict[str, object] = {**extent_from(options)}
     if options.members is not None:
         settings["members"] = options.members
     if options.rep_error and "=" in options.rep_error:

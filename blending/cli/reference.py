@@ -4,7 +4,7 @@ from blending.core.settings import Settings, allowed
 from blending.experiments.compare.candidates import worded
 from blending.experiments.forecast.skill import Starts
 from blending.experiments.placement.settings import Gain, Network, Probe
-from blending.methods import METHODS
+from blending.methods import BUILT_IN
 from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.methods.stations.settings import Gauging
 from blending.ocean.model.nudging import ModelNudging
@@ -37,7 +37,7 @@ _OTHERS = {
 
 def reference() -> str:
     sections = [_section("Preparation", Preparation)]
-    sections += [_section(f"Method `{name}`", kind) for name, kind in METHODS.items()]
+    sections += [_section(f"Method `{name}`", kind) for name, kind in BUILT_IN.items()]
     sections += [_section(title, group) for title, group in _OTHERS.items()]
     return "\n".join([_INTRODUCTION, *sections])
 

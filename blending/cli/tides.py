@@ -17,7 +17,7 @@ from blending.cli.options import (
 from blending.cli.terminal import print_json, progress_bar, scheduled, show, skipped_fields, tell
 from blending.compute.progress import part_of
 from blending.core.settings import Settings
-from blending.errors import SeablendError, summarised
+from blending.errors import summarised
 from blending.io.writers.atomic import refuse_other_formats
 from blending.io.writers.netcdf import write_netcdf
 from blending.prepare.pipeline import Preparation
@@ -115,8 +115,6 @@ def correct(options: argparse.Namespace) -> None:
     from blending.methods.boundary_tide.settings import Weighting
 
     weighting, preparation = _settings(options, Weighting, Preparation, radar="radials")
-    if not 0 <= options.spin_up < 1e6:
-        raise SeablendError(f"--spin-up takes hours from 0, not {options.spin_up:g}.")
     files = own_model.Files(
         options.perturbations,
         options.runs,

@@ -40,6 +40,14 @@ class Box(NamedTuple):
         south, north = max(self.south - dlat, -89.9), min(self.north + dlat, 89.9)
         return Box(self.west - dlon, south, self.east + dlon, north)
 
+    def within(self, limits: "Box | None") -> "Box":
+        """The part of it inside a box that overlaps it."""
+        if limits is None:
+            return self
+        shift = float(wrap_near(limits.centre[0], self.centre[0])) - limits.centre[0]
+        west, east = max(self.west, limits.west + shift), min(self.east, limits.east + shift)
+        return Box(west, max(self.south, limits.south), east, min(self.north, limits.north))
+
     def contains(self, lon: ArrayLike, lat: ArrayLike) -> Mask:
         lon, lat = wrap_near(lon, self.centre[0]), np.asarray(lat)
         return (lon >= self.west) & (lon <= self.east) & (lat >= self.south) & (lat <= self.north)

@@ -104,7 +104,7 @@ def _converted(setting: Any, value: Any) -> object:
         choices = {str(choice).lower(): choice for choice in setting.objects}
         return choices[word if word in choices else "on" if _SWITCH_WORDS[word] else "off"]
     if isinstance(setting, param.String):
-        return str(value)
+        return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if isinstance(setting, PerSite):
         pairs = [pair.split("=") for pair in value.split(",")] if isinstance(value, str) else value
         return {str.strip(site): _number(setting, x) for site, x in sorted(dict(pairs).items())}

@@ -1,8 +1,11 @@
 """Time axes. Every time in the engine is UTC, to the second."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 
 from blending.core.arrays import Floats, Indices, Mask, Times
+from blending.errors import SeablendError
 
 HOUR = np.timedelta64(3600, "s")
 
@@ -41,3 +44,18 @@ def stamp(time: np.datetime64) -> str:
 
 def span(times: Times) -> str:
     return f"{stamp(times.min())} to {stamp(times.max())}"
+
+
+def parse_time(given: object, name: str) -> np.datetime64 | None:
+    """From text or any kind of timestamp, in UTC unless it has a zone. None if it is blank."""
+    if (text := str(given).strip()).lower() in ("", "none"):
+        return None
+    try:
+        time = datetime.fromisoformat(text)
+        if time.tzinfo:
+            time = time.astimezone(UTC).replace(tzinfo=None)
+    except (ValueError, OverflowError):
+        raise SeablendError(
+            f"{name} must be a UTC time, written like 2013-10-01 12:00, not {text[:60]!r}."
+        ) from None
+    return np.datetime64(time, "s")

@@ -8,25 +8,29 @@ import numpy as np
 
 from blending.compute.disk_arrays import Spool
 from blending.compute.progress import Progress, quiet
+from blending.core.extent import EVERYTHING, Extent
 from blending.core.instrument import Instrument
 from blending.core.radials import Radials
 from blending.core.series import Station, Wind
 from blending.errors import FileError, SeablendError
 from blending.io.files import netcdf
 from blending.io.files.grib import is_grib
+from blending.io.files.objects import digest
 from blending.io.files.sources import PathLike, Source, listed, sources
 from blending.io.files.text import decode
 from blending.io.instruments.netcdf import is_instrument, read_instruments
 from blending.io.model import ModelReader, ModelRun
 from blending.io.radar import ctf
-from blending.io.radar.lluv import read_lluv
+from blending.io.radar.lluv import is_outside, read_lluv
 from blending.io.radar.netcdf import read_radar_netcdf
 from blending.io.radar.radial_map import (
+    OutsideExtent,
     RadialMap,
     assemble,
     changes_in,
     in_blocks,
     spooled,
+    within,
     without_duplicates,
 )
 from blending.io.radar.wera import is_wera_totals, read_wera_totals, refuse_wera_binary
@@ -51,6 +55,8 @@ class Inventory:
     skipped: list[FileError] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     site_figures: dict[str, dict[str, object]] = field(default_factory=dict)
+    outside: int = 0
+    """How many radar files hold nothing in the period and area that were asked for."""
 
     def read_model(self, reader: ModelReader, progress: Progress = quiet) -> ModelRun | None:
         waiting, self.unread = self.unread, []
@@ -58,7 +64,11 @@ class Inventory:
             return None
         run = reader.read(waiting, progress)
         refused = {error.path for error in run.skipped}
-        self.checksums |= {one.name: one.checksum() for one in waiting if one.name not in refused}
+        for one in waiting:
+            if run.currents and one.name not in refused:
+                # Of a lazy Dataset, only what was read can be summed.
+                read = run.currents.times, run.currents.state, *run.currents.grid.points
+                self.checksums[one.name] = digest(read) if one.is_object else one.checksum()
         self.skip(run.skipped)
         self.notes += run.notes
         self.simulated |= run.simulated
@@ -78,16 +88,20 @@ class Inventory:
         self.skipped += other.skipped
         self.notes += other.notes
 
-    def nothing_usable(self, wanted: str, paths: Sequence[PathLike]) -> SeablendError:
+    def nothing_usable(self, wanted: str, paths: Sequence[PathLike | Source]) -> SeablendError:
         """The error for paths that gave nothing of the wanted kind."""
+        if self.outside:
+            return FileError(listed(paths), f"no {wanted} lies in the chosen period and area")
         if len(self.skipped) == 1 and not self.checksums:
             return self.skipped[0]
         example = f" For example, {self.skipped[0]}" if self.skipped else ""
         return FileError(listed(paths), f"no {wanted} could be read.{example}")
 
 
-def read_files(paths: Iterable[PathLike], *, progress: Progress = quiet) -> Inventory:
-    """Recognise each file by its content."""
+def read_files(
+    paths: Iterable[PathLike | Source], *, extent: Extent = EVERYTHING, progress: Progress = quiet
+) -> Inventory:
+    """Recognise each file by its content. Radar data outside the `extent` are left out."""
     found, spool = Inventory(), Spool()
     maps: dict[tuple[bool, str], list[RadialMap]] = defaultdict(list)
     for fraction, source in sources(paths):
@@ -95,7 +109,10 @@ def read_files(paths: Iterable[PathLike], *, progress: Progress = quiet) -> Inve
         try:
             if isinstance(source, FileError):
                 raise source
-            read = _read(source, found)
+            read = _read(source, found, extent)
+        except OutsideExtent:
+            found.outside += 1
+            continue
         except FileError as error:
             found.skip([error])
             continue
@@ -103,17 +120,20 @@ def read_files(paths: Iterable[PathLike], *, progress: Progress = quiet) -> Inve
             maps[one.totals, one.site.casefold()].append(spooled(one, spool))
     for site in sorted(maps):
         _add_site(found, maps.pop(site))
+    if extent != EVERYTHING:
+        left = f"; {found.outside} files hold none of them" * bool(found.outside)
+        found.notes.append(f"Only the radials {extent} are used{left}.")
     return found
 
 
-def _read(source: Source, found: Inventory) -> list[RadialMap]:
+def _read(source: Source, found: Inventory, extent: Extent) -> list[RadialMap]:
     """The file's radar maps. Whatever else it holds goes into the inventory."""
     if is_grib(source):
         found.unread.append(source)
         return []
     if netcdf.is_dataset(source):
         with netcdf.opened(source) as dataset:
-            maps = read_radar_netcdf(source.name, dataset)
+            maps = read_radar_netcdf(source.name, dataset, extent)
             if maps is None and is_instrument(dataset):
                 maps, about = [], list[str]()
                 found.instruments += read_instruments(source.name, dataset, about)
@@ -123,7 +143,8 @@ def _read(source: Source, found: Inventory) -> list[RadialMap]:
             found.unread.append(source)
             return []
     else:
-        maps = _read_text(source, found)
+        maps = _read_text(source, found, extent)
+    maps = within(maps, extent)
     found.checksums[source.name] = source.checksum()
     found.simulated |= any(one.simulated for one in maps)
     notes = dict.fromkeys(note for one in maps for note in one.notes)
@@ -131,10 +152,12 @@ def _read(source: Source, found: Inventory) -> list[RadialMap]:
     return maps
 
 
-def _read_text(source: Source, found: Inventory) -> list[RadialMap]:
+def _read_text(source: Source, found: Inventory, extent: Extent) -> list[RadialMap]:
     if not (head := source.read(8192)):
         raise FileError(source.name, "it is empty")
     if ctf.is_ctf(start := decode(head)):
+        if (extent.start, extent.end) != (None, None) and is_outside(source.name, start, extent):
+            raise OutsideExtent
         return [read_lluv(source.name, decode(source.read()))]
     if is_wera_totals(start):
         return [read_wera_totals(source.name, decode(source.read()))]

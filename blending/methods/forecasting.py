@@ -1,7 +1,6 @@
 """The base class of methods that carry a state in time, and so can forecast."""
 
 from dataclasses import replace
-from datetime import UTC, datetime
 
 import numpy as np
 import param
@@ -9,7 +8,7 @@ import param
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Times
 from blending.core.problem import Problem
-from blending.core.times import HOUR, span, stamp, typical_step
+from blending.core.times import HOUR, parse_time, span, stamp, typical_step
 from blending.errors import SeablendError
 from blending.methods.base import Method
 
@@ -61,17 +60,7 @@ class Forecasting(Method):
 
 
 def parse_stop(text: str) -> np.datetime64 | None:
-    if text.strip().lower() in ("", "none"):
-        return None
-    try:
-        time = datetime.fromisoformat(text.strip())
-        if time.tzinfo:
-            time = time.astimezone(UTC).replace(tzinfo=None)
-    except (ValueError, OverflowError):
-        raise SeablendError(
-            f"The data must stop at a UTC time, written like 2013-10-01 12:00, not {text!r}."
-        ) from None
-    return np.datetime64(time, "s")
+    return parse_time(text, "The stop of the data")
 
 
 @cached(8)

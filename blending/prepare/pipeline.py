@@ -1,6 +1,8 @@
 """The steps of preparation, in order, each accounting for what it removed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import param
@@ -8,6 +10,7 @@ import param
 from blending.compute.storage import Arrays
 from blending.core.arrays import Indices, Mask
 from blending.core.currents import Currents
+from blending.core.extent import Extent
 from blending.core.radials import Radials
 from blending.core.settings import Choice, Quantity, Settings
 from blending.errors import SeablendError
@@ -25,6 +28,17 @@ OUTLIERS = "outliers"
 class Preparation(Settings):
     """How inputs are read and prepared, and the grid on which they are blended."""
 
+    start = param.String(
+        "", label="Start (UTC)", doc="The first time of radials to use, such as 2024-03-01 06:00."
+    )
+    end = param.String(
+        "", label="End (UTC)", doc="The last time to use. A date includes the whole of that day."
+    )
+    box = param.String(
+        "",
+        label="Area (west, south, east, north)",
+        doc="The area to use, as west,south,east,north in degrees.",
+    )
     use_flags = param.Boolean(
         True, label="Operator's flags", doc="Drop the values that the radar's operator flagged."
     )
@@ -99,6 +113,15 @@ class Preparation(Settings):
         label="Depth of the instruments",
         doc="A profiler's bin nearest this depth checks the blend; by default its top good one.",
     )
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, object]) -> Self:
+        preparation = super().from_values(values)
+        preparation.extent()
+        return preparation
+
+    def extent(self) -> Extent:
+        return Extent.parse(self.start, self.end, self.box)
 
 
 @dataclass(frozen=True, eq=False)

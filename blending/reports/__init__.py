@@ -13,7 +13,7 @@ from blending.io.writers.atomic import check_writable, refuse_other_formats, wri
 from blending.io.writers.netcdf import write_netcdf
 from blending.reports.geojson import geojson
 from blending.reports.scores_csv import scores_csv
-from blending.reports.subject import FIGURES, FRAMES, MOST_FRAMES, OVERVIEW, Subject
+from blending.reports.subject import FRAMES, MOST_FRAMES, OVERVIEW, Moment, Subject, check_figure
 from blending.runs.results import scores_of
 from blending.runs.run import Run
 
@@ -66,7 +66,7 @@ def write_output(
     run: Run,
     path: PathLike,
     *,
-    hour: int | None = None,
+    hour: Moment | None = None,
     site: str | None = None,
     figure: str = OVERVIEW,
     frames: int = FRAMES,
@@ -78,8 +78,7 @@ def write_output(
     `FIGURES`, for `site`, and an animation `frames` times.
     """
     kind = check_output(path, run.case.raw_data.files)
-    if figure not in FIGURES:
-        raise SeablendError(f"There is no figure {figure!r}. There are: {', '.join(FIGURES)}.")
+    check_figure(figure)
     subject = Subject.of(run, hour, site)
     if kind == "netcdf":
         write_netcdf(run.dataset(progress), path)

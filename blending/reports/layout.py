@@ -2,7 +2,8 @@
 
 import io
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
@@ -19,7 +20,7 @@ from matplotlib.figure import Figure
 # Lengths are in inches. The width is 180 mm, two columns in most journals.
 WIDTH, LEFT = 180 / 25.4, 0.58
 SINGLE_MAP_WIDTH = 120 / 25.4
-_LINE = 0.135
+_LINE, _SCREEN_DPI = 0.135, 140
 _CHARACTERS_PER_INCH = 16
 _STYLE: dict[Any, Any] = {
     "font.size": 7,
@@ -41,11 +42,19 @@ _STYLE: dict[Any, Any] = {
 _LOCK = threading.Lock()
 
 
+class _NotebookFigure(Figure):
+    """Jupyter shows it whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(content := io.BytesIO(), format="png")
+        return content.getvalue()
+
+
 class Sheet:
     """Places axes by inches from the top left of the current row, and letters the panels."""
 
     def __init__(self, width: float, height: float) -> None:
-        self.figure, self.width = Figure((width, height)), width
+        self.figure, self.width = _NotebookFigure((width, height), _SCREEN_DPI), width
         self.top = 0.0
         self._height = height
         self._letters = iter(ascii_lowercase)
@@ -84,13 +93,26 @@ def rendered(
     rows: Sequence[Row], kind: str, metadata: dict[str, Any], dpi: float, width: float = WIDTH
 ) -> bytes:
     content = io.BytesIO()
+    with _drawing(rows, width) as figure:
+        figure.savefig(content, format=kind, dpi=dpi, metadata=metadata)
+    return content.getvalue()
+
+
+def as_figure(rows: Sequence[Row], width: float = WIDTH) -> Figure:
+    with _drawing(rows, width) as figure:
+        # Ticks take their style when they are first drawn.
+        figure.draw_without_rendering()
+    return figure
+
+
+@contextmanager
+def _drawing(rows: Sequence[Row], width: float) -> Iterator[Figure]:
     with _LOCK, matplotlib.style.context(["default", _STYLE]):
         sheet = Sheet(width, sum(row.height for row in rows))
         for row in rows:
             row.draw(sheet)
             sheet.top += row.height
-        sheet.figure.savefig(content, format=kind, dpi=dpi, metadata=metadata)
-    return content.getvalue()
+        yield sheet.figure
 
 
 def say(axes: Axes, message: str) -> None:

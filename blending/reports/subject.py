@@ -1,14 +1,18 @@
 """The run, hour and site that a figure shows."""
 
 from dataclasses import dataclass
+from datetime import date
 from numbers import Integral
 
 import numpy as np
 
-from blending.core.times import stamp
+from blending.core.times import covered, parse_time, span, stamp
 from blending.errors import SeablendError
 from blending.runs.case import Case
 from blending.runs.run import Run
+
+Moment = int | str | date | np.datetime64
+"""An index into a case's times, or a timestamp."""
 
 OVERVIEW, SINGLE_MAP = "overview", "map"
 FRAMES, MOST_FRAMES = 48, 240
@@ -30,15 +34,17 @@ class Subject:
     site: str
 
     @classmethod
-    def of(cls, run: Run, hour: int | None = None, site: str | None = None) -> "Subject":
+    def of(cls, run: Run, hour: Moment | None = None, site: str | None = None) -> "Subject":
         """By default, the best-observed hour and the first site that is blended."""
         case, count = run.case, len(run.case.times)
         if hour is None:
             hour = well_observed_hour(case)
+        elif isinstance(hour, str | date | np.datetime64):
+            hour = _step_at(case, hour)
         elif not isinstance(hour, Integral) or not 0 <= hour < count:
             raise SeablendError(f"hour must be a whole number from 0 to {count - 1}, not {hour!r}.")
         return cls(
-            run, hour, (run.sites or case.sites)[0] if site is None else case.site_code(site)
+            run, int(hour), (run.sites or case.sites)[0] if site is None else case.site_code(site)
         )
 
     @property
@@ -71,3 +77,16 @@ class Subject:
 def well_observed_hour(case: Case) -> int:
     counts = np.array([radials.measured.sum(axis=1) for radials in case.problem.radials])
     return int(np.log1p(counts).sum(axis=0).argmax())
+
+
+def _step_at(case: Case, given: object) -> int:
+    """The step nearest to a timestamp."""
+    time = parse_time(given, "hour")
+    if time is None or not covered(case.times, np.array([time]))[0]:
+        raise SeablendError(f"There is no map at {given}. The record runs from {span(case.times)}.")
+    return int(abs(case.times - time).argmin())
+
+
+def check_figure(figure: str) -> None:
+    if figure not in FIGURES:
+        raise SeablendError(f"There is no figure {figure!r}. There are: {', '.join(FIGURES)}.")

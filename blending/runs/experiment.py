@@ -11,7 +11,7 @@ import tomli_w
 
 from blending.core.settings import Settings
 from blending.errors import FileError, SeablendError
-from blending.io.files.sources import PathLike
+from blending.io.files.sources import PathLike, Source
 from blending.io.files.text import decode
 from blending.io.files.typed_toml import keyword, parse_toml
 from blending.methods import METHODS, method_named, name_of
@@ -95,8 +95,10 @@ def read_experiment(path: PathLike) -> Experiment:
         raise FileError(path, str(error)) from error
 
 
-def _absolute(paths: tuple[str, ...]) -> list[str] | None:
-    return [str(Path(path).expanduser().absolute()) for path in paths] or None
+def _absolute(paths: tuple[str | Source, ...]) -> list[str] | None:
+    return [
+        str(Path(x).expanduser().absolute() if isinstance(x, str) else x) for x in paths
+    ] or None
 
 
 def _resolved(path: str, folder: Path) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -11,11 +11,13 @@ import numpy as np
 from blending.compute.progress import Progress, part_of
 from blending.compute.storage import exact_version
 from blending.core.currents import Currents
+from blending.core.extent import EVERYTHING, Extent
 from blending.core.instrument import Instrument
 from blending.core.radials import Radials
 from blending.core.series import Wind
-from blending.core.times import HOUR
+from blending.core.times import HOUR, span
 from blending.errors import FileError, SeablendError
+from blending.io.files.sources import Source, listed
 from blending.io.files.times import split_origin
 from blending.io.inventory import Inventory, read_files
 from blending.io.model import ModelReader, ModelRun
@@ -30,15 +32,19 @@ DEFAULT_CASE = "sunda"
 FILE_KINDS = ("radials", "model", "wind", "check")
 # The blend reaches beyond the radars, so the model is read this far around them.
 MODEL_MARGIN_KM = 100.0
+_EXPECTED = (
+    "it holds no radar data. Radials need a time, a longitude, a latitude and a radial velocity; "
+    "totals need u and v in several places at once"
+)
 
 
 @dataclass(frozen=True)
 class Inputs:
     case: str | None = None
-    radials: tuple[str, ...] = ()
-    model: tuple[str, ...] = ()
-    wind: tuple[str, ...] = ()
-    check: tuple[str, ...] = ()
+    radials: tuple[str | Source, ...] = ()
+    model: tuple[str | Source, ...] = ()
+    wind: tuple[str | Source, ...] = ()
+    check: tuple[str | Source, ...] = ()
 
     def __post_init__(self) -> None:
         if self.case and any(self.paths.values()):
@@ -49,7 +55,7 @@ class Inputs:
             raise SeablendError("A blend needs radials: name those too.")
 
     @property
-    def paths(self) -> dict[str, tuple[str, ...]]:
+    def paths(self) -> dict[str, tuple[str | Source, ...]]:
         return {kind: getattr(self, kind) for kind in FILE_KINDS}
 
 
@@ -78,7 +84,7 @@ class RawData:
     @property
     def files(self) -> tuple[str, ...]:
         """The paths that were named, and the files that were read under them."""
-        return (*chain(*self.inputs.paths.values()), *self.checksums)
+        return (*map(str, chain(*self.inputs.paths.values())), *self.checksums)
 
 
 def gather(
@@ -93,15 +99,19 @@ def gather(
 
     With `keep`, a large record goes into the cache. A visitor's upload must not.
     """
+    extent = preparation.extent()
     if inputs.case:
-        return _from_twin(inputs, inputs.case, progress)
+        return _from_twin(inputs, inputs.case, extent, progress)
 
     reading = part_of(progress, 0, 0.7)
-    found, kept = (
-        read_radials(inputs.radials, reading)
-        if keep
-        else (read_files(inputs.radials, progress=reading), False)
-    )
+    paths = [path for path in inputs.radials if isinstance(path, str)]
+    # Finding a record in the cache reads all of it, where a part would do.
+    if keep and extent == EVERYTHING and len(paths) == len(inputs.radials):
+        found, kept = read_radials(paths, reading)
+    else:
+        found, kept = read_files(inputs.radials, extent=extent, progress=reading), False
+    if not found.radials and not paths and not found.skipped and not found.outside:
+        raise FileError(listed(inputs.radials), _EXPECTED)
     if not found.radials:
         raise found.nothing_usable("radial file", inputs.radials)
     sites = _chosen(found, near)
@@ -152,16 +162,24 @@ def time_origin(preparation: Preparation) -> str:
 def model_reader(preparation: Preparation, sites: Sequence[Radials] = ()) -> ModelReader:
     """A reader for as much of a model as these sites need, or for all of it."""
     variables, origin = model_variables(preparation), time_origin(preparation)
+    box = preparation.extent().box
     if not sites:
-        return ModelReader(variables=variables, origin=origin)
+        return ModelReader(box, variables=variables, origin=origin)
     history = round(24 * preparation.history_days) * HOUR
     times = np.concatenate([radials.times for radials in sites])
-    area = covered_area(sites).padded(MODEL_MARGIN_KM)
+    area = covered_area(sites).padded(MODEL_MARGIN_KM).within(box)
     return ModelReader(area, (times.min() - history, times.max() + history), variables, origin)
 
 
-def _from_twin(inputs: Inputs, name: str, progress: Progress) -> RawData:
+def _from_twin(inputs: Inputs, name: str, extent: Extent, progress: Progress) -> RawData:
     twin, described = load_twin(name, progress), definition(name)
+    if extent != EVERYTHING:
+        sites = tuple(one for one in map(extent.of_radials, twin.radials) if one.count)
+        if not sites:
+            whole = f"{span(twin.radials[0].times)}, within {covered_area(twin.radials)}"
+            raise SeablendError(f"{name} has no radials {extent}. They run from {whole}.")
+        model, truth = twin.model and extent.of_currents(twin.model), extent.of_currents(twin.truth)
+        twin = replace(twin, radials=sites, model=model, truth=truth)
     return RawData(
         inputs,
         described.title,

@@ -166,7 +166,7 @@ class Run:
         """Of all that decides the currents. The names of the files do not."""
         raw_data = self.case.raw_data
         inputs = raw_data.inputs.case and raw_data.content_key, sorted(raw_data.checksums.values())
-        settings = self.case.preparation.key, self.method.title, self.method.values(), self.sites
+        settings = self.case.preparation.key, self.method.key, self.sites
         return hashlib.sha256(repr((exact_version(), inputs, settings)).encode()).hexdigest()
 
     def _parts(

@@ -5,10 +5,13 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import traceback
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec
 from multiprocessing.connection import wait
 from multiprocessing.managers import BaseManager
 from pathlib import Path
@@ -36,7 +39,8 @@ class Worker:
     def __init__(self) -> None:
         # A fork would copy locks that other threads hold.
         self._manager = _Manager(ctx=multiprocessing.get_context("spawn"))
-        self._manager.start(_prepare_process)
+        with _without_main_script():
+            self._manager.start(_prepare_process)
         self._runner = self._manager.runner()  # type: ignore[attr-defined]
         self.pid, self.alive = self._runner.pid(), True
         (self._process,) = (x for x in multiprocessing.active_children() if x.pid == self.pid)
@@ -96,6 +100,17 @@ def _kill_starting() -> None:
             process.kill()
 
 
+@contextmanager
+def _without_main_script() -> Iterator[None]:
+    """A new process would run the user's script again, unless that has the name `__main__`."""
+    main = sys.modules["__main__"]
+    own, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = own
+
+
 def _stored(large: object) -> str:
     """A private file that holds the object for as long as it lives."""
     if large not in _paths:
@@ -112,13 +127,17 @@ def _loaded(path: str) -> object:
 
 
 def _prepare_process() -> None:
+    server = multiprocessing.parent_process()
+
     def watch_server() -> None:
-        server = multiprocessing.parent_process()
         while server and server.is_alive():
             server.join(_SECONDS_BETWEEN_TRIMS)
             trim_heap()
         os._exit(0)
 
+    # The server may have been killed while this process imported its libraries.
+    if server and not server.is_alive():
+        os._exit(0)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     use_one_heap()
     lower_priority()

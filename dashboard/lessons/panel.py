@@ -76,7 +76,7 @@ class LessonPanel(Viewer):
             self._pointer,
             sizing_mode="stretch_width",
         )
-        middle = pn.Column(self._text, self._list, sizing_mode="stretch_both")
+        middle = pn.Column(self._text, self._list, sizing_mode="stretch_width")
         self._layout = pn.Column(top, middle, self._steering, stylesheets=[_LAYOUT], margin=0)
         visitor.param.watch(self._draw, ["lesson", "step"])
         visitor.param.watch(self._follow_page, ["page", "loader"])

@@ -101,6 +101,7 @@ class LineChart:
                 models.PanTool(dimensions="width"), zoom := models.WheelZoomTool(dimensions="width")
             )
             plot.toolbar.active_scroll = zoom
+            plot.xaxis.ticker = models.DatetimeTicker(desired_num_ticks=4)
             plot.xaxis.formatter = models.DatetimeTickFormatter(
                 context=None,
                 months="%b %Y",

@@ -92,7 +92,7 @@ class LiveMap:
             y=models.Node(target="frame", symbol="top", offset=8),
             text_baseline="top",
             text_font=style.FONT,
-            text_font_size="13px",
+            text_font_size="12px",
             text_color=style.INK,
             background_fill_color="#ffffffdd",
             padding=5,

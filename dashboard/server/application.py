@@ -1,8 +1,9 @@
 """Bokeh's web application, behind the checks that every request must pass."""
 
+import asyncio
 import logging
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -10,16 +11,23 @@ import panel as pn
 from bokeh.core.validation import silence
 from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from bokeh.server.connection import ServerConnection
+from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from panel.io.application import build_applications
 from panel.io.server import get_static_routes
+from tornado.httpserver import HTTPServer
 from tornado.httputil import HTTPMessageDelegate, HTTPServerRequest
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.web import RequestHandler
-from tornado.websocket import WebSocketHandler
+from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
+from dashboard.jobs.resources import trim_heap
+from dashboard.pages.common.page import Page
 from dashboard.server.login import Login, is_logged_in
 from dashboard.server.network import Access
-from dashboard.visitor.visitor import BROWSER_COOKIE
+from dashboard.server.shell import visit
+from dashboard.visitor.cases import Catalogue
+from dashboard.visitor.visitor import BROWSER_COOKIE, Visitor
 
 log = logging.getLogger("seablend")
 
@@ -110,3 +118,25 @@ class _AddSlash(RequestHandler):
     def get(self) -> None:
         asked = urlsplit(self.request.uri or "")
         self.redirect(f"./{asked.path.rpartition('/')[2]}/?{asked.query}")
+
+
+def listening(
+    catalogue: Catalogue, pages: Mapping[str, Callable[[Visitor], Page]], access: Access
+) -> BaseServer:
+    """A server on a new event loop of this thread. It answers once that loop runs."""
+    loop = asyncio.new_event_loop()
+    loop.set_exception_handler(report_unless_visitor_left)
+    asyncio.set_event_loop(loop)
+    application = Application(lambda: visit(catalogue, pages), access)
+    listener = HTTPServer(application)
+    listener.listen(access.port, access.bound)
+    server = BaseServer(IOLoop.current(), application, listener)
+    server.start()
+    PeriodicCallback(trim_heap, 10_000).start()
+    return server
+
+
+def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Panel abandons the messages under way to a tab that closes. That is no fault."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)

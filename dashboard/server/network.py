@@ -43,6 +43,10 @@ class Access:
         port = _free_port(bound, options.port, default_port)
         return cls(bound, port, hosts, options.network, _password(options), proxies, prefix)
 
+    @classmethod
+    def local(cls, port: int | None) -> "Access":
+        return cls(LOOPBACK, _free_port(LOOPBACK, port, 0), ("localhost",), False, "")
+
     @property
     def public(self) -> bool:
         """Whether visitors may be others than whoever runs the server."""

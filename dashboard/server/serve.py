@@ -1,7 +1,6 @@
 """`seablend serve`."""
 
 import argparse
-import asyncio
 import gc
 import signal
 import webbrowser
@@ -9,14 +8,10 @@ from collections import ChainMap
 from functools import partial
 from typing import Any
 
-from tornado.httpserver import HTTPServer
-from tornado.ioloop import IOLoop, PeriodicCallback
-from tornado.websocket import WebSocketClosedError
-
 from blending.cli.options import BEST, experiment_from
 from blending.cli.terminal import progress_bar, start_run
 from blending.runs.results import sweep_of
-from dashboard.jobs.resources import trim_heap, use_one_heap
+from dashboard.jobs.resources import use_one_heap
 from dashboard.server.network import Access
 from dashboard.visitor.cases import CaseLoader, Catalogue
 
@@ -29,11 +24,8 @@ def serve(options: argparse.Namespace, default_port: int) -> None:
 
     # Imported only now, while the case loads beside it.
     gc.disable()
-    from bokeh.server.server import BaseServer
-
     from dashboard.pages import PAGES
-    from dashboard.server.application import Application
-    from dashboard.server.shell import visit
+    from dashboard.server.application import listening
 
     pages = ChainMap(more_pages, PAGES)  # type: ignore[arg-type]
     # What has been imported lives for good, and need not be searched by every collection.
@@ -41,15 +33,8 @@ def serve(options: argparse.Namespace, default_port: int) -> None:
     # A page is very many objects, and at the usual rate a class would wait for their collection.
     gc.set_threshold(20_000)
     gc.enable()
-    loop = asyncio.new_event_loop()
-    loop.set_exception_handler(report_unless_visitor_left)
-    asyncio.set_event_loop(loop)
-    application = Application(lambda: visit(catalogue, pages), access)
-    listener = HTTPServer(application)
-    listener.listen(access.port, access.bound)
-    server = BaseServer(IOLoop.current(), application, listener)
-    server.start()
-    PeriodicCallback(trim_heap, 10_000).start()
+    server = listening(catalogue, pages, access)
+    loop = server.io_loop.asyncio_loop
     # Ending in good order removes the uploads.
     signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(loop.stop))
     print(access.announcement(), flush=True)
@@ -59,12 +44,6 @@ def serve(options: argparse.Namespace, default_port: int) -> None:
         server.io_loop.start()
     finally:
         server.stop()
-
-
-def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """Panel abandons the messages under way to a tab that closes. That is no fault."""
-    if not isinstance(context.get("exception"), WebSocketClosedError):
-        loop.default_exception_handler(context)
 
 
 def _first_case(options: argparse.Namespace) -> tuple[CaseLoader, dict[str, Any]]:

@@ -44,6 +44,8 @@ def visit(browser):
     opened = []
 
     def open_page(server, **options):
+        # Without a GPU, particles would take a core from the work that a test waits for.
+        options.setdefault("reduced_motion", "reduce")
         logged_before = len(server.log)
         opened.append((server, logged_before, Visit(browser, server.address, **options)))
         return opened[-1][-1]

@@ -49,8 +49,7 @@ class Server:
 
 
 @contextmanager
-def serving(*arguments, **environment):
-    command = [SEABLEND, "serve", *map(str, arguments), "--port", "0", "--no-browser"]
+def running(command, **environment):
     with (
         tempfile.NamedTemporaryFile("w") as log,
         subprocess.Popen(
@@ -62,6 +61,11 @@ def serving(*arguments, **environment):
             yield server
         finally:
             server.stop()
+
+
+def serving(*arguments, **environment):
+    command = [SEABLEND, "serve", *map(str, arguments), "--port", "0", "--no-browser"]
+    return running(command, **environment)
 
 
 class Visit:

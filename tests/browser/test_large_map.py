@@ -44,7 +44,7 @@ def write_toward_java(folder):
 
 def test_a_large_map_flows_answers_the_sliders_and_survives_a_link(visit, tmp_path):
     with serving(*write_toward_java(tmp_path)) as server:
-        page = visit(server, link="?blend.view.hour=2")
+        page = visit(server, link="?blend.view.hour=2", reduced_motion="no-preference")
         press(page, "⤢", 0)
         page.until(lambda: width(page, "map0") > 650 and not width(page, "map1"))
         assert width(page, "patches") > 200

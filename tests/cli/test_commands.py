@@ -97,7 +97,7 @@ def test_one_site_alone_blends_and_takes_its_best_error_from_withheld_patches(se
         (["--output", "figure.jpg"], ".jpg files are not written"),
         *(
             (["--output", f"x.{suffix}"], f".{suffix} files are not written")
-            for suffix in ("gif", "mp4", "kml", "geojson")
+            for suffix in ("avi", "xlsx", "kml", "shp")
         ),
         (["--set", "detid=on"], "Did you mean detide?"),
         (["--set", "nudging_time=100"], "belongs to another method: nudging"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import blending
 from blending.cli import build_parser, execute
 from blending.ocean.model.ocean import Ocean
 from blending.ocean.model.setup import Basin, Constituent, Forcing, Physics
@@ -190,3 +191,15 @@ def test_a_turned_roms_grid_is_perturbed_where_it_has_sea(seablend, real_data, t
     with xr.open_dataset(source, decode_times=False) as roms:
         assert (np.isfinite(level) == (roms.mask_rho.values > 0.5)).all()
     assert 0.05 < np.nanmean(level) < 0.2
+
+
+def test_the_function_gives_what_the_commands_write(seablend, folder, tmp_path):
+    members = blending.tides(folder / "grid.nc", open_sides="W", members=7)
+    xr.testing.assert_allclose(members, xr.load_dataset(folder / "p.nc"))
+    altimetry = folder / "altimetry.nc"
+    seablend.json(*correcting(folder, tmp_path / "out.nc", "--altimetry", altimetry))
+    with pytest.warns(UserWarning, match="Skipped .*log.txt"):
+        ours = blending.tides(
+            folder / "p.nc", runs=folder / "run##", altimetry=altimetry, spin_up=24
+        )
+    xr.testing.assert_allclose(ours, xr.load_dataset(tmp_path / "out.nc"))

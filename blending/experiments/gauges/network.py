@@ -12,7 +12,7 @@ from blending.core.geometry import cartesian_km, wrap_near
 from blending.core.series import Network, Station
 from blending.core.times import HOUR, span, typical_step
 from blending.errors import FileError, summarised
-from blending.io.files.sources import PathLike
+from blending.io.files.sources import PathLike, Source
 from blending.io.inventory import read_files
 
 MOST_STATIONS, MOST_TIMES = 50, 100_000
@@ -23,7 +23,7 @@ LONGEST_BRIDGE = 3 * HOUR
 Samples = tuple[Times, Floats]
 
 
-def read_network(paths: Sequence[PathLike], progress: Progress = quiet) -> Network:
+def read_network(paths: Sequence[PathLike | Source], progress: Progress = quiet) -> Network:
     found = read_files(paths, progress=progress)
     if not found.stations:
         raise found.nothing_usable("series at stations", paths)

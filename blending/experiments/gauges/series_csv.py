@@ -14,6 +14,10 @@ from blending.reports.scores_csv import as_text
 
 
 def corrected_csv(studies: Sequence[Study], methods: Sequence[str]) -> str:
+    return _text(corrected_table(studies, methods))
+
+
+def corrected_table(studies: Sequence[Study], methods: Sequence[str]) -> pd.DataFrame:
     """A row for each time and unmeasured station."""
     tables = []
     for study in studies:
@@ -21,7 +25,7 @@ def corrected_csv(studies: Sequence[Study], methods: Sequence[str]) -> str:
         series = {m: study.hindcast(m).corrected for m in methods if m in study.methods}
         period = np.where(rows < study.split, "calibration", "scored")
         tables += _tables(study, rows, {"period": period}, series)
-    return _text(tables)
+    return _joined(tables)
 
 
 def forecast_csv(studies: Sequence[Study], methods: Sequence[str]) -> str:
@@ -38,7 +42,7 @@ def forecast_csv(studies: Sequence[Study], methods: Sequence[str]) -> str:
         steps = 1 + np.arange(min(study.steps_ahead, len(network.times) - 1 - study.last_report))
         leads = {"lead_h": steps * network.step_hours}
         tables += _tables(study, study.last_report + steps, leads, series)
-    return _text(tables)
+    return _text(_joined(tables))
 
 
 def _tables(
@@ -50,8 +54,8 @@ def _tables(
     return [
         pd.DataFrame(
             {
-                "time": np.datetime_as_string(network.times[rows], timezone="UTC"),
-                "station": as_text(network.names[i]),
+                "time": network.times[rows],
+                "station": network.names[i],
                 "situation": study.system.given.situation(int(i)),
                 **labels,
                 **{f"{k.replace('-', '_')}_{unit}": x[:, i].round(5) for k, x in values.items()},
@@ -62,9 +66,14 @@ def _tables(
     ]
 
 
-def _text(tables: list[pd.DataFrame]) -> str:
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
     if not tables:
         raise SeablendError("No station is unmeasured, so there is no corrected series to write.")
     # A station without a gauge is a target in every study, and is written once.
-    table = pd.concat(tables).drop_duplicates(["station", "situation", "time"])
+    return pd.concat(tables).drop_duplicates(["station", "situation", "time"], ignore_index=True)
+
+
+def _text(table: pd.DataFrame) -> str:
+    times = np.datetime_as_string(table.time.to_numpy("M8[s]"), timezone="UTC")
+    table = table.assign(time=times, station=table.station.map(as_text))
     return table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")

@@ -93,6 +93,8 @@ def correct(
     spin_up_hours: float = 0.0,
     progress: Progress = quiet,
 ) -> Correction:
+    if not 0 <= spin_up_hours < 1e6:
+        raise SeablendError(f"--spin-up takes hours from 0, not {spin_up_hours:g}.")
     if not _NUMBER.search(files.runs):
         raise SeablendError(
             f"{files.runs} has no # for the run's number. Write, for example, runs/member_##.nc."

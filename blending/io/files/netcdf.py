@@ -13,6 +13,7 @@ import xarray as xr
 from blending.errors import FileError
 from blending.io.files.grib import is_grib, opened_grib
 from blending.io.files.netcdf_classic import is_cut_short
+from blending.io.files.objects import with_times_as_numbers
 from blending.io.files.sources import Source
 from blending.io.files.units import speed_factor
 
@@ -29,7 +30,12 @@ LIBRARY_LOCK = threading.RLock()
 
 
 def is_dataset(source: Source) -> bool:
-    return source.is_zarr or source.read(8).startswith(_SIGNATURES) or is_grib(source)
+    return (
+        source.is_object
+        or source.is_zarr
+        or source.read(8).startswith(_SIGNATURES)
+        or is_grib(source)
+    )
 
 
 def is_simulated(dataset: xr.Dataset) -> bool:
@@ -42,7 +48,9 @@ def opened(source: Source) -> Iterator[xr.Dataset]:
     """The dataset, unpacked and masked but not yet read. Times are left as numbers."""
     try:
         with LIBRARY_LOCK, warnings.catch_warnings(action="ignore"):
-            if is_grib(source):
+            if isinstance(source.content, xr.Dataset):
+                yield _decoded(source.name, with_times_as_numbers(source.content))
+            elif is_grib(source):
                 with opened_grib(source) as dataset:
                     yield dataset
             else:

@@ -4,6 +4,7 @@ import glob
 import hashlib
 import io
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,25 +12,38 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any, cast
 
-from blending.errors import FileError
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from blending.errors import FileError, SeablendError
 from blending.io.files.archives import ZARR_MARKERS, is_archive, unpacked
 from blending.io.files.limits import MAX_FILES, Quota
+from blending.io.files.objects import as_csv, digest
 
 PathLike = str | os.PathLike[str]
+OBJECT_NAME = re.compile(r"<[\w ]+ Data(set|Frame)>")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
-    """A file or Zarr store on disk, or the bytes of one from an archive."""
+    """A file or Zarr store on disk, the bytes of one from an archive, or a Python object."""
 
     name: str
-    content: Path | bytes | Mapping[str, bytes]
+    content: Path | bytes | Mapping[str, bytes] | xr.Dataset
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_object(self) -> bool:
+        return isinstance(self.content, xr.Dataset)
 
     @cached_property
     def is_zarr(self) -> bool:
         if isinstance(self.content, Path):
             return _is_zarr(self.content)
-        return not isinstance(self.content, bytes)
+        return not isinstance(self.content, bytes | xr.Dataset)
 
     def open(self) -> IO[bytes]:
         """The file's bytes, or those of a Zarr store's description."""
@@ -37,7 +51,7 @@ class Source:
             return next(filter(None, map(self._part, ZARR_MARKERS))).open()
         if isinstance(self.content, Path):
             return self.content.open("rb")
-        return io.BytesIO(cast(bytes, self.content))
+        return io.BytesIO(self.content if isinstance(self.content, bytes) else b"")
 
     def read(self, size: int = -1) -> bytes:
         with self.open() as stream:
@@ -45,6 +59,10 @@ class Source:
 
     def checksum(self) -> str:
         """SHA-256 of the file, or of the names and checksums of a Zarr store's files."""
+        if isinstance(self.content, xr.Dataset):
+            variables = self.content.variables.values()
+            about = self.content.attrs, [one.attrs for one in variables]
+            return digest((one.values for one in variables), about)
         if not self.is_zarr:
             with self.open() as stream:
                 return hashlib.file_digest(cast(Any, stream), "sha256").hexdigest()
@@ -63,17 +81,45 @@ class Source:
         return Source(key, store[key]) if key in store else None
 
 
-def sources(paths: Iterable[PathLike]) -> Iterator[tuple[float, Source | FileError]]:
+def sources(paths: Iterable[PathLike | Source]) -> Iterator[tuple[float, Source | FileError]]:
     """Every file in these files, folders, globs and archives, or why one cannot be opened.
 
     Each comes with the fraction of the work that lies before it. Passing a limit on the number
     of files or on unpacked size raises SeablendError.
     """
-    quota = Quota()
-    files = files_in(paths, quota)
+    quota, paths = Quota(), list(paths)
+    yield from ((0.0, one) for one in paths if isinstance(one, Source))
+    files = files_in((one for one in paths if not isinstance(one, Source)), quota)
     for done, file in enumerate(files):
         for source in _contents(file, quota):
             yield done / len(files), source
+
+
+def given_as(role: str, given: object) -> tuple[str | Source, ...]:
+    """What a Python caller gave for `role`: one or several paths, Datasets or DataFrames."""
+    objects = (xr.Dataset,) if role == "model" else (xr.Dataset, pd.DataFrame)
+    arrays = np.ndarray, pd.Series, xr.DataArray
+    alone = isinstance(given, (str, bytes, Mapping, pd.DataFrame, *arrays))
+    of_paths = isinstance(given, np.ndarray | pd.Series) and given.dtype.kind in "UO" and given.ndim
+    several = list(given) if isinstance(given, Iterable) and (of_paths or not alone) else [given]
+    found: list[str | Source] = []
+    for number, one in enumerate([] if given is None else several, 1):
+        name = f"<{role}{f' {number}' * (len(several) > 1)} {type(one).__name__}>"
+        if isinstance(one, str | os.PathLike):
+            found.append(str(one))
+        elif not isinstance(one, objects):
+            kinds = "an xarray Dataset" + " or a pandas DataFrame" * (len(objects) > 1)
+            raise SeablendError(
+                f"{role} takes paths or {kinds}, not a {type(one).__name__}."
+                + " Give the Dataset that holds it." * isinstance(one, xr.DataArray)
+            )
+        elif isinstance(one, pd.DataFrame):
+            found.append(Source(name, as_csv(one)))
+        elif isinstance(one, xr.Dataset):
+            # Unlike a file in a folder, an object given as radials is meant to be a radar's.
+            marked = one.assign_attrs({"instrument": "HF radar"} | one.attrs)
+            found.append(Source(name, marked if role == "radials" else one))
+    return tuple(found)
 
 
 def files_in(paths: Iterable[PathLike], quota: Quota | None = None) -> list[Path]:
@@ -82,7 +128,7 @@ def files_in(paths: Iterable[PathLike], quota: Quota | None = None) -> list[Path
     return list({os.path.realpath(file): file for file in found}.values())
 
 
-def listed(paths: Sequence[PathLike]) -> str:
+def listed(paths: Sequence[PathLike | Source]) -> str:
     """For a message. A shell may have turned one pattern into thousands of paths."""
     return ", ".join(map(str, paths[:3])) + (", ..." if len(paths) > 3 else "")
 
@@ -95,6 +141,8 @@ def _files(named: PathLike, quota: Quota) -> list[Path]:
         found = glob.iglob(str(path), recursive=True)  # noqa: PTH207
         matches = sorted(map(Path, islice(found, MAX_FILES + 1)))
         quota.check_files(str(named), len(matches))
+    if not matches and OBJECT_NAME.fullmatch(path.name):
+        raise FileError(path.name, "it was an object in Python: give it again, or name its files")
     if not matches:
         raise FileError(named, "there is no such file or folder")
     stores = set(filter(_is_zarr, matches))

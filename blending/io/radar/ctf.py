@@ -58,6 +58,10 @@ def is_ctf(head: str) -> bool:
     return _SIGNATURE.search(head) is not None
 
 
+def header_in(text: str) -> dict[str, str]:
+    return {key.lower(): value.partition("%%")[0] for key, value in _KEY_LINE.findall(text)}
+
+
 def parse(name: str, text: str, wanted: set[str]) -> Table:
     """The header, and those of the wanted columns that the file has."""
     table, end = _next_table(name, text, wanted, 0)
@@ -93,8 +97,7 @@ def _next_table(name: str, text: str, wanted: set[str], after: int) -> tuple[Tab
     if end is None:
         raise FileError(name, "it is cut short: its table has no %TableEnd line")
 
-    lines = _KEY_LINE.findall(text, after, start.start())
-    header = {key.lower(): value.partition("%%")[0] for key, value in lines}
+    header = header_in(text[after : start.start()])
     codes = [code.upper() for code in _words(header.get("tablecolumntypes", ""))]
     if not codes:
         raise FileError(name, "it has no %TableColumnTypes line to say what its columns hold")

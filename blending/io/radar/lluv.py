@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from blending.core.arrays import Floats, Mask
+from blending.core.extent import Extent
 from blending.core.geometry import WGS84, look_from, wrap_near
 from blending.errors import FileError
 from blending.io.radar import checks, ctf
@@ -43,6 +44,13 @@ def read_lluv(name: str, text: str) -> RadialMap:
     if left_out := table.size - rows["LOND"].size:
         notes.append(f"{left_out} rows without a position or a velocity were left out")
     return replace(found, simulated="simulated" in table.header, notes=tuple(notes))
+
+
+def is_outside(name: str, head: str, extent: Extent) -> bool:
+    """Whether a file's first lines show that its time is not wanted."""
+    header = ctf.header_in(head.rpartition("\n")[0])
+    stated = header.keys() >= {"timestamp", "timezone"}
+    return stated and not extent.during(_time(ctf.Table(name, header, {})))
 
 
 def _usable_rows(table: ctf.Table, totals: bool) -> Rows:

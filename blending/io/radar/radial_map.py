@@ -9,6 +9,7 @@ import pandas as pd
 
 from blending.compute.disk_arrays import Spool, blocks, large_empty
 from blending.core.arrays import Floats, Indices, Mask
+from blending.core.extent import EVERYTHING, Extent
 from blending.core.geometry import Box, cartesian_km, wrap_near
 from blending.core.radials import Radials
 from blending.core.times import stamp
@@ -44,6 +45,24 @@ class RadialMap:
     notes: tuple[str, ...] = ()
     totals: bool = False
     converted: bool = False
+
+
+class OutsideExtent(Exception):
+    """A file's radar data all lie outside the period or the area."""
+
+
+def within(maps: list[RadialMap], extent: Extent) -> list[RadialMap]:
+    """The part of one file's maps that lies in the extent."""
+    if not maps or extent == EVERYTHING:
+        return maps
+    kept = []
+    for one in maps:
+        if extent.during(one.time) and (inside := extent.contains(one.lon, one.lat)).any():
+            columns: dict[str, Any] = {name: getattr(one, name)[inside] for name in _COLUMNS}
+            kept.append(replace(one, **columns))
+    if not kept:
+        raise OutsideExtent
+    return [replace(kept[0], notes=maps[0].notes), *kept[1:]]
 
 
 def total_map(

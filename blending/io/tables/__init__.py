@@ -1,4 +1,4 @@
-"""Radials, wind, water levels and instruments from text tables, as people save them."""
+"""Radials, totals, wind, water levels and instruments from text tables, as people save them."""
 
 from dataclasses import dataclass, field
 
@@ -12,6 +12,7 @@ from blending.io.tables.layout import find_sheet
 from blending.io.tables.noos import is_noos, noos_sheets
 from blending.io.tables.radials import radial_maps
 from blending.io.tables.series import stations, winds
+from blending.io.tables.totals import total_maps
 
 
 @dataclass
@@ -33,7 +34,10 @@ def read_table(name: str, text: str) -> Tables:
         if "velocity" in sheet.columns:
             found.radials += radial_maps(sheet, times)
         sheet = with_plain_names_as_current(sheet)
-        found.instruments += instruments(sheet, times)
+        if totals := total_maps(sheet, times):
+            found.radials += totals
+        else:
+            found.instruments += instruments(sheet, times)
         found.wind += winds(sheet, times)
         found.stations += stations(sheet, times)
         found.notes += (f"{name}: {note}." for note in dict.fromkeys(sheet.notes))

@@ -37,7 +37,7 @@ def with_plain_names_as_current(sheet: Sheet) -> Sheet:
 def instruments(sheet: Sheet, times: Times) -> list[Instrument]:
     roles = sheet.columns.keys()
     bins = list(dict.fromkeys(x.partition("@")[2] for x in roles if x.startswith("current_")))
-    velocities = {depth: uv for depth in bins if (uv := _velocity(sheet, depth))}
+    velocities = {depth: uv for depth in bins if (uv := velocity_at(sheet, depth))}
     has_more = any(role.startswith(_OTHER_MEASURES) for role in roles)
     if has_more and not velocities:
         return []
@@ -68,7 +68,7 @@ def instruments(sheet: Sheet, times: Times) -> list[Instrument]:
     return found
 
 
-def _velocity(sheet: Sheet, depth: str) -> tuple[Floats, Floats] | None:
+def velocity_at(sheet: Sheet, depth: str) -> tuple[Floats, Floats] | None:
     """A direction is where the water goes, unless the header says "from"."""
     u, v, speed, direction = (
         f"current_{part}" + f"@{depth}" * bool(depth) for part in ("u", "v", "speed", "direction")

@@ -70,12 +70,12 @@ def radial_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
                 flagged[now],
                 simulated="simulated" in sheet.title.lower(),
             )
-            for now in _by_time(rows, times)
+            for now in by_time(rows, times)
         ]
     return maps
 
 
-def _by_time(rows: Indices, times: Times) -> list[Indices]:
+def by_time(rows: Indices, times: Times) -> list[Indices]:
     rows = rows[np.argsort(times[rows], kind="stable")]
     return np.split(rows, np.unique(times[rows], return_index=True)[1][1:])
 

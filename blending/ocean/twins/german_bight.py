@@ -61,6 +61,10 @@ class Setup(Settings):
     )
 
 
+class CoarseSetup(Setup):
+    """With radar cells twice as long and wide, for a result within seconds."""
+
+
 @dataclass(frozen=True, eq=False)
 class _Wind:
     """In m/s east + i·north, at each output time from the start of the spin-up."""
@@ -77,7 +81,14 @@ class GermanBight:
     spin_up = SPIN_UP_DAYS * STEPS_A_DAY
 
     def __init__(self, setup: Setup) -> None:
-        self.case = case = definition(CASE)
+        case = definition(CASE)
+        if isinstance(setup, CoarseSetup):
+            radars = (
+                replace(one, range_step_km=2 * one.range_step_km, bearing_step=2 * one.bearing_step)
+                for one in case.radars
+            )
+            case = replace(case, radars=tuple(radars))
+        self.case = case
         self.setup = setup
         self._step = np.timedelta64(STEP_SECONDS, "s")
         self.assimilated = setup.days * STEPS_A_DAY

@@ -59,6 +59,8 @@ class Overlay(Settings):
 
 
 def first_choices(experiment: Experiment) -> dict[str, Settings]:
+    # Methods may have been registered since the import.
+    Blending.param.method.objects = list(METHODS)
     name = name_of(experiment.method)
     return {
         "run": Blending(method=name, sites=sites_text(experiment.sites)),

@@ -64,6 +64,8 @@ class ScoringData:
         for site in raw_data.radials:
             rows = np.flatnonzero(site.times <= self.last_shown)
             radials += [site.on_times(site.times[rows], rows)] * bool(rows.size)
+        if not radials:
+            raise SeablendError("That period is kept back for the challenge.")
         if truth := raw_data.truth:
             end = np.searchsorted(truth.times, self.last_shown) + 1
             truth = Currents(truth.grid, truth.times[:end], truth.state[:end])

@@ -36,7 +36,7 @@ class _Portable(Run):
     @property
     def experiment(self) -> Experiment:
         raw_data = self.case.raw_data
-        if any(map(self.uploads.holds, raw_data.inputs.radials + raw_data.inputs.check)):
+        if any(self.uploads.holds(str(x)) for x in raw_data.inputs.radials + raw_data.inputs.check):
             return replace(super().experiment, inputs=files_named(raw_data))
         return super().experiment
 

@@ -24,7 +24,8 @@ def numbers_of(body: pn.Column, about: str) -> bytes:
         x
         for pane in body.select(pn.pane.Bokeh)
         if pane.visible
-        for x in pane.object.select({"type": models.Plot})
+        # Bokeh selects in no order, and numbers its models as they are made.
+        for x in sorted(pane.object.select({"type": models.Plot}), key=lambda x: x.id.zfill(20))
     ]
     files = [(plot.title.text, _of_plot(plot)) for plot in plots]
     files += [("table", x) for text in body.select(LiveText) for x in _tables(text.html)]

@@ -100,6 +100,8 @@ class Release(Settings):
 
 
 def first_choices(method: Method) -> dict[str, Settings]:
+    # Methods may have been registered since the import.
+    Runs.param.method.objects = list(METHODS)
     return {
         "withholding": Withholding(),
         "runs": Runs(method=name_of(method)),

@@ -56,7 +56,7 @@ class CompareContent(Content):
         withholding, runs = choices["withholding"], choices["runs"]
         self.sidebar.follow()
         self._switch.show(runs.view)
-        methods = {name: choices[name] for name in runs.compared()} | runs.pinned()
+        methods = {x: choices[x] for x in runs.compared() if x in choices} | runs.pinned()
         wanted = withholding.key, [(name, method.key) for name, method in methods.items()]
         self._page.notice.mark_stale()
         if wanted != self._asked:

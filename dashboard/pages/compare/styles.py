@@ -15,23 +15,21 @@ _STYLES = {
     GUESS: ("model", "plus"),
     CELL_MEAN: ("observed", "x"),
     PERSISTENCE: ("persistence", "asterisk"),
-    **{
-        name: (_STROKES[n % len(_STROKES)], style.MARKERS[n % len(style.MARKERS)])
-        for n, name in enumerate(METHODS)
-    },
 }
 
 
 def style_of(method: Method) -> tuple[str, str]:
     """Its kind of stroke, and its marker."""
-    return _STYLES[name_of(method)]
+    n = list(METHODS).index(name_of(method))
+    marker = n + n // len(_STROKES)
+    return _STROKES[n % len(_STROKES)], style.MARKERS[marker % len(style.MARKERS)]
 
 
 def mark_of(comparison: Comparison, name: str) -> Mark:
     if name == TRUTH:
         return Mark("Truth", "observed", "star")
     style = _STYLES.get(name) or style_of(comparison.methods[name])
-    return Mark(comparison.title(name), *style, hollow=name not in _STYLES)
+    return Mark(comparison.title(name), *style, hollow=name not in {*_STYLES, *METHODS})
 
 
 def series_of(comparison: Comparison, name: str, x: np.ndarray, y: np.ndarray) -> Series:

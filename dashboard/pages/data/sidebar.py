@@ -19,7 +19,16 @@ from dashboard.visitor.visitor import Visitor
 from dashboard.widgets.controls import COMPACT, button, folded
 
 PUBLIC_RECORD, PUBLIC_TITLE = "cap-de-creus", "Cap de Creus"
-_UNFOLDED = ("use_flags", "qartod", "remove_outliers", "detide", "restore_tide")
+_UNFOLDED = (
+    "start",
+    "end",
+    "box",
+    "use_flags",
+    "qartod",
+    "remove_outliers",
+    "detide",
+    "restore_tide",
+)
 
 
 class Sidebar:

@@ -1,10 +1,12 @@
 """What was read, skipped and removed, in words and tables."""
 
+from html import escape
 from pathlib import Path
 
 from blending.core.times import span
 from blending.prepare.timeline import without_strays
 from blending.runs.case import Case
+from blending.runs.model_source import HOW_TO_GET_A_MODEL, subset_command
 from dashboard.widgets.text import listed, small_print, table
 
 
@@ -50,6 +52,9 @@ def account(case: Case) -> str:
         parts.insert(
             1, table(["Model", "As it was read"], about.rows(case.problem.model), labels=2)
         )
+    if case.problem.model is None and not case.simulated:
+        command = f"<pre>{escape(subset_command(case.raw_data.radials))}</pre>"
+        parts.insert(1, small_print(HOW_TO_GET_A_MODEL) + command)
     if skipped := case.raw_data.skipped:
         lines = [[_short(case, error.path), _short(case, error.reason)] for error in skipped]
         parts.append(
@@ -80,4 +85,4 @@ def _folded(heading: str, inside: str, *, unfolded: bool) -> str:
 def _short(case: Case, text: str) -> str:
     """Without the folder that all the radials are in."""
     given = case.raw_data.inputs.radials
-    return text.replace(f"{Path(given[0])}/", "") if len(given) == 1 else text
+    return text.replace(f"{Path(str(given[0]))}/", "") if len(given) == 1 else text

@@ -97,7 +97,7 @@ class Charts:
             title,
             [
                 Series(key, "", _STYLES[key][1], hours, errors.get(key, blank), marker)
-                for key, marker in zip(_STYLES, style.MARKERS, strict=True)
+                for key, marker in zip(_STYLES, style.MARKERS, strict=False)
             ],
         )
 

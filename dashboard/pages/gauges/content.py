@@ -116,7 +116,7 @@ class GaugesContent(Content):
             self._details,
         ]
         self._page.notice.name_source(
-            "Your stations" if place.network.km is None else "A made-up bay",
+            "A made-up bay" if place.network.simulated else "Your stations",
             "Wang and Babovic (2016)",
         )
         self._page.notice.label_simulated(place.network.simulated)

@@ -89,5 +89,5 @@ def _gdop(chart: Chart, gdop: Floats) -> Layer:
     return replace(
         drawn(gdop.clip(max=99)),
         image=total / np.where(weight > 0.5, weight, np.nan),
-        message="" if known.any() else "No place is seen by two radars.",
+        message="" if known.any() else "No two radars overlap.",
     )

@@ -132,7 +132,7 @@ class TidesContent(Content):
         for curve, setting in zip(self._curves, (weighting.radar_setting, "s_eot"), strict=True):
             curve.rule("chosen", getattr(weighting, setting))
         self._gauges.html, self._errors.html = summary.tables(views.study, trajectory, rerun)
-        first_look = not self._up_to_date and views.study.setup.key == results.QUICK_SETUP.key
+        first_look = not self._up_to_date and views.study.setup.key == results.FIRST_SETUP.key
         words = summary.sentence(views.study, weighting, rerun or trajectory, first_look)
         self._page.notice.say(words, stale=not (rerun and self._up_to_date))
 

@@ -12,10 +12,11 @@ from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.experiments.tides.study import Outcome, Scores, Study
 from blending.methods.boundary_tide.settings import Prior, Weighting
-from blending.ocean.twins.german_bight import Setup
+from blending.ocean.twins.german_bight import CoarseSetup, Setup
 from dashboard.jobs.scheduler import one_at_a_time
 
 QUICK_SETUP, QUICK_MEMBERS = Setup(grid_km=7.0, days=15), 15
+FIRST_SETUP, _FIRST_MEMBERS = CoarseSetup(grid_km=10.0, days=15), 5
 _SWEEP_POINTS = 15
 
 # One ensemble is run at a time: it takes all the cores anyway.
@@ -41,7 +42,7 @@ def studies(setup: Setup, prior: Prior, first_look: bool, progress: Progress) ->
         yield _studies.get(key) or _studies.put(key, Study(setup, prior, _refuse))
         return
     if first_look and setup.grid_km < QUICK_SETUP.grid_km:
-        yield from studies(QUICK_SETUP, Prior(members=QUICK_MEMBERS), False, progress)
+        yield from studies(FIRST_SETUP, Prior(members=_FIRST_MEMBERS), False, progress)
 
     def run(report: Progress) -> Study:
         with one_at_a_time(_ensembles, report):

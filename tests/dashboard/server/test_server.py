@@ -15,8 +15,8 @@ from tornado.websocket import WebSocketClosedError, websocket_connect
 
 from blending import SeablendError
 from dashboard.server import application, network
+from dashboard.server.application import report_unless_visitor_left
 from dashboard.server.network import Access
-from dashboard.server.serve import report_unless_visitor_left
 
 
 @pytest.mark.parametrize(("error", "logged"), [(WebSocketClosedError, False), (ValueError, True)])

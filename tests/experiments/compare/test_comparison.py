@@ -120,15 +120,16 @@ def test_a_hole_is_scored_as_the_first_guess(holdout):
     )
     assert result.standings["holed"].solved_ratio < 1 < result.standings["holed"].ratio.value
     assert np.isfinite(result.currents("holed").state).all()
-    refused, filled = tables.footnotes(result)
+    refused, floor, filled = tables.footnotes(result)
     assert refused == "Uniform (none): It has no solution at any withheld radial."
     assert filled.startswith("Uniform (holed): the model fills its holes.")
+    assert floor.startswith("Noise floor: about 0.028 m/s")
 
 
 @pytest.fixture(scope="module")
 def twin(case):
     truth = replace(case.problem.model, state=np.full_like(case.problem.model.state, 0.3))
-    return Holdout.of(replace(case, raw_data=replace(case.raw_data, truth=truth)), Withholding())
+    return Holdout.of(replace(case, truth=truth), Withholding())
 
 
 def test_a_twin_is_also_scored_against_its_truth(twin):

@@ -56,8 +56,7 @@ def test_detiding_follows_the_model_and_a_mismatch_is_warned_of(
     assert [warning in note for note in case.warnings] == ([True] if warning else [])
 
 
-def test_the_tide_can_be_added_back_to_the_result(monkeypatch):
-    monkeypatch.setattr("blending.runs.parts._TIDE_VALUES", 30_000)
+def test_the_tide_can_be_added_back_to_the_result():
     without, restored = (case_with(0, restore_tide=choice) for choice in (False, True))
     point = between_the_sites(restored)
     lon, lat = (axis[point] for axis in restored.problem.grid.points)

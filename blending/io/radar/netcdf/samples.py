@@ -9,12 +9,13 @@ import numpy as np
 import xarray as xr
 
 from blending.core.arrays import Floats, Indices, Times
+from blending.core.extent import Extent
 from blending.errors import FileError
 from blending.io.files.netcdf import is_simulated
 from blending.io.files.times import split_origin
 from blending.io.files.units import speed_factor
 from blending.io.radar.netcdf.recognition import attribute, described
-from blending.io.radar.radial_map import RadialMap
+from blending.io.radar.radial_map import OutsideExtent, RadialMap
 
 MAX_VALUES = 100_000_000
 _ROUND_SECONDS = (1, 60, 300, 600, 1800, 3600)
@@ -104,6 +105,16 @@ class Samples:
         spare = {key: 0 for key in variable.dims if key not in self._sizes}
         values = variable.variable.isel(spare).set_dims(self._sizes).values
         return np.broadcast_to(values, tuple(self._sizes.values()))
+
+
+def during(name: str, dataset: xr.Dataset, extent: Extent) -> xr.Dataset:
+    """Only the steps from the first in the period to the last, so that no others are read."""
+    time = described(dataset, "time", "time")
+    if (extent.start, extent.end) == (None, None) or time is None or time.ndim != 1:
+        return dataset
+    if not (steps := np.flatnonzero(extent.during(_times(name, time)))).size:
+        raise OutsideExtent
+    return dataset.isel({time.dims[0]: slice(steps[0], steps[-1] + 1)})
 
 
 def _times(name: str, time: xr.DataArray) -> Times:

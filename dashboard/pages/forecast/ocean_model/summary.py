@@ -37,7 +37,7 @@ _USEFUL_GAIN = 0.05
 def sentence(forecast: Forecast, trial: Trial, leads: LeadScores | None = None) -> str:
     before, during = forecast.free.hindcast_rmse, trial.hindcast_rmse
     words = (
-        f"Nudging takes the error against the radar from {before:.1f} to {during:.1f}\xa0m/s "
+        f"Nudging takes the error against the radar from {before:.3f} to {during:.3f}\xa0m/s "
         "while data arrive."
     )
     if leads is None:
