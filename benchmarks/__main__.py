@@ -15,7 +15,7 @@ BENCHMARKS = (
     "german_bight",
     "gauges",
     "spacetime",
-    "twins",
+    "evidence",
     "placement",
     "load",
     "upload",

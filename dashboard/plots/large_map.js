@@ -114,7 +114,7 @@
     }
     restyle(swipe, large && !alone ? {} : {display: "none"})
     restyle(flow, vectorsOf(view) ? {} : {display: "none"})
-    restyle(tools, !large || view == large ? {left: `${right - 4}px`, top: `${top + 4}px`} : {display: "none"})
+    restyle(tools, !large || view == large ? {left: `${right - 4}px`, top: `${large ? top + 4 : bottom - 28}px`} : {display: "none"})
 
     const bar = added(view, "scale-bar"), {x_range: x, y_range: y} = view.model
     const kmPerPixel = (x.end - x.start) / width / 1000 / Math.cosh((y.start + y.end) / 2 / EARTH_METRES)

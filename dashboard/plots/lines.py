@@ -14,12 +14,14 @@ from dashboard.plots.columns import send_changed
 # Only the browser knows how wide the chart is. The widths are pixels: a sample, and a letter.
 _WRAP_LEGEND = """
 if (plot.properties.inner_width.is_unset) return
-const widths = legend.items.map(({label}) => 39 + 5.9 * label.value.length)
+const widths = legend.items.map(({label}) => 41 + 6.1 * label.value.length)
 const needed = (columns) => Array.from({length: columns}, (_, column) =>
   Math.max(...widths.filter((_, n) => n % columns == column))).reduce((a, b) => a + b, 0)
 let columns = widths.length
 while (columns > 2 && needed(columns) > plot.inner_width + 14) columns--
-if (columns > 0) legend.setv({ncols: columns, nrows: "auto"}, {sync: false})
+const tight = needed(columns) > plot.inner_width + 30
+const size = {label_text_font_size: tight ? "9.5px" : font, glyph_width: tight ? 10 : glyph}
+if (columns > 0) legend.setv({ncols: columns, nrows: "auto", ...size}, {sync: false})
 """
 
 
@@ -86,7 +88,10 @@ class LineChart:
             background_fill_color=None,
         )
         plot.add_layout(self._legend, "above")
-        wrap = models.CustomJS(args={"plot": plot, "legend": self._legend}, code=_WRAP_LEGEND)
+        usual = {"font": self._legend.label_text_font_size, "glyph": self._legend.glyph_width}
+        wrap = models.CustomJS(
+            args={"plot": plot, "legend": self._legend, **usual}, code=_WRAP_LEGEND
+        )
         plot.js_on_change("inner_width", wrap)
         self._legend.js_on_change("items", wrap)
         at = "@x{%F %H:%M}" if x_axis == "datetime" else "@x{0.[000]}"
@@ -218,9 +223,9 @@ class LineChart:
         if (left, right) != (self.plot.x_range.reset_start, self.plot.x_range.reset_end):
             self.plot.x_range.update(start=left, end=right, reset_start=left, reset_end=right)
         for side, axis in {"": self.plot.y_range, **self.plot.extra_y_ranges}.items():
-            values = (one.y for one in series if one.right == side)
-            y = np.concatenate([*values, [0.0] * self._from_zero])
-            if (y := y[np.isfinite(y)].clip(floor)).size:
+            y = np.concatenate([[], *(one.y for one in series if one.right == side)])
+            if (y := y[np.isfinite(y)]).size:
+                y = np.r_[y, [0.0] * self._from_zero].clip(floor)
                 step = style.round_up(max(np.ptp(y), 0.05 * abs(y).max()) / 10)
                 low = step * np.floor(y.min() / step - (0 if y.min() == 0 else 0.3))
                 axis.update(start=low, end=step * np.ceil(y.max() / step + 0.3))

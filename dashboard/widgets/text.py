@@ -59,8 +59,7 @@ def figure_or_dash(value: float, form: str) -> str:
     return "–" if value != value else format(value, form).replace("-", "−")
 
 
-def position(lon: float, lat: float) -> str:
+def position(lon: float, lat: float, digits: int = 3) -> str:
     east = (lon + 180) % 360 - 180
-    return (
-        f"{abs(lat):.3f}° {'N' if lat >= 0 else 'S'}, {abs(east):.3f}° {'E' if east >= 0 else 'W'}"
-    )
+    north = f"{abs(lat):.{digits}f}° {'N' if lat >= 0 else 'S'}"
+    return f"{north}, {abs(east):.{digits}f}° {'E' if east >= 0 else 'W'}"

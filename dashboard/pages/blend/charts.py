@@ -65,7 +65,13 @@ class _CurveChart:
             "text_color": style.INK,
         }
         plot.text(
-            text="text", source=self._best, y_offset="offset", text_align="align", **words, **on_top
+            text="text",
+            background_fill_color="#ffffffcc",
+            source=self._best,
+            y_offset="offset",
+            text_align="align",
+            **words,
+            **on_top,
         )
 
     def _draw(

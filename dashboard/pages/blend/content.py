@@ -19,6 +19,7 @@ from dashboard.pages.blend.sidebar import Sidebar
 from dashboard.pages.blend.state import BlendState
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Content, Page
+from dashboard.pages.common.place import place_of
 from dashboard.plots import style
 from dashboard.plots.chart import Layer
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_pane, plot_row
@@ -143,7 +144,7 @@ class BlendContent(Content):
         asked, self._asked = self._asked, set(keys)
         if asked == self._asked:
             return
-        self._notice.name_source(run.case.raw_data.title, run.method.paper)
+        self._notice.name_source(place_of(run.case), run.method.paper)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
             for place, plot in enumerate(self._new_curves(run)):

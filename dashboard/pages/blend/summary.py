@@ -23,6 +23,7 @@ def sentence(run: Run, validation: Validation, guess: str, at_instruments: str =
         return f"No site is chosen, so the maps show {rest}. Choose a site to blend it."
     notes = run.method.notes(run.given)
     names = listed([run.case.site_name(site) for site in run.sites])
+    names = names if len(run.sites) < 4 else f"{len(run.sites)} sites"
     at_sites = None if validation.by_patches else validation.mean_rms("independent")
     own, error = validation.mean_rms("dependent"), f"the {guess.lower()}’s error"
     if at_sites:

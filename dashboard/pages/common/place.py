@@ -10,6 +10,8 @@ from blending.core.arrays import Floats
 from blending.core.geometry import cartesian_km
 from blending.core.places import place_in
 from blending.core.settings import Settings
+from blending.runs.case import Case
+from dashboard.widgets.text import position
 
 
 class WithPlace(Settings):
@@ -32,3 +34,10 @@ def place_text(lon: float, lat: float) -> str:
 
 def nearest(lon: Floats, lat: Floats, place: tuple[float, float]) -> int:
     return int(np.linalg.norm(cartesian_km(lon, lat) - cartesian_km(*place), axis=1).argmin())
+
+
+def place_of(case: Case) -> str:
+    """A twin's name, or where the radars are."""
+    if case.raw_data.inputs.case:
+        return case.raw_data.title
+    return f"Around {position(*case.problem.grid.box.centre, digits=1)}"

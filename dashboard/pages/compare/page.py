@@ -7,6 +7,7 @@ from blending.compute.progress import Progress
 from blending.methods import name_of
 from blending.runs.run import Run
 from dashboard.pages.common.case_page import CasePage
+from dashboard.pages.common.place import place_of
 from dashboard.pages.compare.choices import first_choices, runs_in
 from dashboard.pages.compare.content import CompareContent
 from dashboard.plots.scene import Scene, scene_of
@@ -39,7 +40,7 @@ class ComparePage(CasePage):
             # The run has its sites' codes where the experiment may have their names.
             self.choices = self.choices | {name: run.method}
         self.notice.label_simulated(run.case.simulated)
-        self.notice.name_source(run.case.raw_data.title)
+        self.notice.name_source(place_of(run.case))
         self.notice.say("Withholding radials…", stale=True)
         self.content = CompareContent(self, run, scene)
         self.content.follow()

@@ -10,6 +10,7 @@ from blending.runs import diagnostics
 from blending.runs.case import Case
 from blending.runs.experiment import DEFAULT_METHOD, Experiment
 from dashboard.pages.common.case_page import CasePage
+from dashboard.pages.common.place import place_of
 from dashboard.pages.data import charts, summary
 from dashboard.pages.data.choices import first_choices
 from dashboard.pages.data.content import DataContent
@@ -42,7 +43,7 @@ class DataPage(CasePage):
     def _show(self, opened: Opened) -> None:
         self.close_content()
         self.notice.label_simulated(opened[0].simulated)
-        self.notice.name_source(opened[0].raw_data.title)
+        self.notice.name_source(place_of(opened[0]))
         self.notice.say(summary.sentence(opened[0]))
         self.content = DataContent(self, *opened)
 

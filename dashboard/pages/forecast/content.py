@@ -20,7 +20,7 @@ from blending.methods.forecasting import parse_stop
 from blending.runs.run import Run
 from blending.scores.leads import LONGEST_LEAD, LeadScores
 from dashboard.pages.common.page import Content, Page
-from dashboard.pages.common.place import place_text
+from dashboard.pages.common.place import place_of, place_text
 from dashboard.pages.forecast import maps, summary
 from dashboard.pages.forecast.charts import Charts
 from dashboard.pages.forecast.choices import Shown, method_group
@@ -93,7 +93,7 @@ class ForecastContent(Content):
         self.sidebar.follow(self._name)
         self._player.go_to(shown.lead)
         start, method = self._follow_start(), methods[self._name]
-        self._page.notice.name_source(run.case.raw_data.title, method.paper)
+        self._page.notice.name_source(place_of(run.case), method.paper)
         wanted = {
             "forecast": (start, method.key, shown.place),
             "scores": (starts.starts, [one.key for one in methods.values()]),
@@ -131,11 +131,21 @@ class ForecastContent(Content):
             scored = list(start_times(self._run.case, self._page.choices["run"].starts))
         with suppress(SeablendError):
             chosen = parse_stop(self._shown.start)
-        start = [*scored, end][0] if chosen is None else chosen
+        start = self._first_well_seen(scored[:3] or [end]) if chosen is None else chosen
         texts = map(stamp, sorted({*scored, start, end}))
         options = {text + " (latest)" * (text == stamp(end)): text for text in texts}
         self._start.show(stamp(start), options=options)
         return start
+
+    def _first_well_seen(self, starts: list[np.datetime64]) -> np.datetime64:
+        """The earliest whose first map can be set beside the radials of as many sites as any."""
+        problem, lead = self._run.given, Shown.param.lead.default * HOUR
+        rows = np.searchsorted(problem.times, np.array(starts) + lead).clip(
+            max=len(problem.times) - 1
+        )
+        return starts[
+            np.sum([x.measured[rows].any(axis=1) for x in problem.radials], axis=0).argmax()
+        ]
 
     def _got_forecast(self, found: tuple[Forecast, Cloud | None]) -> None:
         self._forecast = found

@@ -11,6 +11,7 @@ from blending.runs.case import Case
 from blending.runs.inputs import DEFAULT_CASE
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
+from dashboard.pages.common.place import place_of
 from dashboard.pages.gaps.choices import chosen_on, first_choices
 from dashboard.pages.gaps.content import GapsContent
 from dashboard.plots.scene import Scene, scene_of
@@ -54,7 +55,7 @@ class GapsPage(Page):
 
     def _show(self, case: Case, scene: Scene) -> None:
         self.notice.label_simulated(case.simulated)
-        self.notice.name_source(case.raw_data.title, EofTwoDVar.paper)
+        self.notice.name_source(place_of(case), EofTwoDVar.paper)
         self.notice.say("Filling the gaps…", stale=True)
         self.content = content = GapsContent(self, case, scene)
         self.sidebar.objects = [self._picker, *content.sidebar.widgets]

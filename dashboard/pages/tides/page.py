@@ -16,7 +16,7 @@ class TidesPage(Page):
         self.content = TidesContent(self)
         note = twin_note(
             visitor,
-            "They show the simulated German Bight. Your own model must be run once for each "
+            "It shows the simulated German Bight. Your own model must be run once for each "
             "perturbation of its boundary, between these commands:",
             "seablend tides perturb GRID.nc …",
             "seablend tides correct --radials …",
