@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test quick lint installs bench docs constraints
+.PHONY: run test quick lint installs bench docs pictures constraints
 
 run: .venv/.run
 	$(BIN)/seablend serve $(ARGS)
@@ -32,8 +32,14 @@ bench: .venv/.dev
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs: .venv/.run
-	$(BIN)/python -m blending.cli.reference > docs/settings.md
+# The manual, as a site in build/manual that needs no network. Any warning is an error.
+docs: .venv/.dev
+	$(BIN)/python -m docs.write_reference
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/manual
+
+pictures: .venv/.dev
+	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/python -m docs.draw_pictures
 
 # Records the versions now in .venv as the tested ones.
 constraints:

@@ -8,10 +8,9 @@ import webbrowser
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from blending import Case
+from blending import Case, cli
 from blending.api.functions import run_of
-from blending.cli import build_parser, execute
-from blending.cli.options import add_experiment_options
+from blending.cli.options import add_command, add_experiment_options
 from blending.errors import FileError
 
 if TYPE_CHECKING:
@@ -21,23 +20,29 @@ DEFAULT_PORT = 5006
 SCOREBOARD = Path("seablend-scoreboard.sqlite")
 
 
-def main() -> int:
-    parser, commands = build_parser()
-    serving = commands.add_parser("serve", help="open the dashboard (the default command)")
+def build_parser() -> argparse.ArgumentParser:
+    parser, commands = cli.build_parser()
+    serving = add_command(commands, "serve", _serve, "open the dashboard (the default command)")
     add_experiment_options(serving)
     _add_serving_options(serving)
-    serving.set_defaults(command=_serve)
-    exporting = commands.add_parser("scoreboard", help="print a workshop's entries as CSV")
+    exporting = add_command(commands, "scoreboard", _export, "print a workshop's entries as CSV")
     exporting.add_argument(
-        "file", nargs="?", type=Path, default=SCOREBOARD, help=f"default: {SCOREBOARD}"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        type=Path,
+        default=SCOREBOARD,
+        help=f"default: {SCOREBOARD}",
     )
-    exporting.set_defaults(command=_export)
+    return parser
 
+
+def main() -> int:
     arguments = sys.argv[1:]
     first = arguments[0] if arguments else "--"
     if first.startswith("--") and first not in ("--help", "--version"):
         arguments.insert(0, "serve")
-    return execute(parser, arguments)
+    return cli.execute(build_parser(), arguments)
 
 
 def show(

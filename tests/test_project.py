@@ -6,8 +6,8 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from blending.cli.reference import reference
 from dashboard.pages import PAGES
+from docs.write_reference import FOLDER, pages
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -33,8 +33,9 @@ def test_the_citation_is_of_this_release():
     assert citation["version"] == PROJECT["version"]
 
 
-def test_the_settings_reference_is_current():
-    assert (ROOT / "docs/settings.md").read_text("utf-8") == reference(), "run `make docs`"
+def test_the_generated_reference_is_current():
+    for name, text in pages().items():
+        assert (FOLDER / name).read_text("utf-8") == text, "run `make docs`"
 
 
 def anchors(page):
@@ -44,7 +45,7 @@ def anchors(page):
 
 
 def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
             target = page.parent / name if name else page
             assert target.exists(), f"{page.name}: {name}"
@@ -60,7 +61,7 @@ def test_every_page_has_the_same_parts():
 def test_the_architecture_names_only_files_that_exist():
     named = re.findall(
         r"`((?:blending|dashboard|tests)/[\w/.]+)`",
-        (ROOT / "docs/architecture.md").read_text("utf-8"),
+        (ROOT / "docs/reference/architecture.md").read_text("utf-8"),
     )
     assert named
     assert [name for name in named if not (ROOT / name).exists()] == []

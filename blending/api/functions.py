@@ -93,7 +93,9 @@ def compare(
     """Ranks the methods, by default all, and three baselines on the same withheld radials.
 
     A mapping gives each method its settings. `withhold`, `site`, `hours` and `seed` choose the gap
-    as the command's options do. Withholding "future" scores forecasts by lead time.
+    as the command's options do. The table has `verdict`, `rms` with `rms_low` and `rms_high`,
+    `ratio`, `covered`, any `truth_rms` or `instruments_rms`, and the `reason` of a refusal.
+    Withholding "future" gives a row for each run and lead time.
     """
     _checked(case)
     if not isinstance(methods, Mapping):

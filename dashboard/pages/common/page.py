@@ -1,4 +1,4 @@
-"""The two classes that every page derives from. docs/architecture.md describes a page's files."""
+"""The two classes that every page derives from. The manual's Architecture describes their files."""
 
 from collections.abc import Callable, Iterable
 from typing import Any

@@ -301,7 +301,7 @@ def test_arbitrary_bytes_give_a_file_error(data):
 
 
 def test_the_examples_in_the_manual_are_read():
-    manual = (Path(__file__).parents[3] / "docs/tables.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/tables.md").read_text(encoding="utf-8")
     found = [read(text) for text in re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)]
     counts = [(len(one.radials), len(one.wind), len(one.stations)) for one in found]
     assert counts == [(1, 0, 0), (0, 1, 0), (0, 0, 0), (0, 0, 1), (0, 0, 2), (0, 0, 1)]
