@@ -1,5 +1,7 @@
 """The large map's particles in headless Chromium, and what they cost the slider."""
 
+import statistics
+
 from playwright.sync_api import sync_playwright
 
 from benchmarks.repaint import median_repaint_ms
@@ -20,9 +22,12 @@ def main() -> None:
         visit.until(lambda: visit.column("patches.instruments", "y").size)
         rate, count = visit.page.evaluate(_RATE, "map1")
         report(f"Frames a second, with {count} particles", rate, "", least=30)
-        flowing = median_repaint_ms(visit, "Representativity error")
-        visit.page.locator(".map-tools button:visible", has_text="Flow").click()
-        still = median_repaint_ms(visit, "Representativity error")
+        # With and without in turn, after a round that fills the server's caches for both.
+        medians = []
+        for _ in range(7):
+            medians.append(median_repaint_ms(visit, "Representativity error", moves=16))
+            visit.page.locator(".map-tools button:visible", has_text="Flow").click()
+        still, flowing = statistics.mean(medians[1::2]), statistics.mean(medians[2::2])
         report("Error slider to the repainted large map, median", still, "ms")
         report("... with particles, over that without", flowing / still, "×", 1.2)
 

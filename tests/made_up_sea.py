@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import lfilter
 
+import blending
 from blending.core.currents import Currents
 from blending.prepare.pipeline import Preparation
 from blending.runs.case import prepare_case
@@ -57,7 +58,7 @@ def case_of(sites, model, every=1, **settings):
         times = START + HOUR * np.arange(len(model))
         model = Currents(GRID, times[::every], np.hstack([model.real, model.imag])[::every])
     raw_data = RawData(Inputs(radials=("made up",)), "made up", sites, model, simulated=True)
-    return prepare_case(raw_data, Preparation(**settings))
+    return blending.Case(**vars(prepare_case(raw_data, Preparation(**settings))))
 
 
 def as_complex(state):

@@ -74,21 +74,21 @@ class Blend:
     @cached_property
     def dataset(self) -> xr.Dataset:
         """u, v and, where the method has them, u_std and v_std, in m/s on (time, lat, lon)."""
-        self._warn(*self._patches.warnings)
+        self._warn(*self._patches.warnings, stacklevel=4)
         return self._run.dataset()
 
     @cached_property
     def scores(self) -> pd.DataFrame:
         """RMS, RER and skill score at each site, dependent and independent."""
         validation = scores_of(self._run)
-        self._warn(*validation.warnings)
+        self._warn(*validation.warnings, stacklevel=4)
         return validation.to_frame()
 
     @cached_property
     def checks(self) -> pd.DataFrame:
         """The first guess and the blend against each current meter and drifter."""
         checks = checks_of(self._run)
-        self._warn(*(note for one in checks for note in one.warnings))
+        self._warn(*(note for one in checks for note in one.warnings), stacklevel=4)
         return pd.DataFrame([one.fields() for one in checks])
 
     def save(
@@ -140,11 +140,11 @@ class Blend:
         """A check that costs one more blend, where the scores cost one for each site."""
         return Validation((), 1, patch_score(self._run.given, self._run.method))
 
-    def _warn(self, *notes: str) -> None:
+    def _warn(self, *notes: str, stacklevel: int = 3) -> None:
         for note in (*self._run.case.warnings, *notes):
             if note not in self._warned:
                 self._warned.add(note)
-                warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=3)
+                warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=stacklevel)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

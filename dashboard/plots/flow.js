@@ -2,7 +2,12 @@
 const PARTICLES = 2000, PIXELS_PER_PARTICLE = 120
 // A current as fast as the case's fastest moves a particle this many pixels a second.
 const TOP_PIXELS_PER_SECOND = 90
-const LIFE_SECONDS = 3, TRAIL_SECONDS = 0.35, EASING_SECONDS = 0.15, FRAME_MILLISECONDS = 15
+const LIFE_SECONDS = 3, TRAIL_SECONDS = 0.35, EASING_SECONDS = 0.15
+// For a moment after a key or a drag, every other frame is left to the map's repaint.
+const FRAME_MILLISECONDS = 15, YIELD_MILLISECONDS = 600
+let lastInput = -Infinity
+addEventListener("keydown", (event) => lastInput = event.timeStamp, true)
+addEventListener("pointermove", (event) => event.buttons && (lastInput = event.timeStamp), true)
 const stillness = matchMedia("(prefers-reduced-motion: reduce)")
 
 const rendererOf = ({model}, part) => model.renderers.find((one) => one.data_source?.name == part)
@@ -94,7 +99,7 @@ class Flow {
     const vectors = this.canvas.isConnected && vectorsOf(this.view)
     if (!vectors) return this.stop()
     this.request = requestAnimationFrame(this.frame)
-    if (now - this.last < FRAME_MILLISECONDS) return
+    if (now - this.last < FRAME_MILLISECONDS * (now - lastInput < YIELD_MILLISECONDS ? 2 : 1)) return
     const seconds = Math.min(now - this.last, 100) / 1000
     this.last = now
     this.field.ease(vectors, 1 - Math.exp(-seconds / EASING_SECONDS))

@@ -76,6 +76,12 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     assert 10 < figures("# is the first", found[2][0])[0] < 500
     assert figures(r"falls by \S+ % \(\S+ to #", found[3][0]) == figures("to #", found[3][1])
 
+    # This lesson stays with the case at hand, which is now the Sunda Strait.
+    page.page.set_viewport_size({"width": 1024, "height": 768})
+    found = student.walk("trust")
+    honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
+    assert honest > 80 > 60 > overconfident
+
     found = student.walk("failure")
     short, long = (figures("is # %.* is # %, and # %", found[n][0]) for n in (1, 2))
     assert short[0] < short[2] < short[1]
@@ -94,11 +100,6 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     modest, eager = (figures("altimetry.* to #", found[n][0])[0] for n in (1, 2))
     assert eager > 1.5 * modest
     assert figures(r"\(# to #", answer) == figures("from # to #", sentence)
-
-    page.page.set_viewport_size({"width": 1024, "height": 768})
-    found = student.walk("trust")
-    honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
-    assert honest > 80 > 60 > overconfident
 
     # A link opens a step, and the answer follows the controls.
     page.page.goto(f"{bundled_server.address}/?lesson=ensemble&step=3")
