@@ -8,7 +8,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 run: .venv/.run
 	$(BIN)/seablend serve $(ARGS)
 
+# Many processes start, and each would compile the source where Python keeps no bytecode itself.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q blending dashboard
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 

@@ -64,6 +64,7 @@ def twins() -> pd.DataFrame:
         "with 15 % of the model's error": with_model(good),
         "monterey": blending.load("monterey"),
         "monterey with all gaps": blending.load("monterey", gaps="all"),
+        "galway": blending.load("galway"),
     }
     return pd.DataFrame({name: against_truth(case) for name, case in cases.items()}).T
 

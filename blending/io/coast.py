@@ -2,14 +2,14 @@
 
 import json
 import struct
-from collections.abc import Iterator
+from importlib.metadata import version
 
 import numpy as np
 import shapely
 from shapely.affinity import translate
 
 from blending.compute.cache import cached
-from blending.compute.storage import BUNDLED, cached_arrays, code_version
+from blending.compute.storage import BUNDLED, Arrays, cached_arrays, code_version
 from blending.core.arrays import Floats, Mask
 from blending.core.geometry import Box, wrap_near
 
@@ -59,35 +59,36 @@ def sea_mask(lon: Floats, lat: Floats) -> Mask:
 
 
 def clip_shorelines(box: Box) -> shapely.Geometry:
-    from roaring_landmask import LandmaskProvider, Shapes
-
-    turns = range(int((box.west + 180) // 360), int((box.east + 180) // 360) + 1)
+    world = cached_arrays("shorelines", version("roaring-landmask"), _indexed_world)
+    west, south, east, north = world["bounds"].T
     pieces = []
-    for rings in _world_polygons(Shapes.wkb(LandmaskProvider.Gshhg)):
-        lon, lat = rings[0].T
-        if lat.max() < box.south or lat.min() > box.north:
-            continue
-        for shift in (360.0 * turn for turn in turns):
-            window = (box.west - shift, box.south, box.east - shift, box.north)
-            if lon.max() >= window[0] and lon.min() <= window[2]:
-                piece = shapely.clip_by_rect(shapely.Polygon(rings[0], rings[1:]), *window)
-                pieces.append(translate(shapely.make_valid(piece), shift))
+    for turn in range(int((box.west + 180) // 360), int((box.east + 180) // 360) + 1):
+        window = Box(box.west - 360 * turn, box.south, box.east - 360 * turn, box.north)
+        near = (east >= window.west) & (west <= window.east)
+        near &= (north >= window.south) & (south <= window.north)
+        for start, end in world["spans"][near]:
+            piece = shapely.clip_by_rect(shapely.from_wkb(bytes(world["wkb"][start:end])), *window)
+            pieces.append(translate(shapely.make_valid(piece), 360.0 * turn))
     return _polygons([shapely.union_all(pieces)])
 
 
-def _world_polygons(wkb: bytes) -> Iterator[list[Floats]]:
-    """The rings of each polygon, as views: building all 180,000 shapes would take 0.5 GB."""
+def _indexed_world() -> Arrays:
+    """The world's WKB, and each polygon's bytes and bounds: 180,000 shapes would take 0.5 GB."""
+    from roaring_landmask import LandmaskProvider, Shapes
+
+    wkb = Shapes.wkb(LandmaskProvider.Gshhg)
     (polygons,) = struct.unpack_from("<I", wkb, 5)
-    offset = 9
-    for _ in range(polygons):
-        (count,) = struct.unpack_from("<I", wkb, offset + 5)
-        offset += 9
-        rings = []
-        for _ in range(count):
+    spans, bounds, offset = np.empty((polygons, 2), int), np.empty((polygons, 4)), 9
+    for n in range(polygons):
+        start, offset = offset, offset + 9
+        for ring in range(struct.unpack_from("<I", wkb, start + 5)[0]):
             (points,) = struct.unpack_from("<I", wkb, offset)
-            rings.append(np.ndarray((points, 2), "<f8", wkb, offset + 4))
+            if ring == 0:
+                outline = np.ndarray((points, 2), "<f8", wkb, offset + 4)
+                bounds[n, :2], bounds[n, 2:] = outline.min(axis=0), outline.max(axis=0)
             offset += 4 + 16 * points
-        yield rings
+        spans[n] = start, offset
+    return {"wkb": np.frombuffer(wkb, np.uint8), "spans": spans, "bounds": bounds}
 
 
 def _bundled(box: Box) -> shapely.Geometry | None:

@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
 import traceback
 import weakref
@@ -26,6 +27,7 @@ from blending.errors import SeablendError
 from dashboard.jobs.resources import lower_priority, trim_heap, use_one_heap
 
 _SECONDS_BETWEEN_TRIMS = 10
+_LONGEST_TMPDIR = 70
 _paths: weakref.WeakKeyDictionary[object, str] = weakref.WeakKeyDictionary()
 _writing = threading.RLock()
 _ready_pids: set[int] = set()
@@ -38,7 +40,7 @@ class WorkerDied(Exception):
 class Worker:
     def __init__(self) -> None:
         # A fork would copy locks that other threads hold.
-        self._manager = _Manager(ctx=multiprocessing.get_context("spawn"))
+        self._manager = _Manager(_socket_address(), ctx=multiprocessing.get_context("spawn"))
         with _without_main_script():
             self._manager.start(_prepare_process)
         self._runner = self._manager.runner()  # type: ignore[attr-defined]
@@ -90,6 +92,12 @@ class _Manager(BaseManager):
 
 
 _Manager.register("runner", _Runner)
+
+
+def _socket_address() -> str | None:
+    """Python puts the socket under TMPDIR, where a path of over 107 bytes would be refused."""
+    too_long = len(os.fsencode(tempfile.gettempdir())) > _LONGEST_TMPDIR
+    return f"\0seablend-{uuid4().hex}" if too_long and sys.platform == "linux" else None
 
 
 @atexit.register

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
@@ -101,3 +103,11 @@ def test_a_job_that_nobody_wants_leaves_the_queue_unless_another_follows_it():
         assert isinstance(alone.exception(), Cancelled)
         scheduler._ahead_of = lambda attained: 0
         assert (other.result(), shared.result(), steps) == (["done"], ["done"], ["taken"])
+
+
+def test_a_worker_starts_though_the_temporary_folder_is_too_deep_for_a_socket(tmp_path):
+    (deep := tmp_path / ("long name " * 12)).mkdir()
+    script = "from dashboard.jobs.worker import Worker; print(Worker().call(abs, -3))"
+    environment = os.environ | {"TMPDIR": str(deep)}
+    ran = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert (ran.stdout, ran.stderr) == (b"3\n", b"")
