@@ -35,11 +35,21 @@ class Overlays:
         if name == "veil":
             place = (getattr(self._image.glyph, key) for key in ("x", "y", "dw", "dh"))
             colours = models.LinearColorMapper(_VEIL, low=0, high=1, nan_color="#00000000")
-            return plot.image("image", *place, color_mapper=colours, source=source)
+            return self._under_land(
+                plot.image("image", *place, color_mapper=colours, source=source)
+            )
+        # Bokeh draws no hatching on a shape that has neither fill nor line.
         look = {
+            "line_color": style.INK,
+            "line_alpha": 0.25,
             "hatch_pattern": "/",
             "hatch_color": style.INK,
             "hatch_alpha": 0.45,
             "hatch_weight": 0.7,
         }
-        return plot.multi_polygons("xs", "ys", source=source, color=None, level="image", **look)
+        return self._under_land(plot.multi_polygons("xs", "ys", source=source, color=None, **look))
+
+    def _under_land(self, added: models.GlyphRenderer) -> models.GlyphRenderer:
+        others = [one for one in self._plot.renderers if one not in (self._image, added)]
+        self._plot.renderers = [self._image, added, *others]
+        return added

@@ -33,6 +33,8 @@ def total_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
     sheet.notes.extend([*quiet.notes, "it has currents in many places at once, taken as totals"])
     u, v = velocity
     usable = np.isfinite(u + v + lon + lat)
+    if not usable.any():
+        raise sheet.refusal("none of its totals has a position and both components")
     sheet.leave_out(~usable, "without a position or a velocity")
     flagged = flagged_rows(sheet) if "flag" in roles else np.zeros(times.size, bool)
     unknown = np.full(times.size, np.nan)

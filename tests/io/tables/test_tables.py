@@ -306,3 +306,9 @@ def test_the_examples_in_the_manual_are_read():
     counts = [(len(one.radials), len(one.wind), len(one.stations)) for one in found]
     assert counts == [(1, 0, 0), (0, 1, 0), (0, 0, 0), (0, 0, 1), (0, 0, 2), (0, 0, 1)]
     assert [one.depth_m for one in found[2].instruments] == [5, 9]
+
+
+def test_totals_that_all_lack_a_component_are_refused_and_not_taken_for_a_drifter():
+    rows = (f"2024-03-15 0{hour}:00,3.{x},42.1,0.1," for hour in range(3) for x in range(4))
+    with pytest.raises(FileError, match=r"a\.csv: none of its totals has a position and both"):
+        read_table("a.csv", "\n".join(["time,lon,lat,u (m/s),v (m/s)", *rows]))
