@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -60,7 +61,7 @@ class Atlas:
 
     def colour_bar(self, sheet: Sheet, colours: ScalarMappable, label: str, extend: str) -> None:
         axes = sheet.axes(self.width - _RIGHT + _GAP, _ABOVE, 0.08, self.map_height)
-        ticks = MaxNLocator(5, steps=[1, 2, 5, 10])
+        ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=isinstance(colours.norm, BoundaryNorm))
         sheet.figure.colorbar(colours, axes, label=label, extend=extend, ticks=ticks)
 
     def cells(self, radials: Radials) -> Floats:
