@@ -62,7 +62,7 @@ def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_serv
         without_help += here.page.evaluate(_WITHOUT_HELP)
         with here.changing(*numbers):
             if slider:
-                here.slide(slider, "Home" if title in ("Radars", "Tides") else "End")
+                here.slide(slider, "Home" if title == "Radars" else "End")
             else:
                 here.click_at("data0", *(here.column("data1.points", axis)[30] for axis in "xy"))
         here.until(here.scores_are_final, title)

@@ -12,6 +12,7 @@ def test_the_tides_page_previews_then_reruns_and_explains_a_short_record(visit, 
     page.until(lambda: page.column("s_hf.gauges", "y").size, "the curves")
     assert page.column("s_hf.currents", "y").max() < 100
 
+    # No other test may choose this error: a rerun that the server has kept is shown at once.
     with page.changing("tide2.arrows", "x"):
         page.slide("Radar error", "Home")
     assert page.get("s_hf.chosen", "location") == 0.002
