@@ -37,8 +37,7 @@ def gauges(
     tables `scores` and `series`, and the `notes`.
     """
     from blending.experiments.gauges.series_csv import corrected_table
-    from blending.experiments.gauges.situations import run_trials
-    from blending.experiments.gauges.trial import notes_of
+    from blending.experiments.gauges.situations import run_trials, studies_and_notes
     from blending.methods.stations.filters import FILTERS
 
     chosen = names_in(methods or FILTERS)
@@ -46,13 +45,12 @@ def gauges(
     network, trials = run_trials(
         given_as("tables", tables), withheld, leave_one_out, chosen, settings
     )
-    studies = [study for trial in trials.values() for study in trial.studies]
+    studies, notes = studies_and_notes(trials)
     scores = [
         asdict(score) | {"improvement": score.improvement, "simulated": network.simulated}
         for trial in trials.values()
         for score in trial.scores
     ]
-    notes = list(dict.fromkeys(note for study in studies for note in notes_of(study)))
     _warn_of(notes)
     series = corrected_table(studies, chosen).assign(simulated=network.simulated)
     return Gauges(pd.DataFrame(scores), series, notes)

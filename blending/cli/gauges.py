@@ -43,9 +43,8 @@ def register(commands: Commands) -> None:
 def gauges(options: argparse.Namespace) -> None:
     # Imported only now, so that the other commands start without them.
     from blending.experiments.gauges import report, series_csv
-    from blending.experiments.gauges.situations import run_trials
+    from blending.experiments.gauges.situations import run_trials, studies_and_notes
     from blending.experiments.gauges.study import listed_names
-    from blending.experiments.gauges.trial import notes_of
     from blending.methods.stations.filters import FILTERS
     from blending.methods.stations.symbolic import LEGEND
 
@@ -58,8 +57,7 @@ def gauges(options: argparse.Namespace) -> None:
         network, trials = run_trials(
             options.paths, unmeasured, options.leave_one_out, methods, values, progress
         )
-    studies = [study for trial in trials.values() for study in trial.studies]
-    notes = list(dict.fromkeys(note for study in studies for note in notes_of(study)))
+    studies, notes = studies_and_notes(trials)
     tell(*notes)
     tables = {path: write(studies, methods) for path, write in writers.items() if path}
     for path, table in tables.items():

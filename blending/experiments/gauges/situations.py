@@ -8,7 +8,8 @@ from blending.compute.progress import Progress, part_of, quiet
 from blending.core.series import Network
 from blending.errors import SeablendError
 from blending.experiments.gauges.network import read_network
-from blending.experiments.gauges.trial import Trial, run_trial
+from blending.experiments.gauges.study import Study
+from blending.experiments.gauges.trial import Trial, notes_of, run_trial
 from blending.io.files.sources import Source
 from blending.methods.stations.settings import SITUATIONS, Gauging
 from blending.ocean.twins import bay
@@ -41,6 +42,12 @@ def run_trials(
         x.situation: run_trial(network, unmeasured, x, methods, part_of(progress, at, at + 0.45))
         for x, at in zip(each, (0.1, 0.55), strict=False)
     }
+
+
+def studies_and_notes(trials: Mapping[str, Trial]) -> tuple[list[Study], list[str]]:
+    """Of all situations together, with each note once."""
+    studies = [study for trial in trials.values() for study in trial.studies]
+    return studies, list(dict.fromkeys(note for study in studies for note in notes_of(study)))
 
 
 def _usual(network: Network) -> Sequence[str] | None:

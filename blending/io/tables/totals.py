@@ -20,13 +20,14 @@ def total_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
     roles = sheet.columns.keys()
     if "platform" in roles or "velocity" in roles or not roles >= {"lon", "lat"}:
         return []
-    if times.size < _FEWEST_POINTS * np.unique(times).size:
+    fewest_rows = _FEWEST_POINTS * np.unique(times).size
+    if times.size < fewest_rows:
         return []
     quiet = replace(sheet, notes=[])
     lon, lat = numbers(quiet, "lon", LONGITUDE), numbers(quiet, "lat", LATITUDE)
     (site, _), *others = quiet.places("totals").items()
     places = np.unique(np.column_stack([times.astype(float), lon.round(4), lat.round(4)]), axis=0)
-    if others or len(places) < _FEWEST_POINTS * np.unique(times).size:
+    if others or len(places) < fewest_rows:
         return []
     if (velocity := velocity_at(quiet, "")) is None:
         return []
@@ -49,6 +50,5 @@ def total_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
             flagged=flagged[now],
         )
         for now in by_time(np.flatnonzero(usable), times)
-        if now.size
     )
     return [replace(one, simulated="simulated" in sheet.title.lower()) for one in maps]
