@@ -68,7 +68,7 @@ def model(case: Case, scene: Scene, site: str) -> list[Layer]:
     titles = "Model: mean current (m/s)", "Model: variability (m/s)"
     title, scale = f"Correlation with {case.site_name(site)}", Scale("balance", -1, 1)
     if case.problem.model is None:
-        message = "No model. See below for how to get one."
+        message = "There is no model."
         return [Layer(one, "", scene.speed, message=message) for one in (*titles, title)]
     mean, deviation, correlation = diagnostics.model_statistics(case, site)
     cells = cell_outlines(case.problem.site(site))
