@@ -1,5 +1,8 @@
+from unittest.mock import patch
+
 import pytest
 
+from blending.reports import layout
 from tests.notebooks import FOLDER, code_cells, run
 
 
@@ -9,7 +12,9 @@ def test_a_notebook_is_stored_without_outputs(name):
 
 
 def test_the_notebook_runs_and_its_claims_hold(capsys):
-    names = run("blending.ipynb")
+    with patch.object(layout, "as_figure", wraps=layout.as_figure) as drawing:
+        names = run("blending.ipynb")
+    assert drawing.call_count == 3
     left_out = names["two"].scores.set_index("scored_at").loc["MLML"]
     assert left_out.validation == "independent"
     assert left_out.blended_rms < left_out.model_rms
