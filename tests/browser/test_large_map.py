@@ -13,6 +13,13 @@ _PARTICLES = f"""(name) => {{
     return flow?.life ? Array.from(flow.life, (life, n) =>
         [flow.west + flow.x[n] * flow.metres, flow.top - flow.y[n] * flow.metres, life]) : []
 }}"""
+# Taken in the page, since most particles would be replaced between two requests to a busy browser.
+_SUCCESSIVE_FRAMES = f"""async (name) => {{
+    const particles = {_PARTICLES}, {{flow}} = Bokeh.index.find_one({MODEL})
+    const before = particles(name), frames = flow.frames
+    while (flow.frames == frames) await new Promise(requestAnimationFrame)
+    return [before, particles(name)]
+}}"""
 
 
 def press(page, label, number=0):
@@ -60,16 +67,13 @@ def test_a_large_map_flows_answers_the_sliders_and_survives_a_link(visit, tmp_pa
         )
         assert shapely.contains_xy(land, *(page.column("map0.points", x) for x in "xy")).sum() > 50
         for _ in range(4):
-            before, _, after = particles(), page.page.wait_for_timeout(150), particles()
+            page.page.wait_for_timeout(150)
+            before, after = np.array(page.page.evaluate(_SUCCESSIVE_FRAMES, "map0"))
             assert not shapely.contains_xy(land, *after[after[:, 2] > 0, :2].T).any()
-        page.until(lambda: not np.array_equal(particles(), before))
-        after = particles()
-        aged = before[:, 2] - after[:, 2]
-        same = (after[:, 2] > 0) & np.isclose(
-            aged, np.median(aged[(after[:, 2] > 0) & (aged > 0)]), atol=1e-4
-        )
-        east, north, _ = (after - before)[same].T
-        assert same.sum() > 100
+        # A particle that was released anew has gained life.
+        moved = (after[:, 2] > 0) & (after[:, 2] < before[:, 2])
+        east, north, _ = (after - before)[moved].T
+        assert moved.sum() > 100
         assert np.degrees(np.arctan2(north, east)) == pytest.approx(45, abs=0.5)
 
         press(page, "Swipe")
