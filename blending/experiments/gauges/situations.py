@@ -29,11 +29,11 @@ def run_trials(
 ) -> tuple[Network, dict[str, Trial]]:
     """Both situations, unless one is asked for or no withheld station has a record."""
     if leave_one_out and unmeasured is not None:
-        raise SeablendError("Give --unmeasured or --leave-one-out, not both.")
+        raise SeablendError("Name unmeasured stations or leave one out at a time, not both.")
     settings, reading = Gauging.from_values(values), part_of(progress, 0, 0.1)
     network = bay.load_bay(reading) if is_bay(paths) else read_network(paths, reading)
     if unmeasured is not None and not unmeasured:
-        raise SeablendError(f"--unmeasured needs some of: {', '.join(network.names)}.")
+        raise SeablendError(f"Name as unmeasured some of: {', '.join(network.names)}.")
     if unmeasured is None and not leave_one_out:
         unmeasured = _usual(network)
     one = "situation" in values or unmeasured == []

@@ -94,7 +94,7 @@ def correct(
     progress: Progress = quiet,
 ) -> Correction:
     if not 0 <= spin_up_hours < 1e6:
-        raise SeablendError(f"--spin-up takes hours from 0, not {spin_up_hours:g}.")
+        raise SeablendError(f"The spin-up takes hours from 0, not {spin_up_hours:g}.")
     if not _NUMBER.search(files.runs):
         raise SeablendError(
             f"{files.runs} has no # for the run's number. Write, for example, runs/member_##.nc."
@@ -102,7 +102,7 @@ def correct(
     use_radar = bool(files.radials) and weighting.radar != "none"
     use_altimetry = bool(files.altimetry) and weighting.altimetry
     if not (use_radar or use_altimetry):
-        raise SeablendError("There is nothing to assimilate: give --radials, --altimetry or both.")
+        raise SeablendError("There is nothing to assimilate: give radials, altimetry or both.")
     members = read_perturbations(files.perturbations)
     present = _present_boundary(files.boundary, members) if files.boundary else {}
     runs = []
