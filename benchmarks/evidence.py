@@ -15,6 +15,7 @@ from blending.core.currents import Currents
 from blending.core.grid import components
 from blending.methods import METHODS
 from blending.runs.case import Case, prepare_case
+from blending.runs.model_doubts import little_to_gain
 from blending.scores.coverage import covered_points
 from tests.conftest import REAL_DATA
 
@@ -29,7 +30,8 @@ MAPPING = ("spacetime", "etkf", "nudging", "eof-2dvar", "2dvar", "oma")
 
 
 def against_truth(case: Case) -> dict[str, str]:
-    """The RMS vector error where the radars cover, and the share within the 90 % band."""
+    """The RMS vector error where the radars cover, the share within the 90 % band, and whether
+    the same files without their truth would get the warning of a close model."""
     problem, hours = case.problem, np.arange(len(case.times))
     truth, covered = case.truth.at(case.times), covered_points(problem)
 
@@ -43,7 +45,8 @@ def against_truth(case: Case) -> dict[str, str]:
 
     model = Currents(problem.grid, case.times, problem.model.at(case.times))
     blends = {name: METHODS[name]().analyse(problem, hours, spread=True) for name in MAPPING[:4]}
-    return {name: worded(one) for name, one in ({"model": model} | blends).items()}
+    errors = {name: worded(one) for name, one in ({"model": model} | blends).items()}
+    return errors | {"warned": "yes" if little_to_gain(problem) else "no"}
 
 
 def twins() -> pd.DataFrame:

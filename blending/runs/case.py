@@ -33,7 +33,7 @@ from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_sit
 from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
 from blending.prepare.timeline import common_times, nearest_rows
 from blending.runs.inputs import Inputs, RawData, gather
-from blending.runs.model_doubts import doubts
+from blending.runs.model_doubts import doubts, little_to_gain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,6 +134,8 @@ def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress
     notes += accounts + tide_notes([prepared[one.site] for one in usable], preparation)
     progress(1.0, "Preparing the radials")
     problem = Problem(grid, sites[0].times, usable, raw_data.model)
+    if not raw_data.truth:
+        notes += little_to_gain(problem)
     instruments = usable_instruments(
         raw_data.instruments, preparation.check_depth, grid, problem.times, notes
     )

@@ -1,18 +1,27 @@
-"""Warnings that a model may have been misread: by its coast, and by the radials."""
+"""Warnings about a model: that it may have been misread, or that radials may not improve it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from blending.core.currents import Currents
 from blending.core.grid import components
 from blending.core.operator import as_seen_by, reaches
+from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.errors import WARNING
+from blending.scores.metrics import rms
+from blending.scores.noise_floor import unforeseen
 
 _MOST_TIMES, _FEWEST_DAYS = 400, 3
 # A poor model is unrelated to the radials. It is not against them on nearly every day.
 _CLEARLY_NEGATIVE, _SHARE_OF_DAYS = -0.3, 0.8
+# Real radars differ from current meters by up to about this, in m/s.
+_RADARS_OWN_ERROR = 0.1
+_SHARE_OF_NOISE = 1 / 3
+# The noise is found from the steps before and after, so a long record is sampled in stretches.
+_STRETCHES, _STEPS_IN_A_STRETCH = 4, 24
 
 
 def doubts(model: Currents, sites: Iterable[Radials], share_on_land: float) -> list[str]:
@@ -32,6 +41,32 @@ def doubts(model: Currents, sites: Iterable[Radials], share_on_land: float) -> l
             "the model's rotation and time zone."
         )
     return notes
+
+
+def little_to_gain(problem: Problem) -> list[str]:
+    """A warning where the model's misfit may be the radars' error more than its own.
+
+    No score on radials can show that harm, since withheld radials share the error.
+    """
+    if problem.model is None:
+        return []
+    steps = problem.reported_steps
+    starts = np.linspace(0, max(steps.size - _STEPS_IN_A_STRETCH, 0), _STRETCHES, dtype=int)
+    rows = np.unique([steps[start : start + _STEPS_IN_A_STRETCH] for start in starts])
+    sample = problem.during(rows)
+    states = problem.model.at(sample.times)
+    innovations = [
+        replace(r, velocity=r.velocity - as_seen_by(r, sample.grid, states)) for r in sample.radials
+    ]
+    misfit = rms(np.hstack([r.velocity for r in innovations]))
+    noise = rms(np.hstack([unforeseen(r) for r in innovations]))
+    if noise**2 <= _SHARE_OF_NOISE * misfit**2 or misfit**2 - noise**2 > _RADARS_OWN_ERROR**2:
+        return []
+    return [
+        f"{WARNING} the model already fits the radials to {misfit:.3f} m/s, and their noise alone "
+        f"is {noise:.3f}. The rest may be the radars' own error, which a blend copies even as its "
+        "scores improve. Check it against an instrument."
+    ]
 
 
 def _opposed(model: Currents, site: Radials) -> tuple[float, complex] | None:

@@ -1,5 +1,6 @@
 """With the default settings, the result is right, or a note says why it may not be."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -137,9 +138,29 @@ def test_the_plain_etkf_is_far_too_sure_of_a_short_model_and_says_so():
 
 def test_a_blend_that_harms_withheld_radials_warns():
     case = case_of(radars(TRUTH), TRUTH)
-    with pytest.warns(UserWarning, match="worse than its first guess on withheld patches"):
+    with (
+        pytest.warns(UserWarning, match="worse than its first guess on withheld patches"),
+        pytest.warns(UserWarning, match="the model already fits"),
+    ):
         blending.blend(case, "nudging").dataset  # noqa: B018
     assert scores_of(Run.of(case_of(radars(TRUTH), MODEL), Etkf())).warnings == []
+
+
+def test_a_model_better_than_the_radars_gets_a_warning_where_no_score_shows_the_harm():
+    # Both radars report a drift that is not the current, so each seems to confirm the other.
+    case = case_of(radars(TRUTH + swing(HOURS, 60, 0.05j)), TRUTH + 0.05 * MODEL)
+    assert rms(abs(blended(case) - TRUTH)[:, INSIDE]) > 2 * rms(abs(0.05 * MODEL)[:, INSIDE])
+    assert scores_of(Run.of(case, Etkf())).warnings == []
+    (warning,) = case.warnings
+    misfit, noise = map(float, re.findall(r"0\.\d+", warning))
+    assert (misfit, noise) == pytest.approx((np.hypot(0.04, 0.03), 0.04), abs=0.006)
+    assert "Check it against an instrument" in warning
+
+
+@pytest.mark.parametrize(("scale", "wrong"), [(1, 1), (4, 0.25)])
+def test_a_poor_model_gets_no_such_warning_however_noisy_the_radars(scale, wrong):
+    sites = [replace(r, velocity=scale * r.velocity) for r in radars(TRUTH)]
+    assert case_of(sites, scale * (TRUTH + wrong * (MODEL - TRUTH))).warnings == []
 
 
 def test_a_radars_shared_errors_fool_the_patches_but_not_the_other_site():
