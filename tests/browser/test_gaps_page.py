@@ -13,7 +13,7 @@ def test_the_gaps_page_hides_radials_and_fills_them(visit, small_server):
     page.choose("Scenario", "none")
     page.until(lambda: not page.column("gap.error.loss", "y").any(), "no gaps")
     page.press("Draw a box")
-    page.page.get_by_text("Drag on a map…").wait_for()
+    page.page.locator("button", has_text="Drag on a map…").wait_for()
     page.until(lambda: page.get("gap1", "toolbar.gestures.pan.active.type") == "BoxSelectTool")
     x, y = (np.percentile(page.column("gap1.points", axis), [35, 65]) for axis in "xy")
     start, end = page.on_screen("gap1", np.column_stack([x, y]))
