@@ -4,11 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from blending.core.arrays import Floats
 
 _CHARACTER, _HEIGHT, _MARKER = 0.058, 0.1, 0.045
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+
+
+def label_boxes(text: str, centres: Floats) -> NDArray[np.object_]:
+    """The rectangle that the text covers at each of these, on (place, 2)."""
+    half = _half_size(text)
+    return shapely.box(*(centres - half).T, *(centres + half).T)
 
 
 def label_centres(
@@ -19,9 +26,9 @@ def label_centres(
     taken = shapely.union_all([shapely.box(*(at - _MARKER), *(at + _MARKER)) for at in sites])
     chosen = []
     for name, site in zip(names, sites, strict=True):
-        half = np.array([_CHARACTER * len(name), _HEIGHT]) / 2
+        half = _half_size(name)
         centres = site + _DIRECTIONS * (half + _MARKER)
-        boxes = shapely.box(*(centres - half).T, *(centres + half).T)
+        boxes = label_boxes(name, centres)
         clash = shapely.area(shapely.intersection(boxes, taken))
         clash += shapely.area(shapely.difference(boxes, frame))
         hidden = (abs(cells - centres[:, None]) < half).all(axis=2).sum(axis=1)
@@ -29,3 +36,7 @@ def label_centres(
         chosen.append(centres[best])
         taken = taken.union(boxes[best])
     return chosen
+
+
+def _half_size(text: str) -> Floats:
+    return np.array([_CHARACTER * len(text), _HEIGHT]) / 2

@@ -12,9 +12,6 @@ from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, CustomJS, CustomJSTickFormatter, MercatorTicker, Range1d
 from bokeh.plotting import figure
 
-from blending.compute.cache import cached
-from blending.core.arrays import Indices
-from blending.reports.labels import label_centres
 from dashboard.plots import mercator, style
 from dashboard.plots.chart import Chart
 from dashboard.plots.instruments import add_instruments, instrument_source
@@ -24,8 +21,6 @@ _KEEP_ASPECT, _KEEP_ZOOM = (
 )
 # HoloViews is not thread-safe, and Bokeh 3.10 builds each visitor's page in a thread.
 _HOLOVIEWS = threading.Lock()
-# The size of a printed map on which names take as much room as on a small one here.
-_SMALL_MAP_INCHES = (2.2, 1.9)
 _DEGREES = """
 const radius = 6378137
 let angle = (latitude ? Math.atan(Math.sinh(tick / radius)) : tick / radius) * 180 / Math.PI
@@ -88,7 +83,8 @@ def basemap(chart: Chart, viewport: Viewport) -> figure:
     plot.renderers = plot.renderers[::-1]
     if viewport.instruments:
         add_instruments(plot, viewport.instruments)
-    east, north = _label_sides(chart).T
+    places, centres = chart.site_labels
+    east, north = np.sign(centres - places).astype(int).T
     plot.text(
         x,
         y,
@@ -123,18 +119,3 @@ def basemap(chart: Chart, viewport: Viewport) -> figure:
         sizing_mode="stretch_both",
     )
     return style.restyle(plot)
-
-
-@cached(16)
-def _label_sides(chart: Chart) -> Indices:
-    """On (site, east and north), -1, 0 or 1: where its name is clear of others and of the sea."""
-    left, bottom, right, top = mercator.project_box(chart.home)
-    inches = min(_SMALL_MAP_INCHES / np.array([right - left, top - bottom]))
-    middle = np.array([left + right, bottom + top]) / 2
-    sites = mercator.project(*np.reshape(list(chart.sites.values()), (-1, 2)).T)
-    places, sea = (
-        (np.column_stack(x) - middle) * inches + np.divide(_SMALL_MAP_INCHES, 2)
-        for x in (sites, chart.positions)
-    )
-    centres = label_centres(list(chart.sites), places, sea[chart.shown], _SMALL_MAP_INCHES)
-    return np.sign(np.reshape(centres, (-1, 2)) - places).astype(int)

@@ -20,6 +20,7 @@ from blending.core.instrument import Instrument
 from blending.core.operator import interpolation
 from blending.core.radials import Radials
 from blending.prepare.cells import nearest_spacing_km, polar_steps
+from blending.reports.labels import label_centres
 from dashboard.plots import mercator
 from dashboard.plots.style import Scale, round_up
 
@@ -66,6 +67,8 @@ class Chart:
     sites: dict[str, tuple[float, float]]
     top_speed: float
     instruments: tuple[Instrument, ...] = ()
+    small_inches: tuple[float, float] = (2.2, 1.9)
+    """The size of a printed map on which names take as much room as on the smallest of these."""
 
     @cached_property
     def positions(self) -> tuple[Floats, Floats]:
@@ -83,6 +86,20 @@ class Chart:
         visible = parts[shapely.area(parts) > ((right - left) / 500) ** 2]
         rings = [shapely.get_coordinates(part.exterior).round().T for part in visible]
         return {"xs": [x.tolist() for x, _ in rings], "ys": [y.tolist() for _, y in rings]}
+
+    def on_small_map(self, x: Floats, y: Floats) -> Floats:
+        """From metres to (place, 2), in inches from the corner of a map of `small_inches`."""
+        low, high = np.reshape(mercator.project_box(self.home), (2, 2))
+        size = np.array(self.small_inches)
+        return (np.column_stack([x, y]) - (low + high) / 2) * min(size / (high - low)) + size / 2
+
+    @cached_property
+    def site_labels(self) -> tuple[Floats, Floats]:
+        """On the small map: each site, and the centre of its name, clear of others and the sea."""
+        sites = mercator.project(*np.reshape(list(self.sites.values()), (-1, 2)).T)
+        places, sea = self.on_small_map(*sites), self.on_small_map(*self.positions)[self.shown]
+        centres = label_centres(list(self.sites), places, sea, self.small_inches)
+        return places, np.reshape(centres, (-1, 2))
 
     @property
     def cell_size(self) -> float:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+import shapely
 from bokeh import models
 from contourpy import contour_generator
 
 from blending.core.arrays import Complexes, Floats
-from blending.ocean.twins.german_bight import GAUGES
+from blending.reports.labels import label_boxes
 from blending.scores.harmonic import phase_lag
 from dashboard.plots import mercator, style
 from dashboard.plots.chart import Chart, Layer
@@ -17,8 +19,13 @@ from dashboard.plots.style import Scale
 
 # Lines of fewer points are eddies of a channel or two, and lines of fewer still get no label.
 _SHORTEST_LINE, _SHORTEST_LABELLED = 0.12, 0.3
-_CLEARANCE = 0.1
-_LETTERING = {"text_font": {"value": style.FONT}, "text_color": style.INK}
+_CLEARANCE_INCHES = 0.03
+_LETTERING = {
+    "text_font": {"value": style.FONT},
+    "text_color": style.INK,
+    "background_fill_color": "#ffffffcc",
+    "padding": 1,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +41,8 @@ def cotidal(
     grid = chart.grid
     x, y = mercator.project(grid.lon, grid.lat[:1])[0], mercator.project(grid.lon[:1], grid.lat)[1]
     laid_out, across = grid.to_map(tide.astype(complex)), max(grid.sea.shape)
-    named = np.column_stack(
-        mercator.project(*np.transpose([*chart.sites.values(), *GAUGES.values()]))
-    )
+    places, centres = chart.site_labels
+    taken = [*map(label_boxes, chart.sites, centres), *shapely.points(places)]
     lines, labels = [np.empty((0, 2))], []
     for phase in np.unique(np.rint(phase_lag(tide[tide != 0]) / step).astype(int) * step % 360):
         # A phase line is where the tide, turned by that phase, is real and positive.
@@ -45,10 +51,11 @@ def cotidal(
         found = contour_generator(x, y, height, line_type="Separate").lines(0)
         paths = [np.asarray(line) for line in found if len(line) >= _SHORTEST_LINE * across]
         lines += [part for path in paths for part in (path, np.full((1, 2), np.nan))]
-        if paths and len(longest := max(paths, key=len)) >= _SHORTEST_LABELLED * across:
-            labels.append(
-                (*_clear_place(longest, named, _CLEARANCE * float(np.ptp(x))), f"{phase}°")
-            )
+        longest, text = max(paths, key=len, default=lines[0]), f"{phase}°"
+        labelled = len(longest) >= _SHORTEST_LABELLED * across
+        if labelled and (clear := _clear_place(chart, longest, text, taken)):
+            labels.append((*longest[clear[0]], text))
+            taken.append(clear[1])
     drawn = np.concatenate(lines).astype(np.float32)
     layer = replace(
         layer,
@@ -59,12 +66,15 @@ def cotidal(
     return PhasedLayer(**vars(layer), labels=columns)
 
 
-def _clear_place(path: Floats, named: Floats, clearance: float) -> Floats:
-    """The point nearest the middle of a line that is clear of the names, or else the clearest."""
-    room = (
-        np.linalg.norm((path[:, None] - named) * [0.5, 1], axis=2).min(axis=1).clip(max=clearance)
-    )
-    return path[np.lexsort((abs(np.arange(len(path)) - len(path) / 2), -room))[0]]
+def _clear_place(
+    chart: Chart, path: Floats, text: str, taken: list[Any]
+) -> tuple[int, shapely.Polygon] | None:
+    """The point nearest the middle of a line where the text covers no other, and what it covers."""
+    boxes = label_boxes(text, chart.on_small_map(*path.T))
+    clear = shapely.distance(boxes, shapely.union_all(taken)) > _CLEARANCE_INCHES
+    clear &= shapely.within(boxes, shapely.box(0, 0, *chart.small_inches))
+    nearest = min(np.flatnonzero(clear), key=lambda n: abs(n - len(path) / 2), default=None)
+    return None if nearest is None else (nearest, boxes[nearest])
 
 
 class TideMaps(MapRow):
@@ -81,17 +91,10 @@ class TideMaps(MapRow):
             points = plot.select_one({"name": f"{plot.name}.points"})
             points.data["phase"] = points.data["value"]
             labels = models.ColumnDataSource({"x": [], "y": [], "text": []})
-            plot.text(
-                source=labels,
-                anchor="center",
-                text_font_size="10px",
-                background_fill_color="#ffffffcc",
-                padding=1,
-                **_LETTERING,
-            )
+            plot.text(source=labels, anchor="center", text_font_size="10px", **_LETTERING)
             plot.scatter(x, y, size=6, fill_color="white", line_color=style.INK)
             plot.text(
-                x, y, names, anchor="top_center", y_offset=6, text_font_size="12px", **_LETTERING
+                x, y, names, anchor="top_right", y_offset=6, text_font_size="12px", **_LETTERING
             )
             self._labels.append(labels)
 

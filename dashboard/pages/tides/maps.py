@@ -11,6 +11,8 @@ from dashboard.pages.tides.cotidal import cotidal
 from dashboard.plots.chart import Chart, Layer
 from dashboard.plots.style import Scale, round_up
 
+# Four maps in a row are narrow.
+_SMALL_INCHES = (1.45, 2.1)
 MAPS = 4
 _WIDE_STEP = 30
 
@@ -23,7 +25,15 @@ class MapLayers:
         # East of this lie only the ends of the estuaries.
         home = grid.box._replace(east=9.0)
         sites = {radar.name: (radar.lon, radar.lat) for radar in case.radars}
-        self.chart = Chart(grid, np.ones(grid.size, bool), study.bight.land, home, sites, 1.0)
+        self.chart = Chart(
+            grid,
+            np.ones(grid.size, bool),
+            study.bight.land,
+            home,
+            sites,
+            1.0,
+            small_inches=_SMALL_INCHES,
+        )
         self._fixed: dict[tuple[str, str], list[Layer]] = {}
 
     def constituent(self, view: View) -> str:
