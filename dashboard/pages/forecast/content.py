@@ -63,6 +63,7 @@ class ForecastContent(Content):
         self._sites = {run.case.site_name(site): site for site in run.sites}
         if len(run.sites) > 1 or run.given.radials[0].totals:
             self._sites = {"Totals": _TOTALS} | self._sites
+        self._first_site = next(iter(self._sites.values()))
         self._site = view_select(Shown.param.site, self._sites, lambda x: self._choose(site=x), 130)
         self._start = view_select(Shown.param.start, {}, lambda x: self._choose(start=x), 240)
         leads = run.case.times[0] + HOUR * np.arange(LONGEST_LEAD + 1)
@@ -131,7 +132,11 @@ class ForecastContent(Content):
             scored = list(start_times(self._run.case, self._page.choices["run"].starts))
         with suppress(SeablendError):
             chosen = parse_stop(self._shown.start)
-        start = self._first_well_seen(scored[:3] or [end]) if chosen is None else chosen
+        first = self._first_well_seen(scored[:3] or [end])
+        start, reporting = first if chosen is None else chosen, self._reporting_after(first)
+        # One radar makes no totals, and the page would open on an empty map.
+        if len(reporting) == 1 and not self._run.given.site(reporting[0]).totals:
+            self._first_site = reporting[0]
         texts = map(stamp, sorted({*scored, start, end}))
         options = {text + " (latest)" * (text == stamp(end)): text for text in texts}
         self._start.show(stamp(start), options=options)
@@ -139,13 +144,13 @@ class ForecastContent(Content):
 
     def _first_well_seen(self, starts: list[np.datetime64]) -> np.datetime64:
         """The earliest whose first map can be set beside the radials of as many sites as any."""
-        problem, lead = self._run.given, Shown.param.lead.default * HOUR
-        rows = np.searchsorted(problem.times, np.array(starts) + lead).clip(
-            max=len(problem.times) - 1
-        )
-        return starts[
-            np.sum([x.measured[rows].any(axis=1) for x in problem.radials], axis=0).argmax()
-        ]
+        return max(starts, key=lambda start: len(self._reporting_after(start)))
+
+    def _reporting_after(self, start: np.datetime64) -> list[str]:
+        """The sites that measured at the time of the first map shown."""
+        problem, time = self._run.given, start + Shown.param.lead.default * HOUR
+        row = min(int(np.searchsorted(problem.times, time)), len(problem.times) - 1)
+        return [radials.site for radials in problem.radials if radials.measured[row].any()]
 
     def _got_forecast(self, found: tuple[Forecast, Cloud | None]) -> None:
         self._forecast = found
@@ -157,7 +162,7 @@ class ForecastContent(Content):
 
     def _draw_maps(self) -> None:
         lead, sites = self._shown.lead, list(self._sites.values())
-        site = self._shown.site if self._shown.site in sites else sites[0]
+        site = self._shown.site if self._shown.site in sites else self._first_site
         self._site.show(site)
         if self._forecast is None:
             return

@@ -33,6 +33,8 @@ def layers(forecast: Forecast, scene: Scene, lead: int, site: str, name: str) ->
         ]
     totals, title = forecast.totals[step - 1] + (0 if step else np.nan), "Uncertainty (m/s)"
     silent = bool(np.isnan(totals).all())
+    if step and any(one.measured[step - 1].any() for one in forecast.start.later):
+        nothing = "No beams cross at this time."
     return [
         first,
         chart.currents("Then measured: totals (m/s)", totals, scene.speed, nothing * silent),
