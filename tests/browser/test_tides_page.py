@@ -15,9 +15,9 @@ def test_the_tides_page_previews_then_reruns_and_explains_a_short_record(visit, 
     # No other test may choose this error: a rerun that the server has kept is shown at once.
     with page.changing("tide2.arrows", "x"):
         page.slide("Radar error", "Home")
-    assert page.get("s_hf.chosen", "location") == 0.002
-    assert "linear combination" in page.sentence
     assert page.get("tide2.message", "text") == "Linear combination"
+    page.until(lambda: "linear combination" in page.sentence)
+    assert page.get("s_hf.chosen", "location") == 0.002
 
     with page.changing("tide0.points", "value"):
         page.press("RMS, withheld")

@@ -74,7 +74,7 @@ def _clear_place(
     clear = shapely.distance(boxes, shapely.union_all(taken)) > _CLEARANCE_INCHES
     clear &= shapely.within(boxes, shapely.box(0, 0, *chart.small_inches))
     nearest = min(np.flatnonzero(clear), key=lambda n: abs(n - len(path) / 2), default=None)
-    return None if nearest is None else (nearest, boxes[nearest])
+    return None if nearest is None else (int(nearest), boxes[nearest])
 
 
 class TideMaps(MapRow):
