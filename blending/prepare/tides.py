@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.cache import cached
 from blending.core.arrays import Complexes, Floats, Times
 from blending.core.times import HOUR, hours_since, typical_step
 from blending.prepare.timeline import without_strays
@@ -17,6 +18,7 @@ VALUES_PER_UNKNOWN = 3
 # from growing without bound and biases a well-sampled amplitude by under 1 / values.
 _DAMPING = 0.5
 _CELLS_AT_ONCE = 256
+_KEPT_BYTES = 20e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,12 @@ def resolvable(times: Times) -> tuple[str, ...]:
     return tuple(map(str, table.name[sampled & (table.df * length >= 1)]))
 
 
+# Each site's tests and fits ask for the same few, and UTide works out all its constituents.
+@cached(
+    _KEPT_BYTES,
+    lambda waves: waves.nbytes + 1e5,
+    key=lambda times, names, latitude: (times.dtype.str, times.tobytes(), *names, latitude),
+)
 def harmonics(times: Times, names: Sequence[str], latitude: float) -> Complexes:
     """f·exp(i(V + u)) on (time, constituent)."""
     from utide import constit_index_dict
@@ -59,7 +67,9 @@ def harmonics(times: Times, names: Sequence[str], latitude: float) -> Complexes:
     index = np.array([constit_index_dict[name] for name in names], dtype=int)
     # UTide divides by sin(latitude), and itself holds it 5° from the equator except at 0.
     factor, nodal, argument = FUV(days, days.mean(), index, latitude or 5.0, [0, 0, 0, 0])
-    return factor * np.exp(2j * np.pi * (nodal + argument))
+    waves = factor * np.exp(2j * np.pi * (nodal + argument))
+    waves.flags.writeable = False
+    return waves
 
 
 def fit_tides(
