@@ -18,6 +18,8 @@ _BORNE_OUT = 2 / 3
 _STEPS_AROUND, _FEWEST_STEPS = 3, 2
 # In m/s. Values that are rounded or free of noise would otherwise set no tolerance at all.
 _SMALLEST_SCATTER = 0.01
+# Times the usual. Sound maps of real radars reach about twice their usual strength.
+_WILD_STRENGTH, _WILD_ROUGHNESS = 3.0, 2.5
 _VALUES_AT_ONCE = 2_000_000
 
 
@@ -33,7 +35,9 @@ def neighbour_outliers(radials: Radials, limit: float) -> Mask:
     """Values that their neighbours in space and in time do not bear out."""
     steps, cells = _nearby_steps(radials), nearest_cells(radials, _NEIGHBOURS * _WIDER)
     spikes = _spikes(radials.velocity, steps, cells[:, :_NEIGHBOURS], limit)
-    return spikes | _bursts(radials.velocity, steps, cells[:, _WIDER - 1 :: _WIDER], limit)
+    bursts = _bursts(radials.velocity, steps, cells[:, _WIDER - 1 :: _WIDER], limit)
+    wild = _wild_maps(radials.velocity, steps, cells[:, 0])
+    return spikes | bursts | wild[:, None] & radials.measured
 
 
 def _spikes(values: Floats, steps: Indices, cells: Indices, limit: float) -> Mask:
@@ -63,6 +67,26 @@ def _bursts(values: Floats, steps: Indices, cells: Indices, limit: float) -> Mas
     ):
         rejected &= ~(around * anomalies >= _BORNE_OUT * anomalies**2)
     return rejected
+
+
+def _wild_maps(values: Floats, steps: Indices, nearest: Indices) -> Mask:
+    """On time: whole maps of noise, as from a radar that is being serviced.
+
+    They are far stronger than usual, as a storm is. But they are also far rougher from cell to
+    cell, and the maps before and after do not bear them out.
+    """
+    judged = np.isfinite(values).sum(axis=1) >= MIN_SAMPLES_FOR_MAD
+    if judged.sum() < MIN_SAMPLES_FOR_MAD:
+        return np.zeros_like(judged)
+
+    def over_usual(sizes: Floats) -> Floats:
+        by_time = np.where(judged, median_of_finite(sizes.T), np.nan)[:, None]
+        return by_time / median_of_finite(by_time).clip(_SMALLEST_SCATTER)
+
+    strength = over_usual(abs(values))
+    roughness = over_usual(abs(values - np.where(nearest >= 0, values[:, nearest], np.nan)))
+    borne_out = _median_of(strength, steps, 1) >= _BORNE_OUT * strength
+    return ((strength > _WILD_STRENGTH) & (roughness > _WILD_ROUGHNESS) & ~borne_out)[:, 0]
 
 
 def _nearby_steps(radials: Radials) -> Indices:

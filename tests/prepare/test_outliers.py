@@ -51,3 +51,14 @@ def test_a_single_map_loses_its_spike_and_a_single_cell_too(site):
 def test_an_hour_that_loses_much_is_named(site, test, warned):
     notes = site_notes(prepare_site(site, Preparation(outlier_test=test), unusable_cells={}))
     assert any("Warning" in note and "% at 2020-03-03 00:00" in note for note in notes) == warned
+
+
+def test_a_whole_map_of_noise_goes_and_is_named_but_a_rough_storm_stays(site):
+    rng, cells = np.random.default_rng(2), site.lon.size
+    site.velocity[20] += rng.normal(0, 0.7, cells)
+    site.velocity[44:53] += rng.normal(0, 0.15, (9, cells))
+    rejected = neighbour_outliers(site, 3)
+    assert (rejected[20] == site.measured[20]).all()
+    assert rejected[44:53].mean(axis=1).max() < 0.25, "no map of the storm goes, or is named"
+    notes = site_notes(prepare_site(site, Preparation(), unusable_cells={}))
+    assert "100 % at 2020-03-01 20:00" in notes[-1]
