@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Mask, Times
 from blending.core.currents import Currents
 from blending.core.geometry import Box
@@ -54,9 +55,14 @@ class Extent:
         around = self.box.padded(max(grid.spacing_km))
         columns = around.contains(grid.lon, around.south)
         rows = around.contains(around.centre[0], grid.lat)
+        if min(rows.sum(), columns.sum()) < 2:
+            return currents
         part = Grid(grid.lon[columns], grid.lat[rows], grid.sea[np.ix_(rows, columns)])
         kept = np.tile(np.outer(rows, columns)[grid.sea], 2)
-        return Currents(part, currents.times, currents.state[:, kept])
+        state = large_empty((len(currents.times), int(kept.sum())), currents.state.dtype)
+        for times in blocks(*currents.state.shape):
+            state[times] = currents.state[times][:, kept]
+        return Currents(part, currents.times, state)
 
     def __str__(self) -> str:
         limits = [

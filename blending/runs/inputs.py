@@ -32,6 +32,7 @@ DEFAULT_CASE = "sunda"
 FILE_KINDS = ("radials", "model", "wind", "check")
 # The blend reaches beyond the radars, so the model is read this far around them.
 MODEL_MARGIN_KM = 100.0
+_COARSEST_MODEL_KM = 30.0
 _EXPECTED = (
     "it holds no radar data. Radials need a time, a longitude, a latitude and a radial velocity; "
     "totals need u and v in several places at once"
@@ -117,7 +118,7 @@ def gather(
     sites = _chosen(found, near)
     observed = set(found.checksums)
     run = _model(found, inputs, preparation, sites, part_of(progress, 0.7, 1))
-    model = run.currents if run else None
+    model = extent.of_currents(run.currents) if run and run.currents else None
     model_files = tuple(name for name in found.checksums if model and name not in observed)
     return RawData(
         inputs,
@@ -167,7 +168,9 @@ def model_reader(preparation: Preparation, sites: Sequence[Radials] = ()) -> Mod
         return ModelReader(box, variables=variables, origin=origin)
     history = round(24 * preparation.history_days) * HOUR
     times = np.concatenate([radials.times for radials in sites])
-    area = covered_area(sites).padded(MODEL_MARGIN_KM).within(box)
+    # A coarse model reaches the edge of a box only through points beyond it.
+    around = box and box.padded(min(max(box.size_km), _COARSEST_MODEL_KM))
+    area = covered_area(sites).padded(MODEL_MARGIN_KM).within(around)
     return ModelReader(area, (times.min() - history, times.max() + history), variables, origin)
 
 

@@ -185,6 +185,19 @@ def test_a_cut_case_equals_one_made_from_only_those_files(small, tmp_path, with_
     assert "10 files hold none of them" in " ".join(cut.notes)
 
 
+def test_a_coarse_model_is_cut_just_outside_a_box_and_loses_none_of_its_radials(small):
+    lon, lat, times = (
+        np.arange(103.6, 105.5, 0.2),
+        np.arange(-8.4, -6.7, 0.2),
+        START + HOUR * np.arange(12),
+    )
+    u = 0.3 + 0.01 * np.arange(12)[:, None, None] + np.zeros((lat.size, lon.size))
+    model, box = model_dataset(u, u, times, lon, lat), (104.35, -7.65, 104.65, -7.35)
+    case = blending.load(radials=small / "radials", model=model, box=box)
+    assert "outside the grid" not in " ".join(case.notes)
+    assert case.problem.grid.box == pytest.approx((104.2, -7.8, 104.8, -7.2), abs=0.03)
+
+
 def test_a_box_equals_a_table_of_only_those_cells(small, table, totals, seablend):
     inside = table[table.lon.between(104.35, 104.65) & table.lat.between(-7.65, -7.4)]
     cut = blending.load(radials=small / "radials", box=(104.35, -7.65, 104.65, -7.4))
