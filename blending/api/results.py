@@ -141,7 +141,9 @@ class Blend:
         return Validation((), 1, patch_score(self._run.given, self._run.method))
 
     def _warn(self, *notes: str, stacklevel: int = 3) -> None:
-        for note in (*self._run.case.warnings, *notes):
+        run = self._run
+        of_method = (x for x in run.method.notes(run.given) if x.startswith(WARNING))
+        for note in (*run.case.warnings, *of_method, *notes):
             if note not in self._warned:
                 self._warned.add(note)
                 warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=stacklevel)

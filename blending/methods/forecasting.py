@@ -35,6 +35,14 @@ class Forecasting(Method):
     def idle(self, problem: Problem) -> set[str]:
         return super().idle(problem) | {"forecast_hours"}
 
+    def notes(self, problem: Problem) -> list[str]:
+        if not self.forecast_hours:
+            return []
+        return [
+            f"The currents after {stamp(problem.times[-1])} UTC are a forecast. The scores do not "
+            "test it, but `seablend compare --withhold future` does."
+        ]
+
     def for_writing(self, problem: Problem) -> Problem:
         return continued(problem, self.forecast_hours) if self.forecast_hours else problem
 

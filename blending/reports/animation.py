@@ -26,7 +26,7 @@ def write_animation(
     subject: Subject, frames: int, kind: str, path: Path, progress: Progress
 ) -> None:
     """A frame for each time from the subject's on, or for the last ones of the record."""
-    pictures = _pictures(subject, frames, _PIXELS_ACROSS[kind], progress)
+    pictures = _pictures(subject.with_forecast(), frames, _PIXELS_ACROSS[kind], progress)
     first = next(pictures)
     if kind == "gif":
         # One palette for all frames keeps the colour bar from flickering.

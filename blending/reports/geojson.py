@@ -29,6 +29,7 @@ def geojson(subject: Subject) -> str:
         )
     # A GIS shows the points' properties, and not the collection's.
     common = {"time": f"{currents.times[0]}Z", "simulated": run.case.simulated}
+    common |= {"forecast": True} if subject.is_forecast else {}
     lon, lat = currents.grid.points
     places, radars = (
         np.column_stack([wrap_near(lon, 0), lat]).round(6).tolist(),

@@ -1,10 +1,11 @@
 """The run, hour and site that a figure shows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from numbers import Integral
 
 import numpy as np
+import xarray as xr
 
 from blending.core.times import covered, parse_time, span, stamp
 from blending.errors import SeablendError
@@ -29,27 +30,41 @@ FIGURES = {
 
 @dataclass(frozen=True)
 class Subject:
+    """Where `hour` lies in a forecast, the run's times go on beyond the radials."""
+
     run: Run
     hour: int
     site: str
+    last_measured: np.datetime64
 
     @classmethod
     def of(cls, run: Run, hour: Moment | None = None, site: str | None = None) -> "Subject":
         """By default, the best-observed hour and the first site that is blended."""
-        case, count = run.case, len(run.case.times)
+        case, longer = run.case, _with_forecast(run)
+        count = len(longer.case.times)
+        if isinstance(hour, xr.DataArray) and not hour.ndim:
+            hour = hour.values[()]
         if hour is None:
             hour = well_observed_hour(case)
         elif isinstance(hour, str | date | np.datetime64):
-            hour = _step_at(case, hour)
+            hour = _step_at(longer.case, hour)
         elif not isinstance(hour, Integral) or not 0 <= hour < count:
             raise SeablendError(f"hour must be a whole number from 0 to {count - 1}, not {hour!r}.")
-        return cls(
-            run, int(hour), (run.sites or case.sites)[0] if site is None else case.site_code(site)
-        )
+        site = (run.sites or case.sites)[0] if site is None else case.site_code(site)
+        return cls(run if hour < len(case.times) else longer, int(hour), site, case.times[-1])
+
+    def with_forecast(self) -> "Subject":
+        ends = self.run.case.times[-1] == self.last_measured
+        return replace(self, run=_with_forecast(self.run)) if ends else self
+
+    @property
+    def is_forecast(self) -> bool:
+        stop = self.run.method.data_stop
+        return bool(self.run.case.times[self.hour] > (self.last_measured if stop is None else stop))
 
     @property
     def when(self) -> str:
-        return f"{stamp(self.run.case.times[self.hour])} UTC"
+        return f"{stamp(self.run.case.times[self.hour])} UTC" + " (forecast)" * self.is_forecast
 
     @property
     def site_name(self) -> str:
@@ -77,6 +92,16 @@ class Subject:
 def well_observed_hour(case: Case) -> int:
     counts = np.array([radials.measured.sum(axis=1) for radials in case.problem.radials])
     return int(np.log1p(counts).sum(axis=0).argmax())
+
+
+def _with_forecast(run: Run) -> Run:
+    """A stop prepares the case anew on its own times, which therefore cannot be added to."""
+    case = run.case
+    written = case.problem if run.method.data_stop else run.method.for_writing(case.problem)
+    if written is case.problem:
+        return run
+    truth = case.truth if case.truth and case.truth.covers(written.times).all() else None
+    return replace(run, case=replace(case, problem=written, truth=truth))
 
 
 def _step_at(case: Case, given: object) -> int:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from blending.experiments.compare.comparison import CELL_MEAN, GUESS
+from blending.experiments.compare.comparison import CELL_MEAN, GUESS, PERSISTENCE
 from blending.methods.base import Method
 from blending.reports.text import Table, number, plus_minus
 from blending.scores.bootstrap import Interval
@@ -51,11 +51,13 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
         for x in others
     )
     hours = scores.hours_ahead_of(name, others)
-    reach = (
-        f"It beats them all up to {hours}\xa0h ahead"
-        if hours
-        else "It does not beat them all at the shortest lead"
-    )
+    better = [x for x in others if scores.rms(x, 1, HEADLINE_HOURS).value < error]
+    reach = "Over those hours it beats them all, but not at the shortest lead"
+    if hours:
+        reach = f"It beats them all up to {hours}\xa0h ahead"
+    elif better:
+        names = (("the " * (x != PERSISTENCE)) + title(x, methods).lower() for x in better)
+        reach = f"It is worse than {' and '.join(names)}"
     return (
         f"{methods[name].title}, over {count} start{'s' * (count > 1)}: the error in the first "
         f"{HEADLINE_HOURS}\xa0h is {error:.3f}\xa0m/s ({errors}). {reach}."

@@ -10,7 +10,7 @@ from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Quantity
-from blending.errors import SeablendError
+from blending.errors import WARNING, SeablendError
 from blending.methods.base import automatic_length_km
 from blending.methods.first_guess import fitted_mean_flow
 from blending.methods.forecasting import Forecasting
@@ -20,6 +20,10 @@ from blending.methods.nudging.pull import Pull
 
 # A sweep evolves its values together, as many as give this many numbers.
 _NUMBERS_AT_ONCE = 6_000_000
+_TURNED_AWAY = (
+    f"{WARNING} rotation turns the correction away from a lasting error of the model, so after "
+    "some hours this forecast may be worse than the model. Try rotation=false, or spacetime."
+)
 
 
 class Nudging(Forecasting):
@@ -110,6 +114,10 @@ class Nudging(Forecasting):
 
     def idle(self, problem: Problem) -> set[str]:
         return super().idle(problem) | ({"seed"} if problem.model else set())
+
+    def notes(self, problem: Problem) -> list[str]:
+        risky = self.forecast_hours and self.rotation and self.nudging_time and problem.model
+        return super().notes(problem) + [_TURNED_AWAY] * bool(risky)
 
     def memory_hours(self, problem: Problem) -> float:
         return memory_hours(self._physics(problem))
