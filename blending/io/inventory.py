@@ -91,7 +91,11 @@ class Inventory:
     def nothing_usable(self, wanted: str, paths: Sequence[PathLike | Source]) -> SeablendError:
         """The error for paths that gave nothing of the wanted kind."""
         if self.outside:
-            return FileError(listed(paths), f"no {wanted} lies in the chosen period and area")
+            return FileError(
+                listed(paths),
+                f"no {wanted} lies in the chosen period and area. A box is west,south,east,north, "
+                "and `seablend inspect` shows when and where the files are",
+            )
         if len(self.skipped) == 1 and not self.checksums:
             return self.skipped[0]
         example = f" For example, {self.skipped[0]}" if self.skipped else ""

@@ -223,9 +223,8 @@ def _on_common_times(raw_data: RawData, notes: list[str]) -> list[Radials]:
             f"{span(times)}",
         )
     if not covered.all():
-        notes.append(
-            f"{(~covered).sum()} of {len(times)} radar times have no model and are left out."
-        )
+        words = f"{(~covered).sum()} of {len(times)} radar times have no model and are left out."
+        notes.append(f"{WARNING} {words}" if covered.mean() < 0.5 else words)
     sites = []
     for radials in raw_data.radials:
         rows = nearest_rows(radials.times, times)

@@ -1,6 +1,6 @@
 """Warnings about a model: that it may have been misread, or that radials may not improve it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from blending.core.grid import components
 from blending.core.operator import as_seen_by, reaches
 from blending.core.problem import Problem
 from blending.core.radials import Radials
+from blending.core.times import span
 from blending.errors import WARNING
 from blending.scores.metrics import rms
 from blending.scores.noise_floor import unforeseen
@@ -24,13 +25,15 @@ _SHARE_OF_NOISE = 1 / 3
 _STRETCHES, _STEPS_IN_A_STRETCH = 4, 24
 
 
-def doubts(model: Currents, sites: Iterable[Radials], share_on_land: float) -> list[str]:
+def doubts(model: Currents, sites: Collection[Radials], share_on_land: float) -> list[str]:
     notes = []
     if share_on_land > 0.5:
         notes.append(
             f"{WARNING} {100 * share_on_land:.0f} % of the model's sea lies on land, by the GSHHG "
             "coastline, for which lakes are land. Its mask or its positions may be misread."
         )
+    if sites and not any(model.covers(site.times).any() for site in sites):
+        notes.append(f"{WARNING} the model runs from {span(model.times)}, and misses all radials.")
     fits = {site.site: fit for site in sites if (fit := _opposed(model, site))}
     if fits:
         said = ", ".join(f"{site} ({r:.2f})" for site, (r, _) in fits.items())

@@ -87,7 +87,7 @@ class Validation:
             f"{where} ({pair[0]:.3f} to {pair[1]:.3f} m/s)"
             for where, pair in (
                 ("on withheld patches", self.patch_rms),
-                ("at a withheld site", at_sites),
+                ("at a withheld site, on average", at_sites),
             )
             if pair and pair[1] > (1 + _LEAST_HARM) * pair[0]
         ]

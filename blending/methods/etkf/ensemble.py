@@ -30,7 +30,8 @@ def check_size(problem: Problem, members: int | None) -> None:
     elif (members or 2) > full_size(problem):
         raise SeablendError(
             f"The ensemble is the model's own history, and {members or 2} members need as many "
-            f"model times, but the model has {full_size(problem)}."
+            f"model times, but the model has {full_size(problem)}. Give a longer model run, "
+            "fewer members or another method."
         )
 
 

@@ -1,6 +1,8 @@
 """Twins: a simulated truth, an imperfect model of it, and instruments that sample the truth."""
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 
 from blending.compute.progress import Progress, quiet
 from blending.compute.storage import cached_arrays, code_version
@@ -17,7 +19,10 @@ TWINS: dict[str, Callable[[Definition, Progress], Twin]] = {
 
 def known(name: str) -> str:
     if name not in TWINS:
-        raise SeablendError(f"There is no case {name!r}. There are: {', '.join(TWINS)}.")
+        own = " Name your own files as radials and model." * bool(
+            Path(name).suffix or Path(name).is_dir()
+        )
+        raise SeablendError(f"There is no case {name!r}. There are: {', '.join(TWINS)}.{own}")
     return name
 
 
