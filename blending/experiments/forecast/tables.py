@@ -56,8 +56,8 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
     if hours:
         reach = f"It beats them all up to {hours}\xa0h ahead"
     elif better:
-        names = (("the " * (x != PERSISTENCE)) + title(x, methods).lower() for x in better)
-        reach = f"It is worse than {' and '.join(names)}"
+        names = ("the " * (x != PERSISTENCE) + title(x, methods).lower() for x in better)
+        reach = f"It is worse than {'them all' if better == others else ' and '.join(names)}"
     return (
         f"{methods[name].title}, over {count} start{'s' * (count > 1)}: the error in the first "
         f"{HEADLINE_HOURS}\xa0h is {error:.3f}\xa0m/s ({errors}). {reach}."

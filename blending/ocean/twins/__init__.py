@@ -1,6 +1,5 @@
 """Twins: a simulated truth, an imperfect model of it, and instruments that sample the truth."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 
