@@ -198,6 +198,16 @@ def test_a_coarse_model_is_cut_just_outside_a_box_and_loses_none_of_its_radials(
     assert case.problem.grid.box == pytest.approx((104.2, -7.8, 104.8, -7.2), abs=0.03)
 
 
+def test_a_model_that_misses_most_of_the_record_or_all_gets_a_warning(small, seablend, tmp_path):
+    model = xr.load_dataset(small / "model.nc")
+    case = blending.load(radials=small / "radials", model=model.sel(time=slice(START + 9 * HOUR)))
+    assert not any("have no model" in note for note in case.warnings)
+    case = blending.load(radials=small / "radials", model=model.sel(time=slice(START + 2 * HOUR)))
+    assert "of 12 radar times have no model" in case.warnings[0]
+    model.assign_coords(time=model.time + 9000 * HOUR).to_netcdf(tmp_path / "late.nc")
+    assert "misses all radials" in "".join(seablend("inspect", small / "radials", tmp_path)[1:])
+
+
 def test_a_box_equals_a_table_of_only_those_cells(small, table, totals, seablend):
     inside = table[table.lon.between(104.35, 104.65) & table.lat.between(-7.65, -7.4)]
     cut = blending.load(radials=small / "radials", box=(104.35, -7.65, 104.65, -7.4))
