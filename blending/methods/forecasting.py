@@ -85,6 +85,8 @@ def times_after(times: Times, hours: int) -> Times:
     return times[-1] + step * np.arange(1, int(np.ceil(hours * HOUR / step)) + 1)
 
 
+# The same object lets a file and the figures of its forecast share one analysis.
+@cached(2)
 def continued(problem: Problem, hours: int) -> Problem:
     """The problem with times without radials added at its end."""
     added = times_after(problem.times, hours)

@@ -46,12 +46,10 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
     error = scores.rms(name, 1, HEADLINE_HOURS).value
     if not np.isfinite(error):
         return f"No radial follows within {HEADLINE_HOURS} h of a start."
-    errors = ", ".join(
-        f"{title(x, methods).lower()} {number(scores.rms(x, 1, HEADLINE_HOURS).value, '.3f')}"
-        for x in others
-    )
+    rivals = {x: scores.rms(x, 1, HEADLINE_HOURS).value for x in others}
+    errors = ", ".join(f"{title(x, methods).lower()} {number(rivals[x], '.3f')}" for x in others)
     hours = scores.hours_ahead_of(name, others)
-    better = [x for x in others if scores.rms(x, 1, HEADLINE_HOURS).value < error]
+    better = [x for x in others if rivals[x] < error]
     reach = "Over those hours it beats them all, but not at the shortest lead"
     if hours:
         reach = f"It beats them all up to {hours}\xa0h ahead"

@@ -1,7 +1,6 @@
 """Twins: a simulated truth, an imperfect model of it, and instruments that sample the truth."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from blending.compute.progress import Progress, quiet
 from blending.compute.storage import cached_arrays, code_version
@@ -18,10 +17,10 @@ TWINS: dict[str, Callable[[Definition, Progress], Twin]] = {
 
 def known(name: str) -> str:
     if name not in TWINS:
-        own = " Name your own files as radials and model." * bool(
-            Path(name).suffix or Path(name).is_dir()
+        raise SeablendError(
+            f"There is no case {name!r}. There are: {', '.join(TWINS)}. "
+            "Name your own files as radials and model."
         )
-        raise SeablendError(f"There is no case {name!r}. There are: {', '.join(TWINS)}.{own}")
     return name
 
 
