@@ -29,7 +29,7 @@ _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 @dataclass(frozen=True)
-class Record:
+class PublicRecord:
     """`registry` has a line for each file: its path in the repository, and its SHA-256."""
 
     title: str
@@ -45,7 +45,7 @@ class Record:
 
 
 RECORDS = {
-    "cap-de-creus": Record(
+    "cap-de-creus": PublicRecord(
         "Cap de Creus: radials of two ICATMAR radars, 2 to 7 March 2023",
         "ICATMAR/HFRadarData",
         "8ecc2e276f5f3b52d5af2fd972724a612707c422",

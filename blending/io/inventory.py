@@ -125,7 +125,7 @@ def read_files(
     for site in sorted(maps):
         _add_site(found, maps.pop(site))
     if extent != EVERYTHING:
-        left = f"; {found.outside} files hold none of them" * bool(found.outside)
+        left = f"; {found.outside} files hold none of them" if found.outside else ""
         found.notes.append(f"Only the radials {extent} are used{left}.")
     return found
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from blending.core.arrays import Times
+from blending.core.cautions import Caution
 from blending.core.geometry import Box, cartesian_km, wrap_near
 from blending.core.grid import Grid
 from blending.core.instrument import SERIES, Instrument
 from blending.core.operator import reaches
 from blending.core.times import covered, span
-from blending.errors import WARNING
 
 # Bins near the surface are often spoilt. A good one has this share of the fullest bin's values.
 _GOOD_SHARE = 0.5
@@ -109,5 +109,5 @@ def _within(one: Instrument, grid: Grid, times: Times, notes: list[str]) -> Inst
         why = f"at {where[0]:.3f}° E, {where[1]:.3f}° N it is outside the blend's sea, {grid.box}"
     else:
         why = "it measured no current within the blend's area and period"
-    notes.append(f"{WARNING} {one.name} cannot check this blend: {why}.")
+    notes.append(Caution("unused instrument", f"{one.name} cannot check this blend: {why}."))
     return None

@@ -9,12 +9,12 @@ import numpy as np
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, quiet, reported
 from blending.core.arrays import Floats, Indices, Times
+from blending.core.cautions import Caution
 from blending.core.currents import Currents
 from blending.core.instrument import Instrument
 from blending.core.operator import interpolation, sampled
 from blending.core.problem import Problem
 from blending.core.times import HOUR, steps_around
-from blending.errors import WARNING
 from blending.methods.base import Method
 from blending.prepare.tides import TidalFit
 from blending.runs.run import Run
@@ -49,16 +49,17 @@ class Check:
         return float(rms(abs(self.blended.observed + 0 * self.blended.errors)))
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         before, after, held = self.first_guess.rms, self.blended.rms, self.blended.within_90
-        faults = {
-            f"is worse than its first guess ({before:.3f} to {after:.3f} m/s)": after
-            > _WORSE * before,
-            f"holds only {100 * held:.0f} % of the values in its 90 % band": held < _SELDOM,
-        }
-        said = " and ".join(fault for fault, found in faults.items() if found)
-        judged = bool(said) and self.count >= _FEWEST_VALUES
-        return [f"{WARNING} at {self.instrument.name}, this blend {said}."] * judged
+        faults = []
+        if after > _WORSE * before:
+            faults.append(f"is worse than its first guess ({before:.3f} to {after:.3f} m/s)")
+        if held < _SELDOM:
+            faults.append(f"holds only {100 * held:.0f} % of the values in its 90 % band")
+        if not faults or self.count < _FEWEST_VALUES:
+            return []
+        said = " and ".join(faults)
+        return [Caution("instrument misfit", f"at {self.instrument.name}, this blend {said}.")]
 
     def fields(self) -> dict[str, object]:
         """Speeds are in m/s, and a veering in degrees anticlockwise from the instrument."""
@@ -103,7 +104,7 @@ def checks_of(run: Run, progress: Progress = quiet) -> list[Check]:
 
 
 def check_notes(run: Run, checks: Sequence[Check]) -> list[str]:
-    notes = [TIDE_ADDED] * bool(checks and lacking_tide(run))
+    notes = [TIDE_ADDED] if checks and lacking_tide(run) else []
     for one in checks:
         name = one.instrument.name
         if lost := one.instrument.count - one.count:

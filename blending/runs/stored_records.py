@@ -10,6 +10,7 @@ import numpy as np
 
 from blending.compute.progress import Progress
 from blending.compute.storage import Arrays, cached_arrays, exact_version
+from blending.core.cautions import Caution
 from blending.core.radials import Radials
 from blending.errors import FileError
 from blending.io.files.sources import files_in
@@ -37,7 +38,8 @@ def read_radials(paths: Sequence[str], progress: Progress) -> tuple[Inventory, b
     about = json.loads(stored["about"].tobytes())
     radials = {site: Radials.from_arrays(site, stored).spilled() for site in about["site_figures"]}
     skipped = [FileError(*pair) for pair in about.pop("skipped")]
-    return Inventory(radials, skipped=skipped, **about), True
+    notes = [Caution(**note) if isinstance(note, dict) else note for note in about.pop("notes")]
+    return Inventory(radials, skipped=skipped, notes=notes, **about), True
 
 
 def _digest(files: list[Path]) -> str | None:
@@ -62,9 +64,8 @@ def _arrays(found: Inventory) -> Arrays:
     large = sum(radials.velocity.size for radials in found.radials.values()) > _MOST_VALUES
     if large or found.wind or found.stations or found.instruments or found.unread:
         raise _NotStored(found)
-    about = {
-        key: getattr(found, key) for key in ("simulated", "checksums", "notes", "site_figures")
-    }
+    about = {key: getattr(found, key) for key in ("simulated", "checksums", "site_figures")}
+    about["notes"] = [vars(note) if isinstance(note, Caution) else note for note in found.notes]
     about["skipped"] = [(error.path, error.reason) for error in found.skipped]
     arrays = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}
     for radials in found.radials.values():

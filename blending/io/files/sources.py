@@ -104,15 +104,16 @@ def given_as(role: str, given: object) -> tuple[str | Source, ...]:
     several = list(given) if isinstance(given, Iterable) and (of_paths or not alone) else [given]
     found: list[str | Source] = []
     for number, one in enumerate([] if given is None else several, 1):
-        name = f"<{role}{f' {number}' * (len(several) > 1)} {type(one).__name__}>"
+        which = f"{role} {number}" if len(several) > 1 else role
+        name = f"<{which} {type(one).__name__}>"
         if isinstance(one, str | os.PathLike):
             found.append(str(one))
         elif not isinstance(one, objects):
-            kinds = "an xarray Dataset" + " or a pandas DataFrame" * (len(objects) > 1)
-            raise SeablendError(
-                f"{role} takes paths or {kinds}, not a {type(one).__name__}."
-                + " Give the Dataset that holds it." * isinstance(one, xr.DataArray)
-            )
+            kinds = "an xarray Dataset"
+            if pd.DataFrame in objects:
+                kinds += " or a pandas DataFrame"
+            hint = " Give the Dataset that holds it." if isinstance(one, xr.DataArray) else ""
+            raise SeablendError(f"{role} takes paths or {kinds}, not a {type(one).__name__}.{hint}")
         elif isinstance(one, pd.DataFrame):
             found.append(Source(name, as_csv(one)))
         elif isinstance(one, xr.Dataset):

@@ -7,10 +7,11 @@ from scipy import sparse
 
 from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Mask
+from blending.core.cautions import Caution
 from blending.core.currents import Currents
 from blending.core.geometry import Box
 from blending.core.grid import Grid
-from blending.errors import WARNING, FileError
+from blending.errors import FileError
 from blending.io.model.component import FAINT_M_S
 from blending.io.model.layouts import Curved, Layout, Regular, inside, misses
 from blending.io.model.regrid import own_points, regridder
@@ -72,7 +73,11 @@ def join(
 
     if peak == 0:
         notes.append(
-            f"{WARNING} all of the model's currents are zero. Check the variables and times."
+            Caution(
+                "still model",
+                "all of the model's currents are zero.",
+                remedy="Check the variables and times.",
+            )
         )
     if 0 < peak < FAINT_M_S:
         notes.append(

@@ -42,7 +42,7 @@ class Curved:
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class Triangulated:
     """Nodes, and the three of each triangle. Values lie on the nodes, or else on the faces.
 
     `faces` then gives each triangle's. `angle` is that of the x axis at each value, if not 0.
@@ -55,7 +55,7 @@ class Mesh:
     angle: Floats | None = None
 
 
-Layout = Regular | Curved | Mesh
+Layout = Regular | Curved | Triangulated
 
 
 def inside(lon: Floats, lat: Floats, area: Box | None) -> Mask:
@@ -121,7 +121,7 @@ def curved(
 
 def mesh(
     name: str, dataset: xr.Dataset, field: xr.DataArray, area: Box | None
-) -> tuple[Mesh, Window]:
+) -> tuple[Triangulated, Window]:
     """The faces that touch the area, each cut into triangles from its first corner."""
     table, lon, lat = dataset["face_nodes"], dataset["node_lon"].values, dataset["node_lat"].values
     on_nodes = dataset["node_lon"].dims[0] in field.dims
@@ -140,7 +140,7 @@ def mesh(
     if "node_angle" in dataset.variables:
         angle = dataset["node_angle"].values[used if on_nodes else corners[faces, 0]]
     owners = None if on_nodes else np.nonzero(real)[0]
-    layout = Mesh(lon[used], lat[used], triangles.reshape(-1, 3), owners, angle)
+    layout = Triangulated(lon[used], lat[used], triangles.reshape(-1, 3), owners, angle)
     return layout, {dataset["node_lon"].dims[0]: used} if on_nodes else {table.dims[0]: faces}
 
 

@@ -10,9 +10,10 @@ import xarray as xr
 
 from blending.compute.disk_arrays import Spool
 from blending.compute.progress import Progress, quiet
+from blending.core.cautions import Caution
 from blending.core.currents import Currents
 from blending.core.geometry import Box
-from blending.errors import WARNING, FileError
+from blending.errors import FileError
 from blending.io.files import netcdf
 from blending.io.files.sources import Source
 from blending.io.model.clock import Period, with_origin
@@ -154,8 +155,11 @@ class ModelReader:
                 reasons[source] = "it holds depth means, and other files hold the surface"
         elif surfaces:
             run.notes.append(
-                f"{WARNING} the model's currents are means over depth, and radars see the top "
-                "metre. They differ where wind or layers shear the flow."
+                Caution(
+                    "depth mean",
+                    "the model's currents are means over depth, and radars see the top "
+                    "metre. They differ where wind or layers shear the flow.",
+                )
             )
         parts = _on_commonest_grid(layered or surfaces, reasons)
         used = {source for part in parts for source in part.sources}

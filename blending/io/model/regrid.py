@@ -7,7 +7,7 @@ from blending.core.arrays import Floats, Indices, Mask
 from blending.core.geometry import KM_PER_DEGREE, Box, cartesian_km
 from blending.core.grid import Grid
 from blending.io.model.curved import tangents
-from blending.io.model.layouts import Curved, Mesh, continuous
+from blending.io.model.layouts import Curved, Triangulated, continuous
 
 _MAX_NODES = 1_000_000
 # A graded grid's finest part must not multiply the number of its points beyond this.
@@ -17,9 +17,9 @@ _MAX_GROWTH = 2
 _Stencil = tuple[Floats, Floats, Indices, Indices, Floats]
 
 
-def own_points(layout: Curved | Mesh) -> tuple[Floats, Floats]:
+def own_points(layout: Curved | Triangulated) -> tuple[Floats, Floats]:
     """Longitude and latitude of each value."""
-    if isinstance(layout, Mesh) and layout.faces is not None:
+    if isinstance(layout, Triangulated) and layout.faces is not None:
         count = np.bincount(layout.faces)
         lon, lat = (
             np.bincount(layout.faces, degrees[layout.triangles].mean(axis=1)) / count
@@ -29,9 +29,11 @@ def own_points(layout: Curved | Mesh) -> tuple[Floats, Floats]:
     return layout.lon.ravel(), layout.lat.ravel()
 
 
-def regridder(layout: Curved | Mesh, sea: Mask, area: Box | None) -> tuple[Grid, sparse.csr_array]:
+def regridder(
+    layout: Curved | Triangulated, sea: Mask, area: Box | None
+) -> tuple[Grid, sparse.csr_array]:
     """The grid, and the matrix from the model's sea points to the grid's."""
-    if isinstance(layout, Mesh):
+    if isinstance(layout, Triangulated):
         lon, lat, nodes, points, weights = _from_mesh(layout, sea, area)
     else:
         lon, lat, nodes, points, weights = _from_curved(layout, sea, area)
@@ -105,7 +107,7 @@ def _own_axes(lon: Floats, lat: Floats, area: Box | None) -> tuple[Floats, Float
     )
 
 
-def _from_mesh(mesh: Mesh, sea: Mask, area: Box | None) -> _Stencil:
+def _from_mesh(mesh: Triangulated, sea: Mask, area: Box | None) -> _Stencil:
     """The value of the face that holds each node. Outside the triangles is land."""
     import shapely
 

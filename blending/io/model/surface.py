@@ -6,11 +6,12 @@ import numpy as np
 
 from blending.compute.disk_arrays import blocks, large_empty
 from blending.core.arrays import Floats, Times
-from blending.errors import WARNING, FileError
+from blending.core.cautions import Caution
+from blending.errors import FileError
 from blending.io.model import curved
 from blending.io.model.component import Component
 from blending.io.model.description import Description
-from blending.io.model.layouts import Curved, Layout, Mesh, Regular
+from blending.io.model.layouts import Curved, Layout, Regular, Triangulated
 
 _SAME_DEGREES = 1e-4
 
@@ -31,8 +32,8 @@ def same_points(a: Layout, b: Layout) -> bool:
     if type(a) is not type(b) or (a.lon.shape, a.lat.shape) != (b.lon.shape, b.lat.shape):
         return False
     if (
-        isinstance(a, Mesh)
-        and isinstance(b, Mesh)
+        isinstance(a, Triangulated)
+        and isinstance(b, Triangulated)
         and ((a.faces is None) != (b.faces is None) or not np.array_equal(a.triangles, b.triangles))
     ):
         return False
@@ -72,7 +73,7 @@ def combine(u: Component, v: Component, notes: list[str]) -> Surface:
 def _rotation(u: Component, layout: Layout, notes: list[str]) -> str:
     if u.choice.along_grid is False or isinstance(layout, Regular):
         return "none: the currents point east and north"
-    if isinstance(layout, Mesh):
+    if isinstance(layout, Triangulated):
         angle, source = layout.angle if u.choice.along_grid else None, "its map projection"
     else:
         angle, source = curved.x_angle(layout), "the direction of its rows"
@@ -80,8 +81,11 @@ def _rotation(u: Component, layout: Layout, notes: list[str]) -> str:
             source, rows = "its own angle", curved.x_angle(replace(layout, angle=None))
             if np.nanmedian(np.cos(angle - rows)) < np.cos(np.radians(20)):
                 notes.append(
-                    f"{WARNING} the model's angle differs from the direction of its rows by over "
-                    "20°. Check its unit and sign, or the currents may be turned wrongly."
+                    Caution(
+                        "model angle",
+                        "the model's angle differs from the direction of its rows by over 20°.",
+                        remedy="Check its unit and sign, or the currents may be turned wrongly.",
+                    )
                 )
     turn = 0.0 if angle is None else np.angle(np.nanmean(np.exp(1j * angle)), deg=True)
     if abs(turn) < 0.05:
@@ -95,7 +99,7 @@ def _together(u: Component, v: Component, notes: list[str]) -> tuple[Layout, Flo
         layout, east, north = _on_curved(u, v, (u.layout, v.layout), notes)
     elif same_points(u.layout, v.layout):
         layout, east, north = u.layout, u.values, v.values
-        if isinstance(layout, Mesh) and layout.angle is not None and u.choice.along_grid:
+        if isinstance(layout, Triangulated) and layout.angle is not None and u.choice.along_grid:
             east, north = curved.turned(east, north, layout.angle)
     elif isinstance(u.layout, Regular) and isinstance(v.layout, Regular):
         layout = Regular(v.layout.lon, u.layout.lat)
@@ -121,9 +125,8 @@ def _on_curved(
     both, is_staggered = [], False
     for one, own, axis in ((u, at_u, 1), (v, at_v, 0)):
         if np.isnan(ahead := curved.cells_ahead(own, centres, axis)):
-            ahead = one.ahead or staggered * (
-                -0.5 if own.whole[axis] > centres.whole[axis] else 0.5
-            )
+            usual = -0.5 if own.whole[axis] > centres.whole[axis] else 0.5
+            ahead = one.ahead or (usual if staggered else 0.0)
         is_staggered |= abs(ahead) >= 0.25
         both.append(curved.at_centres(one.values, own, centres, axis, ahead))
     east, north = both

@@ -183,8 +183,9 @@ def changes_in(maps: Sequence[RadialMap]) -> list[str]:
         km = np.linalg.norm(cartesian_km(*before.origin) - cartesian_km(*after.origin))
         notes.append(
             f"its position changes by {km:.2g} km at {stamp(after.time)}"
-            + f", and {moves.size - 1} more times" * (moves.size > 1)
-            + "; each radial keeps its own heading, and maps show the last position"
+            + f", and {moves.size - 1} more times"
+            if moves.size > 1
+            else "" + "; each radial keeps its own heading, and maps show the last position"
         )
     ideal = [one.time for one in maps if not (one.measured_pattern or one.converted)]
     if ideal and any(one.measured_pattern for one in maps):

@@ -73,4 +73,4 @@ def read_wera_totals(name: str, text: str) -> RadialMap:
     )
     left_out = len(values) - u.size
     note = f"{left_out} vectors without values or from one site alone were left out"
-    return replace(found, notes=(note,) * bool(left_out))
+    return replace(found, notes=(note,) if left_out else ())
