@@ -181,11 +181,10 @@ def changes_in(maps: Sequence[RadialMap]) -> list[str]:
     if (moves := np.flatnonzero(np.diff(_position_numbers(maps)))).size:
         before, after = maps[moves[0]], maps[moves[0] + 1]
         km = np.linalg.norm(cartesian_km(*before.origin) - cartesian_km(*after.origin))
+        again = f", and {moves.size - 1} more times" if moves.size > 1 else ""
         notes.append(
-            f"its position changes by {km:.2g} km at {stamp(after.time)}"
-            + f", and {moves.size - 1} more times"
-            if moves.size > 1
-            else "" + "; each radial keeps its own heading, and maps show the last position"
+            f"its position changes by {km:.2g} km at {stamp(after.time)}{again}"
+            "; each radial keeps its own heading, and maps show the last position"
         )
     ideal = [one.time for one in maps if not (one.measured_pattern or one.converted)]
     if ideal and any(one.measured_pattern for one in maps):
