@@ -20,13 +20,7 @@ _LOOKS = ("colour", "fill", "marker", "size", "text")
 
 
 def numbers_of(body: pn.Column, about: str) -> bytes:
-    plots = [
-        x
-        for pane in body.select(pn.pane.Bokeh)
-        if pane.visible
-        # Bokeh selects in no order, and numbers its models as they are made.
-        for x in sorted(pane.object.select({"type": models.Plot}), key=lambda x: x.id.zfill(20))
-    ]
+    plots = [x for pane in body.select(pn.pane.Bokeh) if pane.visible for x in pane.object.children]
     files = [(plot.title.text, _of_plot(plot)) for plot in plots]
     files += [("table", x) for text in body.select(LiveText) for x in _tables(text.html)]
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
@@ -43,7 +37,10 @@ def numbers_of(body: pn.Column, about: str) -> bytes:
 
 
 def _of_plot(plot: models.Plot) -> pd.DataFrame:
-    drawn = (x.data_source for x in plot.select({"type": models.GlyphRenderer}) if x.visible)
+    # `plot.select` follows references, and so would also find the maps that share this one's zoom.
+    drawn = (
+        x.data_source for x in plot.renderers if isinstance(x, models.GlyphRenderer) and x.visible
+    )
     sources = {x.name.partition(".")[2]: x for x in drawn if x.name and "." in x.name}
     is_map = isinstance(plot.xaxis[0].ticker, models.MercatorTicker)
     parts = [
@@ -60,7 +57,7 @@ def _on_map(plot: models.Plot, data: dict) -> pd.DataFrame:
         for axis in "xy"
     )
     # A map keeps the columns of earlier layers. Its tooltips name the present ones.
-    tips = str([tool.tooltips for tool in plot.select({"type": models.HoverTool})])
+    tips = str([tool.tooltips for tool in plot.tools if isinstance(tool, models.HoverTool)])
     shown = {
         key: data[key]
         for key in ("value", "u", "v")
