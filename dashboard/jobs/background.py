@@ -67,12 +67,19 @@ class BackgroundJob:
 
     It cancels the work under way, unless the job is `quick`: that finishes and is shown first, so
     that a slider that is being dragged keeps the picture moving. With `processes`, what the work
-    hands to `map_jobs` runs outside the server.
+    hands to `map_jobs` runs outside the server. With `every_stage`, no partial result is skipped.
     """
 
     def __init__(
-        self, visitor: Visitor, reporter: Reporter, *, quick: bool = False, processes: bool = False
+        self,
+        visitor: Visitor,
+        reporter: Reporter,
+        *,
+        quick: bool = False,
+        processes: bool = False,
+        every_stage: bool = False,
     ) -> None:
+        self._every_stage = every_stage
         self._executor = PROCESSES if processes else None
         self._visitor, self._reporter, self._quick = visitor, reporter, quick
         self._pool = _pool_of(visitor, quick)
@@ -149,7 +156,7 @@ class BackgroundJob:
             with wanted_while(wanted), using(self._executor):
                 for result in work(progress):
                     last = [partial(show, result)]
-                    if not self._quick and time.monotonic() >= next_result:
+                    if self._every_stage or (not self._quick and time.monotonic() >= next_result):
                         next_result = _next_update()
                         self._post(superseded, last.pop())
         # The pool would keep even a library's SystemExit to itself, and the page would wait.

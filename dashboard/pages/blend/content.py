@@ -1,6 +1,5 @@
 """The Blend page's plots for one case, kept in step with the visitor's choices."""
 
-from collections.abc import Hashable
 from functools import partial
 
 from bokeh.core.properties import validate
@@ -10,7 +9,7 @@ from blending.runs.run import Run
 from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
-from blending.scores.validation import Validation
+from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.blend import maps, overlays, results, summary
 from dashboard.pages.blend.charts import INSTRUMENTS_AXIS, PatchCurve, RmsInTime, SweepCurves
 from dashboard.pages.blend.choices import Overlay, View, first_choices
@@ -46,20 +45,14 @@ class BlendContent(Content):
         self._loader, self._notice, self._scene = loader, page.notice, scene
         self._begun = self._closed = False
         self._map_job = self._job(quick=True)
-        self._patch_job, self._sweep_job, self._score_job, self._fade_job = (
-            self._job(processes=True) for _ in range(4)
-        )
+        self._fade_job = self._job()
+        self._sweep: KeyedJob[Sweep] = self._keyed_job(self._draw_curves, processes=True)
+        self._withheld: KeyedJob[Withheld] = self._keyed_job(self._draw_curves, processes=True)
+        self._scores = self._keyed_job(self._got_scores, headline=True, processes=True)
         self._by_patches = not sites_can_score_each_other(run.case.problem)
         self.state = BlendState(page, run, first_choices(loader.experiment), self._refuse)
         self.sidebar = Sidebar(self.state, self._use_best, by_patches=self._by_patches)
         self.player = Player(run.case.times, scene.first_hour, ready=lambda: not self._map_job.busy)
-
-        # What is on screen, with the run that it belongs to, and what has been asked for.
-        self._sweep: tuple[Run, Sweep] | None = None
-        self._withheld: tuple[Run, Withheld] | None = None
-        self._scores: tuple[Run, Validation] | None = None
-        self._method_notes: list[str] = []
-        self._asked: set[Hashable] = set()
 
         self._overlay, self._overlaid = Form(page, "overlay"), Overlay()
         self.overlays = folded("On the maps", *self._overlay.controls(())[1])
@@ -68,9 +61,8 @@ class BlendContent(Content):
         self._history = RmsInTime(self.player.go_near)
         self._charts = plot_row([*curves, self._history.chart.plot], CHART_HEIGHT)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        self.instruments = checks = Instruments(
-            page, run.case, scene.guess, self._maps, self._job(processes=True), self._got_checks
-        )
+        checks = Instruments(page, run.case, scene.guess, self._maps, self._got_checks)
+        self.instruments = checks
         page.body.objects = [self._maps, checks.charts, self._charts, self._table, checks.table]
         page.toolbar.objects = self._toolbar()
 
@@ -104,6 +96,7 @@ class BlendContent(Content):
 
     def close(self) -> None:
         self._closed = True
+        self.instruments.job.cancel()
         super().close()
 
     def _begin(self) -> None:
@@ -132,7 +125,8 @@ class BlendContent(Content):
         if run.case.instruments:
             self._patches.chart.add_right_axis(INSTRUMENTS_AXIS, style.INSTRUMENT)
         self._curves = SweepCurves("curve", run.method, self.state.tune)
-        self._curves_for, self._sweep, self._withheld = type(run.method), None, None
+        self._curves_for = type(run.method)
+        self._sweep.result = self._withheld.result = None
         plots = [self._patches.chart.plot, self._curves.chart.plot]
         return plots if self._by_patches else plots[::-1]
 
@@ -140,9 +134,7 @@ class BlendContent(Content):
         if self._closed or not self._begun:
             return
         run = self.state.run
-        keys = results.patches_key(run), results.sweep_key(run), results.validation_key(run)
-        asked, self._asked = self._asked, set(keys)
-        if asked == self._asked:
+        if not self._scores.expect(results.validation_key(run)) and self._scores.current:
             return
         self._notice.name_source(place_of(run.case), run.method.paper)
         self._draw_maps()
@@ -151,44 +143,23 @@ class BlendContent(Content):
                 self._charts[place] = plot_pane(plot)
         # A method with memory works in long batches, which a further move could not stop.
         wait = 0.0 if run.method.hours_are_independent else 2 * after
-        if results.patches_key(run) not in asked:
-            curves, got = partial(results.withheld_curves, run), partial(self._got_withheld, run)
-            later = wait if self._by_patches else 3 * after
-            self._patch_job.run(curves, got, after=later, undo=self._forget)
-        if results.sweep_key(run) not in asked:
-            sweeps = partial(results.sweeps, run)
-            self._sweep_job.run(
-                sweeps, partial(self._got_sweep, run), after=wait, undo=self._forget
-            )
+        later = wait if self._by_patches else 3 * after
+        curves = partial(results.withheld_curves, run)
+        self._withheld.follow(results.patches_key(run), curves, after=later)
+        if self._sweep.follow(results.sweep_key(run), partial(results.sweeps, run), after=wait):
             after *= 2
-        work, show = partial(results.described, run), partial(self._got_scores, run)
-        self._score_job.run(work, show, after=after, undo=self._forget)
+        self._scores.follow(results.validation_key(run), partial(results.scores, run), after=after)
         # A twin's instruments tell less than its truth, so they wait for the scores.
-        self.instruments.cancel()
+        self.instruments.job.expect(results.validation_key(run))
         if not run.case.truth:
             self.instruments.compute(run, after)
-        self._notice.mark_stale()
         self._fade_job.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)
 
-    def _forget(self) -> None:
-        """What has failed is asked for again at the next change."""
-        self._asked = set()
-
-    def _got_sweep(self, run: Run, sweep: Sweep) -> None:
-        self._sweep = run, sweep
-        self._draw_curves()
-
-    def _got_withheld(self, run: Run, curve: Withheld) -> None:
-        self._withheld = run, curve
-        self._draw_curves()
-
-    def _got_scores(self, run: Run, scored: tuple[Validation, list[str]]) -> None:
-        validation, self._method_notes = scored
-        self._scores = run, validation
+    def _got_scores(self, scored: results.Scored) -> None:
         self._say()
         self._draw_scores()
-        if validation.done == 1:
-            self.instruments.compute(run)
+        if scored.validation.done == 1:
+            self.instruments.compute(scored.run)
         if self.state.view == maps.RMS_VIEW:
             self._draw_maps()
 
@@ -197,8 +168,8 @@ class BlendContent(Content):
         self._draw_curves()
 
     def _say(self) -> None:
-        if self._scores and results.validation_key(self._scores[0]) in self._asked:
-            run, validation = self._scores
+        if self._scores.current:
+            run, validation, _ = self._scores.current
             words = summary.sentence(
                 run, validation, self._scene.guess, self.instruments.sentence(run)
             )
@@ -208,7 +179,7 @@ class BlendContent(Content):
         state, hour = self.state, self.player.hour
         self._history.chart.rule("now", state.run.case.times[hour])
         if state.view == maps.RMS_VIEW:
-            scored, validation = self._scores or (state.run, None)
+            scored, validation = (self._scores.result or (state.run, None))[:2]
             layers = partial(maps.rms_maps, scored, self._scene, validation, state.site)
         else:
             views = maps.HOURLY_VIEWS | {"Currents": partial(overlays.currents, self._overlaid)}
@@ -224,16 +195,14 @@ class BlendContent(Content):
         self._draw_curves()
         self._draw_scores()
 
-    def _draw_curves(self) -> None:
+    def _draw_curves(self, *_: object) -> None:
         run, guess, ready = self.state.run, self._scene.guess, False
-        if self._sweep:
-            swept, sweep = self._sweep
-            stale = results.sweep_key(swept) != results.sweep_key(run)
+        if sweep := self._sweep.result:
+            stale = self._sweep.stale
             self._curves.show(run, sweep, self.state.site, guess, stale=stale)
             ready = not (self._by_patches or stale) and sweep.done == 1 and bool(sweep.best)
-        if self._withheld:
-            swept, curve = self._withheld
-            stale = results.patches_key(swept) != results.patches_key(run)
+        if curve := self._withheld.result:
+            stale = self._withheld.stale
             self._patches.show(
                 run, curve, self.instruments.curve(run), guess, used=self._by_patches, stale=stale
             )
@@ -241,16 +210,16 @@ class BlendContent(Content):
         self.sidebar.best.disabled = not ready
 
     def _draw_scores(self) -> None:
-        if self._scores:
-            (run, validation), guess = self._scores, self._scene.guess
-            stale = results.validation_key(run) != results.validation_key(self.state.run)
+        if self._scores.result:
+            (run, validation, notes), guess = self._scores.result, self._scene.guess
+            stale = self._scores.stale
             self._history.show(run, validation, self.state.site, guess, stale=stale)
             self._table.html = summary.score_table(
                 run, validation, guess, stale=stale or validation.done < 1
-            ) + summary.remarks(run, validation, self._method_notes)
+            ) + summary.remarks(run, validation, notes)
 
     def _use_best(self) -> None:
-        if not self._by_patches and self._sweep:
-            self.state.use_best(self._sweep[1])
-        elif self._withheld and (best := self._withheld[1].best) is not None:
+        if not self._by_patches and self._sweep.result:
+            self.state.use_best(self._sweep.result)
+        elif self._withheld.result and (best := self._withheld.result.best) is not None:
             self.state.tune(None, best)

@@ -14,7 +14,6 @@ from blending.runs.checks import Check, check_curve, check_notes, checks_of
 from blending.runs.run import Run
 from blending.scores.instruments import LEADS
 from blending.scores.metrics import rms
-from dashboard.jobs.background import BackgroundJob
 from dashboard.pages.blend import results
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
@@ -26,7 +25,7 @@ from dashboard.plots.maps import MapRow
 from dashboard.plots.tracks import Paths
 from dashboard.widgets.text import LiveText, small_print, table
 
-_Found = tuple[list[Check], list[str], Floats | None]
+_Found = tuple[Run, list[Check], list[str], Floats | None]
 
 
 class Instruments:
@@ -38,33 +37,24 @@ class Instruments:
         case: Case,
         guess: str,
         maps: MapRow,
-        job: BackgroundJob,
         changed: Callable[[], None],
     ) -> None:
         self._page, self._case, self._guess = page, case, guess
-        self._maps, self._job, self._changed = maps, job, changed
+        self._maps, self._changed = maps, changed
+        self.job = page.keyed_job(self._got, processes=True)
         self._form = Form(page, "view")
         self.select = self._form.select("instrument")
         self.select.visible = bool(case.instruments)
         self.charts = pn.Column(sizing_mode="stretch_width")
         self.table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        self._asked: Hashable = None
-        self._checked: tuple[Run, list[Check]] | None = None
         self._curve: tuple[Hashable, Floats] | None = None
         self._drawn: Check | None = None
         if case.instruments:
             maps.on_click(self._clicked)
 
     def compute(self, run: Run, after: float = 0.0) -> None:
-        if self._case.instruments and self._asked != (key := results.validation_key(run)):
-            self._asked = key
-            self._job.run(
-                partial(_found, run), partial(self._got, run), after=after, undo=self.cancel
-            )
-
-    def cancel(self) -> None:
-        self._asked = None
-        self._job.cancel()
+        if self._case.instruments:
+            self.job.follow(results.validation_key(run), partial(_found, run), after=after)
 
     def curve(self, run: Run) -> Floats | None:
         return (
@@ -73,14 +63,14 @@ class Instruments:
 
     def sentence(self, run: Run) -> str:
         """Of the visitor's own instruments. A twin's headline has its truth."""
-        if not self._checked or self._case.truth or not run.sites:
+        if not self.job.current or self._case.truth or not run.sites:
             return ""
-        checked, checks = self._checked
+        checks = self.job.current[1]
         before, after = (
             rms(abs(np.hstack([getattr(one, side).errors for one in checks])))
             for side in ("first_guess", "blended")
         )
-        if results.validation_key(checked) != results.validation_key(run) or np.isnan(after):
+        if np.isnan(after):
             return ""
         where = checks[0].instrument.name if len(checks) == 1 else f"{len(checks)} instruments"
         return f"At {where} the vector error goes from {before:.3f} to {after:.3f}\xa0m/s."
@@ -91,7 +81,7 @@ class Instruments:
         self._form.follow(
             instrument={"none": "none"} | {x.name: x.name for x in self._case.instruments}
         )
-        checks = self._checked[1] if self._checked else []
+        checks = self.job.result[1] if self.job.result else []
         check = next((x for x in checks if x.instrument.name == self._form.chosen.instrument), None)
         if check is not self._drawn:
             self._drawn = check
@@ -107,9 +97,8 @@ class Instruments:
         name = instrument_at(self._maps.maps[0].plot, self._case.instruments, lon, lat)
         self._page.choose("view", instrument=name)
 
-    def _got(self, run: Run, found: _Found) -> None:
-        checks, notes, curve = found
-        self._checked = run, checks
+    def _got(self, found: _Found) -> None:
+        run, checks, notes, curve = found
         if curve is not None:
             self._curve = results.patches_key(run), curve
         tables = (table(*one, labels=2) for one in check_tables(checks, self._guess))
@@ -155,5 +144,5 @@ class _Details:
 def _found(run: Run, progress: Progress) -> Iterator[_Found]:
     checks = checks_of(run, progress)
     notes = check_notes(run, checks)
-    yield checks, notes, None
-    yield checks, notes, check_curve(run, progress)
+    yield run, checks, notes, None
+    yield run, checks, notes, check_curve(run, progress)

@@ -1,6 +1,7 @@
 """Results over the whole record, and the keys by which the page tells that they are stale."""
 
 from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 from blending.compute.progress import Progress
 from blending.runs import results
@@ -35,7 +36,13 @@ def validations(run: Run, progress: Progress) -> Iterator[Validation]:
     return results.validations(run, progress, "Scores")
 
 
-def described(run: Run, progress: Progress) -> Iterator[tuple[Validation, list[str]]]:
+class Scored(NamedTuple):
+    run: Run
+    validation: Validation
+    method_notes: list[str]
+
+
+def scores(run: Run, progress: Progress) -> Iterator[Scored]:
     """Each stage of the scores, with what the method chose. Finding that out may take a while."""
     notes = run.method_notes
-    return ((stage, notes) for stage in validations(run, progress))
+    return (Scored(run, stage, notes) for stage in validations(run, progress))

@@ -7,7 +7,8 @@ import panel as pn
 
 from blending.compute.progress import Progress
 from blending.core.settings import Settings
-from dashboard.jobs.background import BackgroundJob
+from dashboard.jobs.background import BackgroundJob, Result
+from dashboard.jobs.keyed import KeyedJob
 from dashboard.visitor.page_state import PageState
 from dashboard.visitor.visitor import Visitor
 from dashboard.widgets.notice import Notice
@@ -28,6 +29,14 @@ class Page(PageState):
 
     def job(self, **options: bool) -> BackgroundJob:
         return BackgroundJob(self.visitor, self.notice, **options)
+
+    def keyed_job(
+        self, show: Callable[[Result], None], *, headline: bool = False, **options: bool
+    ) -> KeyedJob[Result]:
+        """If the `headline` rests on its result, that looks stale as soon as the result is."""
+        if headline:
+            return KeyedJob(self.job(**options), show, self.notice.mark_stale)
+        return KeyedJob(self.job(**options), show)
 
     def refuse(self, sentence: str) -> None:
         self.notice.fail(sentence)
@@ -62,6 +71,11 @@ class Content:
     def _job(self, **options: bool) -> BackgroundJob:
         self._jobs.append(self._page.job(**options))
         return self._jobs[-1]
+
+    def _keyed_job(self, show: Callable[[Result], None], **options: bool) -> KeyedJob[Result]:
+        keyed = self._page.keyed_job(show, **options)
+        self._jobs.append(keyed.job)
+        return keyed
 
     def follow(self) -> None:
         """Bring widgets and plots into step with the page's choices."""

@@ -10,6 +10,7 @@ from blending.experiments.compare.comparison import Comparison
 from blending.experiments.compare.tuning import Tuning, tunings
 from blending.methods import name_of
 from blending.scores.desroziers import Diagnosis, diagnose
+from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.compare.styles import style_of
@@ -32,7 +33,8 @@ _DESROZIERS = (
 class AutoTuneView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
-        self._search_job, self._diagnosis_job = page.job(), page.job()
+        self._search_job = page.job()
+        self._diagnoses: KeyedJob[dict[str, Diagnosis]] = page.keyed_job(self._draw)
         self._form = Form(page, "search")
         self._button = button(
             "Start the search",
@@ -48,9 +50,7 @@ class AutoTuneView(View):
         self._row = pn.Column(row, sizing_mode="stretch_width", visible=False)
         self.body = [self._row, self.text]
         self._subject: object = None
-        self._diagnosed: object = None
         self._tuning: Tuning | None = None
-        self._diagnoses: dict[str, Diagnosis] = {}
         self._searching = False
 
     def follow(self, comparison: Comparison) -> None:
@@ -59,23 +59,15 @@ class AutoTuneView(View):
         if (subject := (self._holdout, type(method))) != self._subject:
             self._stop()
             self._subject, self._tuning = subject, None
-        if (diagnosed := (self._holdout, method.key)) != self._diagnosed:
-            self._diagnosed, self._diagnoses = diagnosed, {}
-            given = self._holdout.test.given
-            self._diagnosis_job.run(
-                lambda progress: [diagnose(given, method)],
-                self._got_diagnoses,
-                after=SETTLE,
-                undo=self._forget,
-            )
+        given = self._holdout.test.given
+        self._diagnoses.follow(
+            (self._holdout, method.key), lambda progress: [diagnose(given, method)], after=SETTLE
+        )
         self._draw()
 
     def close(self) -> None:
         self._stop()
-        self._diagnosis_job.cancel()
-
-    def _forget(self) -> None:
-        self._diagnosed = None
+        self._diagnoses.cancel()
 
     def _start_or_stop(self) -> None:
         self.page.notice.mark_stale()
@@ -97,11 +89,7 @@ class AutoTuneView(View):
             self.page.choose(name_of(tuning.winner), **tuning.winner.values())
         self._draw()
 
-    def _got_diagnoses(self, diagnoses: dict[str, Diagnosis]) -> None:
-        self._diagnoses = diagnoses
-        self._draw()
-
-    def _draw(self) -> None:
+    def _draw(self, *_: object) -> None:
         tuning, method, holdout = self._tuning, self.method, self._holdout
         self._button.label = "Stop" if self._searching else "Start the search"
         self._row.visible = tuning is not None
@@ -111,8 +99,8 @@ class AutoTuneView(View):
             self._draw_search(tuning)
             if tuning.verdict:
                 html = table(*tables.tuned_settings(tuning, tuning.verdict), labels=2) + html
-        if self._diagnoses:
-            html += table(*tables.diagnoses(holdout.case, method, self._diagnoses))
+        if diagnoses := self._diagnoses.current:
+            html += table(*tables.diagnoses(holdout.case, method, diagnoses))
         self.text.html = html + small_print(_DESROZIERS)
 
         if tuning and (tuning.verdict or self._searching):
@@ -120,7 +108,7 @@ class AutoTuneView(View):
         elif self._searching:
             self.say(f"Tuning {method.title}…", stale=True)
         else:
-            self.say(self._second_opinion(), stale=not self._diagnoses)
+            self.say(self._second_opinion(diagnoses or {}), stale=not diagnoses)
 
     def _draw_search(self, tuning: Tuning) -> None:
         rms = np.array([rms for _, rms in tuning.tried])
@@ -134,14 +122,14 @@ class AutoTuneView(View):
             ],
         )
 
-    def _second_opinion(self) -> str:
+    def _second_opinion(self, diagnoses: dict[str, Diagnosis]) -> str:
         title, name = self.method.title, self._holdout.case.site_name
         errors = [
             f"{one.representativity:.3f}\xa0m/s at {name(site)}"
-            for site, one in self._diagnoses.items()
+            for site, one in diagnoses.items()
             if np.isfinite(one.representativity)
         ]
-        if not self._diagnoses:
+        if not diagnoses:
             return f"Diagnosing the innovations of {title}…"
         if not errors:
             return f"{title} has no solution at any radial."

@@ -1,5 +1,6 @@
 """Keeps the comparison, and the view of it, in step with the visitor's choices."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import panel as pn
@@ -34,7 +35,9 @@ _VIEWS: dict[str, type[View]] = {
 class CompareContent(Content):
     def __init__(self, page: Page, run: Run, scene: Scene) -> None:
         super().__init__(page)
-        self._run, self._scene, self._comparing = run, scene, self._job()
+        self._run, self._scene = run, scene
+        # If a stage were skipped, its row would wait for the next, slow one.
+        self._comparing = self._keyed_job(self._got, headline=True, every_stage=True)
         self.sidebar = Sidebar(page, run)
         self._views: dict[str, View] = {}
         self._switch = view_buttons(
@@ -47,9 +50,6 @@ class CompareContent(Content):
             styles={"min-width": "480px", "flex-wrap": "wrap"},
         )
         page.toolbar.objects, page.body.objects = [self._switch.widget, self._controls], []
-        self._comparison: Comparison | None = None
-        self._asked: object = None
-        self._current = False
 
     def follow(self) -> None:
         choices = self._page.choices
@@ -59,14 +59,11 @@ class CompareContent(Content):
         methods = {x: choices[x] for x in runs.compared() if x in choices} | runs.pinned()
         wanted = withholding.key, [(name, method.key) for name, method in methods.items()]
         self._page.notice.mark_stale()
-        if wanted != self._asked:
-            self._asked, self._current = wanted, False
-            self._comparing.run(
-                partial(self._compare, wanted, withholding, methods),
-                lambda nothing: None,
-                after=SETTLE if self._comparison else 0.0,
-                undo=self._forget,
-            )
+        self._comparing.follow(
+            wanted,
+            partial(self._compare, withholding, methods),
+            after=SETTLE if self._comparing.result else 0.0,
+        )
         self._draw()
 
     def pause(self) -> None:
@@ -75,48 +72,38 @@ class CompareContent(Content):
 
     def close(self) -> None:
         super().close()
-        self._forget()
         for view in self._views.values():
             view.showing = False
             view.close()
 
-    def _forget(self) -> None:
-        self._asked = None
-
     def _compare(
-        self, asked: object, withheld: Withholding, methods: dict[str, Method], progress: Progress
-    ) -> list[None]:
-        """Posts every stage. A job skips some, and a row would wait for the next, slow one."""
+        self, withheld: Withholding, methods: dict[str, Method], progress: Progress
+    ) -> Iterator[Comparison]:
         progress(0.0, "Withholding")
         holdout = Holdout.of(self._run.case, withheld, self._run.sites)
-        for comparison in comparisons(holdout, methods, progress):
-            if comparison.standings:
-                self._page.visitor.post(partial(self._got, asked, comparison))
-        return []
+        return (stage for stage in comparisons(holdout, methods, progress) if stage.standings)
 
-    def _got(self, asked: object, comparison: Comparison) -> None:
-        if asked is not self._asked:
-            return
-        self._comparison, self._current = comparison, True
+    def _got(self, comparison: Comparison) -> None:
         if pending := comparison.pending:
             done = 1 - len(pending) / len(comparison.methods)
             self._page.notice.working(
-                self._comparing, done, f"Running {comparison.title(pending[0])}"
+                self._comparing.job, done, f"Running {comparison.title(pending[0])}"
             )
         self._draw()
 
     def _draw(self) -> None:
-        if self._comparison is None or not self._page.showing:
+        comparison = self._comparing.result
+        if comparison is None or not self._page.showing:
             return
         title = runs_in(self._page.choices).view
         if title not in self._views:
             self._views[title] = _VIEWS[title](self._page, self._scene)
         view = self._views[title]
-        arriving, view.outdated = not view.showing, not self._current
+        arriving, view.outdated = not view.showing, self._comparing.stale
         if arriving:
             self.pause()
             for one in self._views.values():
                 one.showing = one is view
-        view.follow(self._comparison)
+        view.follow(comparison)
         if arriving:
             self._controls.objects, self._page.body.objects = view.toolbar, view.body

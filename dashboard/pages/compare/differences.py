@@ -37,8 +37,7 @@ class DifferenceView(View):
         self._errors = LineChart("errors", "Time (UTC)", "RMS", x_axis="datetime")
         self._errors.on_click(self._go_near)
         self.body = [self._maps, plot_row([self._errors.plot], CHART_HEIGHT)]
-        self._measuring, self._sentence = page.job(), ""
-        self._measured: object = None
+        self._sentence = page.keyed_job(self._say)
         self._player: Player | None = None
         self._drawn: Comparison | None = None
 
@@ -66,11 +65,10 @@ class DifferenceView(View):
         )
         pair = [(titles[name], states[name]) for name in (left, right)]
         self._job.run(lambda progress: [self._layers(pair, step)], self._maps.draw)
-        if (comparison, left, right) != self._measured:
-            self._measured, self._sentence = (comparison, left, right), ""
-            self._measuring.run(lambda progress: [_sentence(holdout, pair)], self._got_sentence)
-        elif self._sentence:
-            self._got_sentence(self._sentence)
+        key = comparison, left, right
+        self._sentence.follow(key, lambda progress: [_sentence(holdout, pair)])
+        if self._sentence.current:
+            self._say(self._sentence.current)
 
     def pause(self) -> None:
         if self._player:
@@ -101,8 +99,7 @@ class DifferenceView(View):
         layers = [chart.currents(f"{x}, m/s", own[step], self.scene.speed) for x, own in pair]
         return [*layers, chart.currents("Difference, m/s", one - other, self.scene.change)]
 
-    def _got_sentence(self, sentence: str) -> None:
-        self._sentence = sentence
+    def _say(self, sentence: str) -> None:
         self.say(sentence, stale=bool(self._drawn and self._drawn.pending))
 
 

@@ -33,7 +33,7 @@ _EXPLANATION = (
 class SweepView(View):
     def __init__(self, page: Page, scene: Scene) -> None:
         super().__init__(page, scene)
-        self._job, self._form = page.job(), Form(page, "axes", self._change)
+        self._job, self._form = page.keyed_job(self._draw), Form(page, "axes", self._change)
         form = self._form
         self.toolbar = [form.select("x"), form.select("y")]
         self._second = form.control("y_values")
@@ -41,10 +41,8 @@ class SweepView(View):
         self._frame = pn.Column(sizing_mode="stretch_width")
         self.body = [self._frame, values, self.text]
         self.text.html = small_print(_EXPLANATION)
-        self._asked: object = None
         self._built_for = ""
         self._axes: dict[str, list[Any]] = {}
-        self._scores: dict[tuple[Any, ...], float] = {}
         self._chart: LineChart | HeatMap | None = None
 
     def follow(self, comparison: Comparison) -> None:
@@ -59,21 +57,14 @@ class SweepView(View):
             self.page.notice.fail(str(error))
             return
         unswept = candidates.with_values(method, {key: own[0] for key, own in axes.items()})
-        if (asked := (holdout, unswept.key, str(axes))) != self._asked:
-            if str(axes) != str(self._axes) or method.title != self._built_for:
-                self._build(axes)
-            self._asked, self._scores = asked, {}
-            work = partial(sweeps, holdout, method, axes)
-            self._job.run(work, self._draw, after=SETTLE, undo=self._forget)
-        self._draw(self._scores)
+        if str(axes) != str(self._axes) or method.title != self._built_for:
+            self._build(axes)
+        work = partial(sweeps, holdout, method, axes)
+        self._job.follow((holdout, unswept.key, str(axes)), work, after=SETTLE)
+        self._draw(self._job.current or {})
 
     def pause(self) -> None:
-        if self._job.busy:
-            self._job.cancel()
-            self._forget()
-
-    def _forget(self) -> None:
-        self._asked = None
+        self._job.cancel()
 
     def _change(self, key: str, value: str) -> None:
         cleared = {f"{key}_values": ""} if key in ("x", "y") else {}
@@ -121,7 +112,7 @@ class SweepView(View):
         self.page.choose(name_of(method), **method.values())
 
     def _draw(self, scores: dict[tuple[Any, ...], float]) -> None:
-        self._scores, method = scores, self.method
+        method = self.method
         total = int(np.prod([len(values) for values in self._axes.values()]))
         partial_result = len(scores) < total
         title = f"RMS error of {method.title} (m/s)"
@@ -136,11 +127,11 @@ class SweepView(View):
             kind, marker = style_of(method)
             self._chart.show(title, [Series("rms", "", kind, np.array(x), y, marker)])
             self._chart.rule("now", np.nan if now[0] is None else now[0])
-        self.say(self._sentence(partial_result), stale=partial_result)
+        self.say(self._sentence(scores, partial_result), stale=partial_result)
 
-    def _sentence(self, partial_result: bool) -> str:
+    def _sentence(self, tried: dict[tuple[Any, ...], float], partial_result: bool) -> str:
         title = self.method.title
-        scores = {cell: rms for cell, rms in self._scores.items() if np.isfinite(rms)}
+        scores = {cell: rms for cell, rms in tried.items() if np.isfinite(rms)}
         if not scores:
             return f"Sweeping {title}…" if partial_result else f"{title} has no solution here."
         best = min(scores, key=scores.__getitem__)

@@ -1,6 +1,5 @@
 """The Data page's plots for one case."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,6 @@ import numpy as np
 from blending.core.places import place_in
 from blending.runs import diagnostics
 from blending.runs.case import Case
-from dashboard.jobs.background import BackgroundJob
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import nearest, place_text
 from dashboard.pages.data import charts, maps, summary
@@ -38,9 +36,9 @@ class DataContent(Content):
     ) -> None:
         super().__init__(page)
         self._case, self._scene = case, scene
-        self._followed: dict[str, Any] = {}
-        self._map_job, self._site_job, self._cell_job = [self._job(quick=True) for _ in range(3)]
         self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="data")
+        self._map_job = self._keyed_job(self._maps.draw, quick=True)
+        self._site_job, self._cell_job = (self._keyed_job(self._show, quick=True) for _ in range(2))
         self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
         self._charts = charts.new_charts()
         self._show(overview)
@@ -78,17 +76,13 @@ class DataContent(Content):
         for key, options in self._options.items():
             if view[key] not in options.values():
                 view[key] = next(iter(options.values()))
-        changed = {key for key in view if view[key] != self._followed.get(key)}
-        self._followed = view
         for key, control in self._controls.items():
             beside = view["maps"] == (COVERAGE if key == "reason" else TIDES)
             control.show(view[key], visible=beside or key in ("maps", "site"))
-        if changed - {"place"}:
-            self._draw_maps(view)
-        if "site" in changed:
-            self._compute(self._site_job, partial(charts.of_site, self._case, view["site"]))
-        if changed & {"site", "place"}:
-            self._draw_cell(view["site"], place_in(view["place"]))
+        case, site = self._case, view["site"]
+        self._draw_maps(view)
+        self._site_job.follow(site, lambda progress: [charts.of_site(case, site)])
+        self._draw_cell(site, place_in(view["place"]))
 
     def _choose(self, key: str, value: str) -> None:
         # The cell that was picked belongs to the site before.
@@ -103,19 +97,15 @@ class DataContent(Content):
         else:
             month = np.datetime64(view["month"])
             layers = partial(maps.currents, case, scene, month, view["constituent"])
-        self._map_job.run(lambda progress: [layers()], self._maps.draw)
+        self._map_job.follow(view | {"place": None}, lambda progress: [layers()])
 
     def _draw_cell(self, site: str, place: tuple[float, float] | None) -> None:
         radials = self._case.problem.site(site)
         best = int(radials.measured.sum(axis=0).argmax())
         cell = nearest(radials.lon, radials.lat, place) if place else best
         self._maps.pin(radials.lon[cell], radials.lat[cell])
-        self._compute(self._cell_job, partial(charts.of_cell, self._case, site, cell))
-
-    def _compute(
-        self, job: BackgroundJob, contents: Callable[[], dict[str, charts.DataContent]]
-    ) -> None:
-        job.run(lambda progress: [contents()], self._show)
+        case = self._case
+        self._cell_job.follow((site, cell), lambda progress: [charts.of_cell(case, site, cell)])
 
     def _show(self, contents: dict[str, charts.DataContent]) -> None:
         for name, (title, series) in contents.items():

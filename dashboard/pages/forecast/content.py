@@ -13,12 +13,13 @@ from blending.core.times import HOUR, stamp
 from blending.errors import SeablendError
 from blending.experiments.forecast import tables
 from blending.experiments.forecast.cloud import Cloud, cloud_in, for_drifters
-from blending.experiments.forecast.skill import forecasting_methods, lead_scores
+from blending.experiments.forecast.skill import Starts, forecasting_methods, lead_scores
 from blending.experiments.forecast.start import start_at, start_times
 from blending.methods.base import Method
 from blending.methods.forecasting import parse_stop
 from blending.runs.run import Run
 from blending.scores.leads import LONGEST_LEAD, LeadScores
+from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import place_of, place_text
 from dashboard.pages.forecast import maps, summary
@@ -37,16 +38,16 @@ from dashboard.widgets.text import LiveText, small_print, table
 
 _SETTLE = 0.3
 _TOTALS = "totals"
+_Forecast = tuple[Forecast, Cloud | None]
+_Scores = tuple[LeadScores, Mapping[str, Method]]
 
 
 class ForecastContent(Content):
     def __init__(self, page: Page, run: Run, scene: Scene) -> None:
         super().__init__(page)
         self._run, self._scene, self.sidebar = run, scene, Sidebar(page, run.given)
-        self._forecast_job, self._score_job = self._job(), self._job()
-        self._forecast: tuple[Forecast, Cloud | None] | None = None
-        self._scores: tuple[LeadScores, Mapping[str, Method]] | None = None
-        self._asked: dict[str, object] = {}
+        self._forecast: KeyedJob[_Forecast] = self._keyed_job(self._draw_maps)
+        self._scores: KeyedJob[_Scores] = self._keyed_job(self._draw_scores, headline=True)
 
         self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="forecast")
         self._maps.on_click(lambda *place: self._choose(place=place_text(*place)))
@@ -95,28 +96,18 @@ class ForecastContent(Content):
         self._player.go_to(shown.lead)
         start, method = self._follow_start(), methods[self._name]
         self._page.notice.name_source(place_of(run.case), method.paper)
-        wanted = {
-            "forecast": (start, method.key, shown.place),
-            "scores": (starts.starts, [one.key for one in methods.values()]),
-        }
-        asked, self._asked = self._asked, dict(wanted)
-        after = _SETTLE * bool(asked)
-        if wanted["forecast"] != asked.get("forecast"):
+        after = _SETTLE if self._forecast.result else 0.0
+        work = partial(_forecast, run, start, method, shown.place)
+        if self._forecast.follow((start, method.key, shown.place), work, after=after):
             self._page.notice.clear_error()
-            work = partial(_forecast, run, start, method, shown.place)
-            self._forecast_job.run(work, self._got_forecast, after=after)
-        if wanted["scores"] != asked.get("scores"):
-            self._page.notice.mark_stale()
-            scores = partial(lead_scores, run.case, run.sites, methods, starts)
-            self._score_job.run(scores, partial(self._got_scores, methods), after=2 * after)
+        key = starts.starts, [one.key for one in methods.values()]
+        self._scores.follow(key, partial(_scores, run, methods, starts), after=2 * after)
         self._draw_maps()
-        self._draw_scores(stale=self._score_job.busy)
+        self._draw_scores()
 
     def pause(self) -> None:
         self._player.pause()
-        if self._score_job.busy:
-            self._score_job.cancel()
-            self._asked.pop("scores", None)
+        self._scores.cancel()
 
     def _choose(self, **values: object) -> None:
         self._page.choose("shown", **values)
@@ -152,21 +143,13 @@ class ForecastContent(Content):
         row = min(int(np.searchsorted(problem.times, time)), len(problem.times) - 1)
         return [radials.site for radials in problem.radials if radials.measured[row].any()]
 
-    def _got_forecast(self, found: tuple[Forecast, Cloud | None]) -> None:
-        self._forecast = found
-        self._draw_maps()
-
-    def _got_scores(self, methods: Mapping[str, Method], scores: LeadScores) -> None:
-        self._scores = scores, methods
-        self._draw_scores(stale=scores.done < 1)
-
-    def _draw_maps(self) -> None:
+    def _draw_maps(self, *_: object) -> None:
         lead, sites = self._shown.lead, list(self._sites.values())
         site = self._shown.site if self._shown.site in sites else self._first_site
         self._site.show(site)
-        if self._forecast is None:
+        if self._forecast.result is None:
             return
-        forecast, cloud = self._forecast
+        forecast, cloud = self._forecast.result
         self._maps.draw(
             maps.layers(forecast, self._scene, lead, site, self._run.case.site_name(site))
         )
@@ -176,18 +159,26 @@ class ForecastContent(Content):
         self._central.show(cloud.tracks[: step + 1, :1] if cloud else None)
         self._drift.html = small_print(summary.drift(forecast, cloud, step))
 
-    def _draw_scores(self, *, stale: bool) -> None:
-        if self._scores:
-            scores, methods = self._scores
+    def _draw_scores(self, *_: object) -> None:
+        if self._scores.result:
+            scores, methods = self._scores.result
+            stale = self._scores.stale or scores.done < 1
             self._page.notice.say(tables.sentence(scores, methods, self._name), stale=stale)
             self._charts.show(scores, methods, stale=stale)
             rows = table(*tables.by_lead(scores, methods), stale=stale)
             self._table.html = rows + small_print(tables.EXPLANATION, *self._run.case.warnings)
 
 
+def _scores(
+    run: Run, methods: Mapping[str, Method], starts: Starts, progress: Progress
+) -> Iterator[_Scores]:
+    for stage in lead_scores(run.case, run.sites, methods, starts, progress):
+        yield stage, methods
+
+
 def _forecast(
     run: Run, time: np.datetime64, method: Any, place: str, progress: Progress
-) -> Iterator[tuple[Forecast, Cloud | None]]:
+) -> Iterator[_Forecast]:
     progress(0.0, "Forecasting")
     forecast = forecast_of(start_at(run.case, run.sites, time), method)
     yield forecast, None

@@ -40,16 +40,12 @@ class GapsContent(Content):
     def __init__(self, page: Page, case: Case, scene: Scene) -> None:
         super().__init__(page)
         self._case, self._scene = case, scene
-        self._map_job, self._trial_job = self._job(quick=True), self._job()
-        self._trial: GapTrial | None = None
-        self._trial_is_current = False
-        # The settings behind what has been asked for.
-        self._asked_maps: object = None
-        self._asked_trial: object = None
+        self._pictures = self._keyed_job(self._draw, quick=True)
+        self._trial = self._keyed_job(self._got_trial, headline=True)
         self._moving_player = False
 
         self.sidebar = Sidebar(page, case, self._own_gap, self._toggle_drawing)
-        self.player = Player(case.times, scene.first_hour, lambda: not self._map_job.busy)
+        self.player = Player(case.times, scene.first_hour, lambda: not self._pictures.job.busy)
         self.player.param.watch(self._played, "hour")
         self._view = view_buttons(View.param.maps, lambda name: page.choose("view", maps=name))
         page.toolbar.objects = [self._view.widget, self.player]
@@ -73,16 +69,12 @@ class GapsContent(Content):
         chosen = chosen_on(self._page)
         view = chosen.view
         self._view.show(view.maps)
-        if chosen.trial_key != self._asked_trial:
-            self._asked_trial, self._trial_is_current = chosen.trial_key, False
-            self._trial_job.cancel()
-            self._page.notice.mark_stale()
+        if self._trial.expect(chosen.trial_key):
             self._draw_trial()
         self.sidebar.follow(drawing=self._boxes.drawing)
-        trial = self._trial if self._trial_is_current and view.maps == "Ellipses" else None
-        if (wanted := (view.key, self._asked_trial, trial)) != self._asked_maps:
-            self._asked_maps = wanted
-            self._map_job.run(partial(self._picture, chosen, trial), self._draw)
+        trial = self._trial.current[0] if self._trial.current and view.maps == "Ellipses" else None
+        key = view.key, chosen.trial_key, trial
+        self._pictures.follow(key, partial(self._picture, chosen, trial))
 
     def _own_gap(self, **values: object) -> None:
         """A first gap of the visitor's own opens at the time on screen."""
@@ -124,18 +116,17 @@ class GapsContent(Content):
             self.player.go_to(picture.hour)
             self._moving_player = False
         # The whole record follows the maps, whose statistics it shares.
-        started = self._trial_is_current or self._trial_job.busy
-        if not started and picture.chosen.trial_key == self._asked_trial:
+        if (key := picture.chosen.trial_key) == chosen_on(self._page).trial_key:
             work = partial(results.trials, self._case, picture.chosen.gaps, picture.chosen.method)
-            self._trial_job.run(work, lambda result: self._got_trial(*result), after=_SETTLE)
+            self._trial.follow(key, work, after=_SETTLE)
 
-    def _got_trial(self, trial: GapTrial, notes: list[str]) -> None:
-        self._trial, self._trial_is_current = trial, True
-        self._page.notice.say(summary.sentence(trial, notes))
+    def _got_trial(self, found: tuple[GapTrial, list[str]]) -> None:
+        self._page.notice.say(summary.sentence(*found))
         self._draw_trial()
         self.follow()
 
     def _draw_trial(self) -> None:
-        if self._trial:
-            self._charts.show_errors(self._trial, stale=not self._trial_is_current)
-            self._table.html = summary.score_table(self._trial, stale=not self._trial_is_current)
+        if self._trial.result:
+            trial, stale = self._trial.result[0], self._trial.stale
+            self._charts.show_errors(trial, stale=stale)
+            self._table.html = summary.score_table(trial, stale=stale)

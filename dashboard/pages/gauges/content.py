@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -34,8 +35,8 @@ class GaugesContent(Content):
         self._bay, self._working = bay, first_choices()
         self._drawn: Place | None = None
         self._outcome: Outcome | None = None
-        self._asked: object = None
-        self._first_job, self._rest_job, self._save_job = (self._job() for _ in range(3))
+        self._first = self._keyed_job(self._got_first, headline=True)
+        self._rest_job, self._save_job = self._job(), self._job()
         self._provenance = LiveText(sizing_mode="stretch_width", margin=(0, 24))
         self._details = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         upload = UploadBox(page, results.uploaded, self._adopt)
@@ -83,19 +84,17 @@ class GaugesContent(Content):
         withheld |= ~named(network, gauged(network))
         self._unmeasured = names = np.array(network.names)[withheld].tolist()
         self.sidebar.follow(list(self._places), list(network.names), names, self._shown)
-        if (asked := (place, names, settings.key)) != self._asked:
-            self._asked = asked
+        work = partial(_first, place, names, settings)
+        if self._first.follow((place, names, settings.key), work, undo=self._go_back):
             self._rest_job.cancel()
-            self._page.notice.mark_stale()
-            work = partial(results.first, network, names, settings)
-            self._first_job.run(work, partial(self._got_first, place), undo=self._go_back)
-        elif self._outcome and not self._first_job.busy:
+        elif self._outcome and not self._first.job.busy:
             self._draw(self._outcome)
 
     def _go_back(self) -> None:
         self._page.choices = self._working
 
-    def _got_first(self, place: Place, outcome: Outcome) -> None:
+    def _got_first(self, found: tuple[Place, Outcome]) -> None:
+        place, outcome = found
         self._working = self._page.choices
         if place is not self._drawn:
             self._build(place)
@@ -147,6 +146,13 @@ class GaugesContent(Content):
     def _save(self) -> None:
         if self._outcome:
             self._save_job.run(partial(_written, self._outcome.study), self.sidebar.saver.send)
+
+
+def _first(
+    place: Place, unmeasured: list[str], settings: Any, progress: Progress
+) -> Iterator[tuple[Place, Outcome]]:
+    for outcome in results.first(place.network, unmeasured, settings, progress):
+        yield place, outcome
 
 
 def _written(study: Study, progress: Progress) -> Iterator[File]:

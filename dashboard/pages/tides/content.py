@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from blending.compute.progress import Progress
-from blending.experiments.tides.study import Outcome
+from blending.experiments.tides.study import Outcome, Study
 from blending.methods.boundary_tide.settings import Weighting
 from blending.ocean.twins.german_bight import GAUGES
+from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.tides import results, summary
 from dashboard.pages.tides.charts import ErrorCurve
@@ -38,11 +39,12 @@ class _Picture(NamedTuple):
 class TidesContent(Content):
     def __init__(self, page: Page) -> None:
         super().__init__(page)
-        self._ensemble_job, self._rerun_job, self._curve_job = (self._job() for _ in range(3))
+        self._ensemble = self._keyed_job(self._got_study, headline=True)
+        self._rerun: KeyedJob[Outcome] = self._keyed_job(self._repaint, headline=True)
+        self._sweeps = self._keyed_job(self._draw_curves)
         self._map_job = self._job(quick=True)
         self._layers: MapLayers | None = None
         self._maps: TideMaps | None = None
-        self._wanted = self._analysed = ""
 
         self.sidebar = Sidebar(page)
         self.sidebar.show_constituent("M2", ("M2",))
@@ -60,22 +62,21 @@ class TidesContent(Content):
     @property
     def _up_to_date(self) -> bool:
         study = self._layers and self._layers.study
-        return bool(study and results.key_of(study.setup, study.prior) == self._wanted)
+        wanted = results.key_of(self._page.choices["setup"], self._page.choices["prior"])
+        return bool(study and results.key_of(study.setup, study.prior) == wanted)
 
     def follow(self) -> None:
         self.sidebar.follow()
         setup, prior = self._page.choices["setup"], self._page.choices["prior"]
-        if (wanted := results.key_of(setup, prior)) != self._wanted:
-            self._wanted, first = wanted, self._layers is None
-            self._ensemble_job.cancel()
-            self._page.notice.mark_stale()
-            if not self._up_to_date:
-                self._ensemble_job.run(
-                    lambda progress: map(MapLayers, results.studies(setup, prior, first, progress)),
-                    self._got_study,
-                    after=0 if first else _BEFORE_ENSEMBLE,
-                    undo=self._back_to_shown,
-                )
+        key, first = results.key_of(setup, prior), self._layers is None
+        self._ensemble.expect(key)
+        if not self._up_to_date:
+            self._ensemble.follow(
+                key,
+                lambda progress: map(MapLayers, results.studies(setup, prior, first, progress)),
+                after=0 if first else _BEFORE_ENSEMBLE,
+                undo=self._back_to_shown,
+            )
         self._analyse()
 
     def _back_to_shown(self) -> None:
@@ -99,24 +100,11 @@ class TidesContent(Content):
         )
         self.sidebar.show_constituent(views.constituent(view), study.corrected)
         self._repaint()
-        if (key := results.key_of(study.setup, study.prior) + weighting.key) == self._analysed:
-            return
-        self._analysed = key
-        self._page.notice.mark_stale()
-        self._curve_job.run(
-            lambda progress: [
-                [results.sweep(study, weighting, x) for x in (weighting.radar_setting, "s_eot")]
-            ],
-            partial(self._draw_curves, views, weighting),
-            after=_BEFORE_CURVES,
-        )
-        self._rerun_job.run(
-            partial(results.rerun, study, weighting),
-            lambda outcome: self._repaint(),
-            after=_BEFORE_RERUN,
-        )
+        key = results.key_of(study.setup, study.prior), weighting.key
+        self._sweeps.follow(key, partial(_sweeps, study, weighting), after=_BEFORE_CURVES)
+        self._rerun.follow(key, partial(results.rerun, study, weighting), after=_BEFORE_RERUN)
 
-    def _repaint(self) -> None:
+    def _repaint(self, *_: object) -> None:
         if self._layers:
             chosen = (self._page.choices["weighting"], self._page.choices["view"])
             self._map_job.run(partial(_picture, self._layers, *chosen), self._draw)
@@ -136,10 +124,18 @@ class TidesContent(Content):
         words = summary.sentence(views.study, weighting, rerun or trajectory, first_look)
         self._page.notice.say(words, stale=not (rerun and self._up_to_date))
 
-    def _draw_curves(self, views: MapLayers, weighting: Weighting, sweeps: list[Any]) -> None:
+    def _draw_curves(self, swept: tuple[Study, Weighting, list[Any]]) -> None:
+        study, weighting, sweeps = swept
         used = (weighting.radar != "none", weighting.altimetry)
         for curve, (values, scores), is_used in zip(self._curves, sweeps, used, strict=True):
-            curve.draw(values, scores, views.study.free.scores, is_used)
+            curve.draw(values, scores, study.free.scores, is_used)
+
+
+def _sweeps(
+    study: Study, weighting: Weighting, progress: Progress
+) -> Iterator[tuple[Study, Weighting, list[Any]]]:
+    settings = weighting.radar_setting, "s_eot"
+    yield study, weighting, [results.sweep(study, weighting, setting) for setting in settings]
 
 
 def _picture(
