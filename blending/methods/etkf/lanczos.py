@@ -13,9 +13,11 @@ from scipy import sparse
 from blending.core.arrays import Floats
 from blending.methods.etkf.covariance import Covariance
 
-# RMS residual in m/s at the smallest shift, for a batch of this many radials or more. Its effect on
-# a score averages out over them, so a smaller batch must do better.
-TOLERANCE, _MANY_RADIALS = 4e-3, 20_000
+# The RMS residual in m/s at the smallest shift, for a batch of `_MANY_RADIALS` or more. Its effect
+# on a score averages out over the radials, so a smaller batch must do better. The step at which an
+# hour stops depends on rounding, and so on the processor. These values keep the scores of the Sunda
+# twin and of the tests within about 0.03 mm/s of the direct solution, a third of what is promised.
+TOLERANCE, _MANY_RADIALS = 2e-3, 100_000
 MAX_STEPS = 1000
 # Hours that have converged leave the batch once they are this share of it.
 _SHARE_TO_DROP = 0.2
