@@ -14,13 +14,15 @@ _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 class Quantity(param.Number):
-    """A number with a unit."""
+    """A number with a unit. With `whole`, values without a fraction are kept as `int`."""
 
-    __slots__ = ("unit",)
+    __slots__ = ("unit", "whole")
 
-    def __init__(self, default: float | None = None, *, unit: str = "", **options: Any) -> None:
+    def __init__(
+        self, default: float | None = None, *, unit: str = "", whole: bool = False, **options: Any
+    ) -> None:
         super().__init__(default=default, **options)
-        self.unit = unit
+        self.unit, self.whole = unit, whole
 
 
 class Choice(param.Selector[str]):
@@ -119,5 +121,7 @@ def _number(setting: Any, value: Any) -> float:
     if isinstance(setting, param.Integer):
         if not number.is_integer():
             raise ValueError(value)
+        return int(number)
+    if isinstance(setting, Quantity) and setting.whole and number.is_integer():
         return int(number)
     return number

@@ -1,6 +1,7 @@
 """The base class of users' methods, which blend one time after another."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, ClassVar
 from uuid import uuid4
 
@@ -23,12 +24,23 @@ _SWEPT_VALUES = 9
 def setting(
     default: float, low: float, high: float, *, label: str, unit: str = "", doc: str = ""
 ) -> Any:
-    """Declares a number of a `Method`. It becomes a keyword, a `--set` key and a slider."""
+    """Declares a number of a `Method`. It becomes a keyword, a `--set` key and a slider.
+
+    If the default and both limits are `int`, the slider, sweeps and tuning keep to whole numbers,
+    and `blend` receives them as `int`. Write 1.0 and not 1 for a number that may be a fraction.
+    """
     if not low <= default <= high or low == high:
         raise SeablendError(f"The default of {label!r} must lie from {low} to {high}.")
+    whole = all(isinstance(x, Integral) for x in (default, low, high))
     step = 10.0 ** np.floor(np.log10((high - low) / 40))
     return Quantity(
-        default, bounds=(low, high), step=step, unit=unit, label=label, doc=doc or label
+        default,
+        bounds=(low, high),
+        step=max(step, 1) if whole else step,
+        whole=whole,
+        unit=unit,
+        label=label,
+        doc=doc or label,
     )
 
 
@@ -88,6 +100,8 @@ class HourlyMethod(Method, SentByValue):
         low, high = own[cls.tuned].bounds
         values = (np.geomspace if low > 0 else np.linspace)(low, high, _SWEPT_VALUES)
         rounded = np.clip([float(f"{x:.2g}") for x in values], low, high)
+        if own[cls.tuned].whole:
+            rounded = rounded.round().astype(int)
         cls.tuned_values = tuple(np.unique(rounded).tolist())
 
     @property

@@ -118,4 +118,5 @@ def _rounded(setting: Any, value: float) -> float:
     """To two digits, which is as finely as withheld data can tell settings apart."""
     digits = value if isinstance(value, int) else float(f"{value:.2g}")
     inside = float(np.clip(digits, *setting.bounds))
-    return round(inside) if isinstance(setting, param.Integer) else inside
+    whole = isinstance(setting, param.Integer) or getattr(setting, "whole", False)
+    return round(inside) if whole else inside
