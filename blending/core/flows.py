@@ -19,6 +19,7 @@ from blending.core.grid import Grid
 _SMOOTHING_PER_LENGTH = 0.55
 _MAX_MARGIN_CELLS = 24
 _BATCH = 32
+# The flow across a shore is reduced within this many cells of it, and at most by this share.
 _COAST_CELLS, _COAST_BLOCKING = 0.8, 0.9
 
 

@@ -12,6 +12,7 @@ from blending.core.problem import Problem
 from blending.core.settings import Quantity, Settings
 from blending.methods.first_guess import first_guess
 
+# Without a model, the length scale is at most this many cells or km, whichever is longer.
 _MOST_CELLS, _SHORTEST_LIMIT_KM = 12, 50.0
 
 

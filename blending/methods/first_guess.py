@@ -19,7 +19,7 @@ from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.methods.model_error import beyond_radars
 
-# A mean flow has jets and shears that take more flows to draw than one hour's anomaly does.
+# A mean flow has jets and shears, and so needs more random flows than one hour's anomaly does.
 MEAN_FLOW_COUNT = 1500
 # The sea has eddies of all sizes: for each multiple of the length scale, its share of variance.
 _SCALES = {3.0: 0.4, 1.0: 0.3, 1 / 3: 0.3}
@@ -28,7 +28,7 @@ _SCALE_CYCLE = np.array([1.0, 3.0, 1 / 3, 1 / 3, 1.0, 1 / 3])
 _DIVERGENT_SHARE = 0.25
 # Antenna patterns leave a bias in each cell that no averaging removes. Relative to the flow:
 _CELL_BIAS = 0.5
-# Successive hours are alike, so only about one in this many is news about the mean.
+# Successive hours are alike, so about this many make one independent sample of the mean.
 _HOURS_PER_SAMPLE = 6
 # Flows are kept on disk where they take seconds to draw, and under 200 MB.
 _FEWEST_STORED_POINTS, _MOST_STORED_VALUES = 1500, 25_000_000
@@ -106,13 +106,13 @@ class _Fit:
 
     def __init__(self, grid: Grid, sites: Sequence[Radials], length_km: float, seed: int) -> None:
         flows = smooth_flows(grid, length_km, MEAN_FLOW_COUNT, seed)
-        normal, pull = len(flows) * np.eye(len(flows)), np.zeros(len(flows))
+        normal, right_side = len(flows) * np.eye(len(flows)), np.zeros(len(flows))
         parts = [_site_sums(grid, radials, length_km, seed) for radials in sites]
         for one in parts:
             normal += one.normal
-            pull += one.pull
+            right_side += one.right_side
         self.root = linalg.cholesky(normal, lower=True, check_finite=False)
-        mixture = linalg.cho_solve((self.root, True), pull, check_finite=False)
+        mixture = linalg.cho_solve((self.root, True), right_side, check_finite=False)
         self.mean = np.concatenate([mixture @ flows[:, some] for some in blocks(*flows.T.shape)])
         self.fitted = np.hstack([as_seen_by(r, grid, self.mean[None])[0] for r in sites])
         self.count, means, weight = np.hstack([(x.reports, x.means, x.weight) for x in parts])
@@ -121,7 +121,7 @@ class _Fit:
 
 class _SiteSums(NamedTuple):
     normal: Floats
-    pull: Floats
+    right_side: Floats
     reports: Floats
     means: Floats
     weight: Floats

@@ -3,8 +3,7 @@ import pytest
 from scipy import optimize, sparse, stats
 
 from blending.methods.etkf import Etkf, calibration, ensemble
-from blending.methods.etkf.innovations import Superobservations
-from blending.methods.etkf.residuals import unresolved_variance
+from blending.methods.etkf.innovations import Superobservations, unresolved_variance
 from blending.methods.etkf.smooth import DIVERGENT_SHARE, smooth_covariance, smooth_draw
 from blending.scores.metrics import rms
 from tests.made_up_sea import GRID, INSIDE, as_complex, case_of, eddies, radars, share_of
@@ -38,7 +37,7 @@ def test_smooth_draws_have_that_covariance():
 
 def test_the_weights_are_those_that_a_general_optimiser_finds_likeliest(monkeypatch):
     monkeypatch.setattr(calibration, "_ROUNDS", 60)
-    monkeypatch.setattr(calibration, "_LENT_FREEDOM", 1e-9)
+    monkeypatch.setattr(calibration, "_PRIOR_DEGREES_OF_FREEDOM", 1e-9)
     rng, x = np.random.default_rng(0), np.arange(20.0)
     parts = np.array([np.exp(-(((x - x[:, None]) / length) ** 2)) for length in (2, 9)])
     D = rng.uniform(0.05, 0.2, (30, 20))

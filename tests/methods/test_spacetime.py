@@ -10,9 +10,9 @@ from blending.core.grid import Grid
 from blending.core.operator import as_seen_by
 from blending.core.problem import Problem
 from blending.methods.spacetime import Spacetime, windows
+from blending.methods.spacetime.departures import Departures
 from blending.methods.spacetime.learning import learn
 from blending.methods.spacetime.patterns import Patterns
-from blending.methods.spacetime.record import Record
 from blending.ocean.noise import red_noise
 from tests.samples import HOUR, START, radials_of
 
@@ -130,7 +130,7 @@ def test_a_forecast_turns_an_inertial_circle_clockwise():
 def test_a_model_that_is_half_right_is_half_trusted():
     sea = eddies(0, 5000)
     model = 0.5 * sea + np.sqrt(0.75) * eddies(1, 5000)
-    assert Record(watched(sea, model), 5000).trust == pytest.approx(0.5, abs=0.1)
+    assert Departures(watched(sea, model), 5000).anomaly_factor == pytest.approx(0.5, abs=0.1)
 
 
 def test_windows_join_without_a_seam(problem, truth, monkeypatch):

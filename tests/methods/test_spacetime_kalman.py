@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from blending.methods.spacetime import kalman
-from blending.methods.spacetime.system import Component, System
+from blending.methods.spacetime.system import Component, StateSpace
 
 HOURS = np.array([0, 1, 2, 3, 5.5, 6, 7, 20, 21, 22.0])
 MODES, CELLS, EMPTY = 4, 6, 2
@@ -34,7 +34,7 @@ def sea():
     radials = rng.standard_normal((len(HOURS), CELLS))
     precision = rng.uniform(1, 5, radials.shape) * (rng.random(radials.shape) < 0.6)
     precision[EMPTY] = 0
-    system = System(components, HOURS)
+    system = StateSpace(components, HOURS)
     gains, news = kalman.run_filter(
         system, lambda step, z: (seen, radials[step] - seen @ z, precision[step])
     )

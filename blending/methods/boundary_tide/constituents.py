@@ -12,7 +12,7 @@ from blending.prepare.tides import SLOWEST_CYCLES_PER_HOUR, harmonics
 from blending.prepare.timeline import without_strays
 
 # In less than a spring-neap cycle, an error of S2 would be blamed on M2.
-_ALWAYS_THERE = ("M2", "S2")
+_ALWAYS_FITTED = ("M2", "S2")
 _USUAL = ("N2", "K1", "O1", "M4", "MS4", "M6")
 
 
@@ -38,14 +38,14 @@ def separated(names: Sequence[str], times: Times) -> tuple[str, ...]:
 
     A record that cannot separate the first three kinds, by Rayleigh's criterion, is refused.
     """
-    kept = list(dict.fromkeys([*_ALWAYS_THERE, *names]))
+    kept = list(dict.fromkeys([*_ALWAYS_FITTED, *names]))
     days, step = _days(without_strays(times)), typical_step(times) / HOUR
     needed, pair = _hardest_pair(kept)
     if days < needed:
         raise SeablendError(
             f"A record of {days:.1f} days is too short to separate {pair[0]} from {pair[1]}, which "
             f"takes {needed:.1f} days. Give a longer record"
-            + ("." if set(pair) == set(_ALWAYS_THERE) else ", or fewer constituents.")
+            + ("." if set(pair) == set(_ALWAYS_FITTED) else ", or fewer constituents.")
         )
     for name in kept:
         if _per_hour([name])[0] * step >= 0.5:

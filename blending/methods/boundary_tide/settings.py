@@ -86,7 +86,10 @@ class Weighting(Settings):
     @property
     def kinds(self) -> list[str]:
         """Of the observations that are used."""
-        return [kind for kind in KINDS if kind in (self.radar, "altimetry" * self.altimetry)]
+        kinds = [] if self.radar == "none" else [self.radar]
+        if self.altimetry:
+            kinds.append("altimetry")
+        return kinds
 
     def error_of(self, kind: str) -> float:
         return float((self.s_hf, self.s_radial, self.s_eot)[KINDS.index(kind)])

@@ -18,15 +18,19 @@ from blending.methods.etkf.innovations import Superobservations
 from blending.methods.etkf.smooth import smooth_covariance
 from blending.methods.model_error import coverage_km
 
-# These are shares of the width of a site's coverage.
+# These are shares of the width of a site's coverage. They were chosen by the known truth of
+# simulated radars in Mediterranean model runs, off Lebanon and Elba.
 _RADII = (np.inf, 1.5, 0.5)
 _LENGTHS = (0.06, 0.15, 0.4, 1.2)
 _ERROR_LENGTHS = (0.08, 0.25)
 _ERROR_DEGREES = 40.0
-# A few wild radials make no storm: each hour counts this many usual ones beside its own.
-_LENT_RADIALS = 30
+# An hour's factor is shrunk toward 1 as by this many radials, so a few outliers cannot raise it.
+_PRIOR_RADIALS = 30
 _ROUNDS, _ROUNDS_FROM_A_START = 10, 3
-_OVERSHOOT, _LENT_FREEDOM = 1.5, 1.0
+# MacKay's step is lengthened by this power, to save rounds.
+_STEP_EXPONENT = 1.5
+# A weight's present value counts as this many degrees of freedom, which damps the effect of noise.
+_PRIOR_DEGREES_OF_FREEDOM = 1.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Calibration:
         """How much larger P is at each hour of (hour, cell), as in a storm that the model lacks."""
         present = np.isfinite(innovations)
         squares = np.sum(innovations**2, axis=1, where=present) / max(self.mean_square, 1e-8)
-        return ((squares + _LENT_RADIALS) / (present.sum(axis=1) + _LENT_RADIALS)).clip(1)
+        return ((squares + _PRIOR_RADIALS) / (present.sum(axis=1) + _PRIOR_RADIALS)).clip(1)
 
     @property
     def description(self) -> str:
@@ -146,10 +150,10 @@ def likeliest_weights(
             lower[both] += inverse.ravel()
             own += D @ row[there] ** 2, D @ inverse.diagonal()
         sums = np.array([a.T @ a, lower + np.tril(lower, -1).T])
-        found, expected = _LENT_FREEDOM + weights * np.tensordot(
+        found, expected = _PRIOR_DEGREES_OF_FREEDOM + weights * np.tensordot(
             sums, parts, ((1, 2), (1, 2))
         ).clip(0)
-        weights = weights * (found / expected) ** _OVERSHOOT
+        weights = weights * (found / expected) ** _STEP_EXPONENT
         instrument = max(instrument * own[0] / own[1], 1e-3)
     return np.r_[weights, instrument]
 

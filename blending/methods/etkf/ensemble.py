@@ -36,7 +36,7 @@ def check_size(problem: Problem, members: int | None) -> None:
 
 
 def is_large(problem: Problem, members: int | None, *, tapered: bool) -> bool:
-    """Whether analyses are local. The sites have no say, so all blends of a case are alike."""
+    """Whether analyses are local. It ignores the sites, so a case's blends all agree."""
     size = 2 * problem.grid.size
     width = 0 if tapered else min(members or full_size(problem), size)
     return problem.grid.size > MAX_GLOBAL_POINTS or size * width > MAX_GLOBAL_VALUES

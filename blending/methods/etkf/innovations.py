@@ -1,4 +1,4 @@
-"""A small sample of the innovations, as super-observations: means over a few nearby cells."""
+"""What a sample of hours says of the errors: before the analysis, and in its residuals."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,18 +8,25 @@ from scipy import sparse
 
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import plane_km
+from blending.core.operator import as_seen_by, interpolation
 from blending.core.problem import Problem
+from blending.prepare.cells import nearest_cells
 from blending.prepare.outliers import MAD_TO_STANDARD_DEVIATION
 
 _PER_SITE, _FEWEST_PER_SITE, _MOST = 64, 32, 192
 _HOURS = 48
+_NEIGHBOURS = 4
+# Radars share some error between cells everywhere. Only what is this many times the site's usual
+# amount, and this many standard errors beyond that, marks a place. They were set with the Medes
+# current meter in view.
+_TIMES_THE_MEDIAN, _STANDARD_ERRORS = 2.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Superobservations:
-    """`innovations` and the instrument's `variance` of each mean are on (hour, group).
+    """Means over groups of nearby cells. `H` is on (group, state), and `places` are in km.
 
-    They are zero where the `count` of radials is. `H` is on (group, state), and `places` in km.
+    `innovations` and the instrument's `variance` are on (hour, group), and zero where `count` is.
     """
 
     H: sparse.csr_array
@@ -95,3 +102,28 @@ def _divided(features: Floats, weights: Floats, count: int) -> list[Indices]:
     cut = np.clip(np.searchsorted(sums, sums[-1] * (count // 2) / count), 1, len(order) - 1)
     halves = (order[:cut], count // 2), (order[cut:], count - count // 2)
     return [half[x] for half, n in halves for x in _divided(features[half], weights[half], n)]
+
+
+def unresolved_variance(problem: Problem, hours: Indices, states: Floats) -> Floats:
+    """At each sea point: what neighbouring radials agree on, and analyses on (hour, state) lack.
+
+    That may be a jet along a cape, or a bad sector. It is the covariance of a cell's residual with
+    its neighbours', to which noise adds nothing.
+    """
+    total, weight = np.zeros((2, problem.grid.size))
+    for radials in problem.radials:
+        residuals = radials.velocity[hours] - as_seen_by(radials, problem.grid, states)
+        near = nearest_cells(radials, _NEIGHBOURS)
+        products = np.where(near >= 0, residuals[..., None] * residuals[:, near], np.nan)
+        count = np.isfinite(products).sum(axis=(0, 2))
+        if not count.any():
+            continue
+        mean, square = (np.nansum(x, axis=(0, 2)) / count.clip(1) for x in (products, products**2))
+        usual = max(np.median(mean[count > 0]), 0)
+        excess = (
+            mean - _TIMES_THE_MEDIAN * usual - _STANDARD_ERRORS * np.sqrt(square / count.clip(1))
+        )
+        spread_out = interpolation(problem.grid, radials.lon, radials.lat)
+        total += (count * excess.clip(0)) @ spread_out
+        weight += count @ spread_out
+    return total / weight.clip(1)

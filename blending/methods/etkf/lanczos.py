@@ -100,7 +100,7 @@ def _tridiagonalise(
         if finished.all():
             betas.append(of_all_hours(beta, 0))
             return np.stack(directions, axis=1), np.array(alphas), np.array(betas), norm
-        # An hour whose space is used up would go on with nothing but rounding error.
+        # An hour whose Krylov space is exhausted would go on with nothing but rounding error.
         exhausted = beta < 1e-9 * alpha
         w[:, exhausted] = beta[exhausted] = 0
         previous, q = q, w

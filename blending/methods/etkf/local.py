@@ -62,8 +62,8 @@ class Patches:
                 weight = weights[hour, present]
                 S = patch.seen[present] * weight[:, None]
                 C = np.linalg.cholesky(S.T @ S + np.eye(S.shape[1]))
-                pull = (weight * d[hour, present]) @ S
-                amplitudes[hour] = linalg.lapack.dpotrs(C, pull, lower=True)[0]
+                right_side = (weight * d[hour, present]) @ S
+                amplitudes[hour] = linalg.lapack.dpotrs(C, right_side, lower=True)[0]
                 if variance is not None:
                     inverse = linalg.lapack.dtrtri(C, lower=True)[0].astype(np.float32)
                     left = row_squares(patch.flows @ inverse.T)

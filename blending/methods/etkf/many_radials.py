@@ -21,7 +21,7 @@ from blending.methods.etkf.lanczos import NotConverged
 TOLERANCE = 1e-3
 MAX_STEPS = 200
 _RADIALS_PER_COLUMN, _FEWEST_VALUES = 2.5, 500_000
-_USUAL_ERROR, _MOST_TIMES = 0.1, 200
+_TYPICAL_REP_ERROR, _MOST_TIMES = 0.1, 200
 
 
 def has_many_radials(problem: Problem, P: Covariance) -> bool:
@@ -38,8 +38,10 @@ def increments_for(
     networks, network = np.unique(
         np.logical_or.reduceat(present, firsts, axis=1), axis=0, return_inverse=True
     )
-    usual = [_usual(problem, P, tuple(np.flatnonzero(sites).tolist())) for sites in networks]
-    solver = _Solver(_seen(problem, P), d, usual, network)
+    preconditioners = [
+        _preconditioner(problem, P, tuple(np.flatnonzero(sites).tolist())) for sites in networks
+    ]
+    solver = _Solver(_seen(problem, P), d, preconditioners, network)
 
     solutions = np.empty((len(shifts), len(d), P.root.shape[1]), np.float32)
     z, seen = np.zeros_like(solutions[0]), np.zeros_like(d)
@@ -58,15 +60,15 @@ def increments_for(
 
 @dataclass(frozen=True, eq=False)
 class _Solver:
-    """`usual` are eigenvalues and vectors, and `network` says which of them suit each hour."""
+    """Conjugate gradients for many hours. `network` numbers each hour's preconditioner."""
 
     Y: Floats
     d: Floats
-    usual: list[tuple[Floats, Floats]]
+    preconditioners: list[tuple[Floats, Floats]]
     network: Indices
 
     def refined(self, z: Floats, seen: Floats, weight: Floats) -> tuple[Floats, Floats]:
-        """`seen` is Yz. Hours that are done drop out."""
+        """z and `seen`, which is Yz, iterated from these starts until each hour has converged."""
         total = weight.sum(axis=1, keepdims=True)
         residual = (weight * (self.d - seen)) @ self.Y - z
         going: Indices = np.arange(len(z))
@@ -89,7 +91,7 @@ class _Solver:
     def _preconditioned(self, residual: Floats, network: Indices, total: Floats) -> Floats:
         scaled = np.empty_like(residual)
         for number in np.unique(network):
-            (values, axes), own = self.usual[number], network == number
+            (values, axes), own = self.preconditioners[number], network == number
             scaled[own] = residual[own] @ axes / (1 + total[own] * values) @ axes.T
         return scaled
 
@@ -104,19 +106,21 @@ def _seen(problem: Problem, P: Covariance) -> Floats:
 
 
 @cached(64, key=lambda problem, P, sites: (P.token, sites))
-def _usual(problem: Problem, P: Covariance, sites: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """Of YᵀR⁻¹Y when these sites report, for weights R⁻¹ that add up to 1."""
-    parts = [_of_site(problem, P, number) for number in sites]
+def _preconditioner(
+    problem: Problem, P: Covariance, sites: tuple[int, ...]
+) -> tuple[Floats, Floats]:
+    """Eigenvalues and vectors of a typical YᵀR⁻¹Y of these sites, with R⁻¹ scaled to sum to 1."""
+    parts = [_site_information(problem, P, number) for number in sites]
     values, axes = linalg.eigh(sum(x for x, _ in parts) / sum(x for _, x in parts), driver="evd")
     return values.clip(0), axes
 
 
 @cached(48, key=lambda problem, P, number: (P.token, number))
-def _of_site(problem: Problem, P: Covariance, number: int) -> tuple[Floats, float]:
+def _site_information(problem: Problem, P: Covariance, number: int) -> tuple[Floats, float]:
     radials, first = problem.radials[number], sum(r.lon.size for r in problem.radials[:number])
     rows = np.flatnonzero(radials.measured.any(axis=1))
     rows = rows[:: -(-rows.size // _MOST_TIMES)]
-    precision = 1 / (radials.error[rows] ** 2 + _USUAL_ERROR**2)
+    precision = 1 / (radials.error[rows] ** 2 + _TYPICAL_REP_ERROR**2)
     weight = np.where(radials.measured[rows], precision, 0).mean(axis=0, dtype=np.float32)
     weighted = _seen(problem, P)[first : first + weight.size] * np.sqrt(weight)[:, None]
     return weighted.T @ weighted, float(weight.sum())

@@ -13,10 +13,9 @@ from blending.core.problem import Problem
 from blending.core.settings import PerSite, Quantity
 from blending.methods.base import Method
 from blending.methods.etkf import ensemble, prior
-from blending.methods.etkf.innovations import sampled_hours
+from blending.methods.etkf.innovations import sampled_hours, unresolved_variance
 from blending.methods.etkf.lanczos import NotConverged, shifted_increments
 from blending.methods.etkf.many_radials import has_many_radials, increments_for
-from blending.methods.etkf.residuals import unresolved_variance
 from blending.methods.etkf.update import update_each
 
 _RADIUS_PER_LENGTH = 3

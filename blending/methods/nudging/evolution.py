@@ -11,7 +11,7 @@ from blending.compute.disk_arrays import large_empty
 from blending.core.arrays import Floats, Indices
 from blending.core.times import HOUR, hours_since
 from blending.methods.nudging.physics import Physics
-from blending.methods.nudging.pull import FORGOTTEN, Pull
+from blending.methods.nudging.pull import NEGLIGIBLE_AFTER, Pull
 
 _STEP_HOURS = 0.25
 # A jump in the time axis may last years, so its steps lengthen instead of multiplying.
@@ -24,7 +24,7 @@ _LONGEST_SPIN_UP_HOURS, _CHECKPOINT_STEPS = 1000, 240
 
 def memory_hours(physics: Physics) -> float:
     """How long before a time the correction may start from nothing without that showing."""
-    return FORGOTTEN / (3600 * physics.decay) if physics.decay else np.inf
+    return NEGLIGIBLE_AFTER / (3600 * physics.decay) if physics.decay else np.inf
 
 
 def corrections(physics: Physics, pull: Pull, rates: Floats, hours: Indices) -> Floats:
@@ -32,7 +32,9 @@ def corrections(physics: Physics, pull: Pull, rates: Floats, hours: Indices) -> 
     size, memory = physics.grid.size, memory_hours(physics)
     result = np.empty((len(rates), len(hours), 2 * size), np.float32)
     remembers = memory > _LONGEST_SPIN_UP_HOURS
-    for first, last in _spells(_knots(pull), np.unique(hours), np.inf if remembers else memory):
+    for first, last in _unbroken_runs(
+        _knots(pull), np.unique(hours), np.inf if remembers else memory
+    ):
         stack = np.zeros((size, len(rates)), complex)
         if remembers:
             first = _resume(stack, physics, pull, rates, int(hours.min()))
@@ -78,7 +80,7 @@ def _checkpoints(physics: Physics, pull: Pull, rates: tuple[float, ...]) -> _Che
 
 def _resume(stack: Floats, physics: Physics, pull: Pull, rates: Floats, hour: int) -> int:
     """Sets the stack to the last checkpoint before an hour, and gives the interval that follows."""
-    # As a key, the pull must not keep its blocks alive.
+    # The cache's key is a copy without the pull's blocks, which would otherwise never be freed.
     kept = _checkpoints(physics, replace(pull), tuple(rates))
     wanted = hour // _CHECKPOINT_STEPS
     with kept.lock:
@@ -97,16 +99,16 @@ def _knots(pull: Pull) -> Floats:
     return np.r_[-pull.reach, hours_since(times, times[0])]
 
 
-def _spells(knots: Floats, hours: Indices, memory: float) -> list[list[int]]:
+def _unbroken_runs(knots: Floats, hours: Indices, memory: float) -> list[list[int]]:
     """The first and last interval of each unbroken run that the sorted hours need."""
     starts = (np.searchsorted(knots, knots[hours + 1] - memory, side="right") - 1).clip(0)
-    spells: list[list[int]] = []
+    runs: list[list[int]] = []
     for start, hour in zip(starts, hours, strict=True):
-        if spells and start <= spells[-1][1] + 1:
-            spells[-1][1] = hour
+        if runs and start <= runs[-1][1] + 1:
+            runs[-1][1] = hour
         else:
-            spells.append([start, hour])
-    return spells
+            runs.append([start, hour])
+    return runs
 
 
 def _batches(knots: Floats, first: int, last: int, size: int) -> Iterator[tuple[Floats, Indices]]:

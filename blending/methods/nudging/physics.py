@@ -11,7 +11,7 @@ from blending.core.grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class Stencil:
     """A grid as the kernels need it. Pairs of axes are north, then east."""
 
     number: Indices
@@ -22,7 +22,7 @@ class Mesh:
 
 
 @cached(8)
-def mesh_of(grid: Grid) -> Mesh:
+def stencil_of(grid: Grid) -> Stencil:
     number = np.full(grid.sea.shape, -1)
     number[grid.sea] = np.arange(grid.size)
     rows, columns = np.nonzero(grid.sea)
@@ -47,7 +47,7 @@ def mesh_of(grid: Grid) -> Mesh:
     )
     widths = gaps.mean(axis=2)
     coupling = (neighbours >= 0) / (gaps * widths[..., None])
-    return Mesh(number, np.c_[rows, columns], (1 / widths).T.copy(), neighbours, coupling)
+    return Stencil(number, np.c_[rows, columns], (1 / widths).T.copy(), neighbours, coupling)
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,14 @@ class Physics:
         """
         from blending.methods.nudging import kernels
 
-        mesh = mesh_of(self.grid)
-        pace = seconds * mesh.cells_per_metre
-        turn = np.exp(-1j * seconds * coriolis(self.grid.lat))[mesh.place[:, :1]]
+        stencil = stencil_of(self.grid)
+        pace = seconds * stencil.cells_per_metre
+        turn = np.exp(-1j * seconds * coriolis(self.grid.lat))[stencil.place[:, :1]]
         for flow, pull in zip(flows, pulls, strict=True):
             if self.advection:
-                kernels.advect(stack, flow, mesh.number, mesh.place, pace)
+                kernels.advect(stack, flow, stencil.number, stencil.place, pace)
             if self.diffusivity:
-                for neighbours, coupling in zip(mesh.neighbours, mesh.coupling, strict=True):
+                for neighbours, coupling in zip(stencil.neighbours, stencil.coupling, strict=True):
                     kernels.diffuse(stack, neighbours, coupling, self.diffusivity * seconds)
             if self.rotation:
                 stack *= turn

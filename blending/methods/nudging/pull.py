@@ -16,8 +16,8 @@ from blending.core.operator import as_seen_by
 from blending.core.radials import Radials
 from blending.core.times import hours_since
 
-# After this many e-folding times a ten-thousandth is left, which counts as nothing.
-FORGOTTEN = float(np.log(1e4))
+# After this many e-folding times, only a ten-thousandth is left.
+NEGLIGIBLE_AFTER = float(np.log(1e4))
 _MAPS_PER_BLOCK = 32
 _CACHE_BYTES = 64e6
 
@@ -36,7 +36,7 @@ class Pull:
     @property
     def reach(self) -> float:
         """For how many hours before and after its time a radial pulls."""
-        return FORGOTTEN * self.damping_hours
+        return NEGLIGIBLE_AFTER * self.damping_hours
 
     def during(self, edges: Floats) -> Floats:
         """A's xx, xy and yy and g's x and y on (step, 5, point), for steps between these times."""
@@ -66,7 +66,7 @@ class Pull:
 def _mean_weights(edges: Floats, observed: Floats, damping: float) -> Floats:
     """The mean of exp(-|t - t0| / t_d) on (step, t0), so that no step misses a short pull."""
     lag = (edges[:, None] - observed) / damping
-    integral = -np.sign(lag) * np.expm1(-abs(lag).clip(max=FORGOTTEN))
+    integral = -np.sign(lag) * np.expm1(-abs(lag).clip(max=NEGLIGIBLE_AFTER))
     return (np.diff(integral, axis=0) * damping / np.diff(edges)[:, None]).astype(np.float32)
 
 

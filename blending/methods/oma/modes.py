@@ -19,7 +19,7 @@ from blending.core.flows import potential, stream_function
 from blending.core.grid import Grid, components
 
 
-class Modes(NamedTuple):
+class ModeFamily(NamedTuple):
     """States on (mode, state) with a top speed of 1, and each one's length scale π / √λ in km."""
 
     states: Floats
@@ -27,7 +27,7 @@ class Modes(NamedTuple):
 
 
 @cached(4)
-def modes_of(grid: Grid, scale_km: float) -> tuple[Modes, Modes, Modes]:
+def modes_of(grid: Grid, scale_km: float) -> tuple[ModeFamily, ModeFamily, ModeFamily]:
     """The Dirichlet, Neumann and boundary modes of the grid's sea, down to this scale."""
     sea, (dx, dy) = np.pad(grid.sea, 1), grid.spacing_km
     rows = np.flatnonzero(np.tile(sea.ravel(), 2))
@@ -42,7 +42,7 @@ def modes_of(grid: Grid, scale_km: float) -> tuple[Modes, Modes, Modes]:
 
 def _interior(
     square: sparse.csr_array, velocity: sparse.csr_array, scale_km: float, expected: float
-) -> Modes:
+) -> ModeFamily:
     highest, size, count = (np.pi / scale_km) ** 2, square.shape[0], round(1.25 * expected) + 12
     while count < size / 3:
         values, vectors = eigsh(
@@ -59,7 +59,7 @@ def _interior(
 
 def _boundary(
     grid: Grid, square: sparse.csr_array, gradient: sparse.csr_array, scale_km: float
-) -> Modes:
+) -> ModeFamily:
     """The outflows are cosines along each stretch of open boundary."""
     dx, dy = grid.spacing_km
     beyond = np.pad(grid.water & ~grid.sea, 1, constant_values=True)
@@ -70,7 +70,7 @@ def _boundary(
     )
     edge = np.flatnonzero(east + west + north + south)
     if not edge.size:
-        return Modes(np.empty((0, 2 * grid.size)), np.empty(0))
+        return ModeFamily(np.empty((0, 2 * grid.size)), np.empty(0))
     values, along = _cosines(
         np.column_stack(np.nonzero(grid.sea))[edge], np.sqrt(dx * dy), scale_km
     )
@@ -95,6 +95,6 @@ def _cosines(cells: Indices, spacing_km: float, scale_km: float) -> tuple[Floats
     return values[wanted], vectors[:, wanted]
 
 
-def _normalised(columns: Floats, lengths_km: Floats) -> Modes:
+def _normalised(columns: Floats, lengths_km: Floats) -> ModeFamily:
     top = np.hypot(*components(columns.T)).max(axis=1, initial=0)
-    return Modes((columns.T / top.clip(1e-12)[:, None])[top > 1e-9], lengths_km[top > 1e-9])
+    return ModeFamily((columns.T / top.clip(1e-12)[:, None])[top > 1e-9], lengths_km[top > 1e-9])

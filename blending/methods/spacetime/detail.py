@@ -21,7 +21,7 @@ from blending.core.times import hours_since
 from blending.methods.spacetime.residuals import expected_residuals
 
 # The variance of the detail at a node, over that of its misfit to a cell that always reports.
-_FREEDOM = 20.0
+_DETAIL_TO_MISFIT_VARIANCE = 20.0
 # In an outage, this share of a site's radials is taken from how the other sites foretold them while
 # it was working. An outage lasts at least the first number of steps, and that work the second.
 _REHEARSED_SHARE, _OUTAGE_STEPS, _REHEARSAL_STEPS = 0.75, 3, 12
@@ -66,7 +66,9 @@ def detail(
     seen = stacked_operator(grid, sites) @ shape
     weighted = seen.T @ sparse.diags_array(weight)
     normal = (
-        (weighted @ seen + sparse.eye_array(2 * grid.size) / _FREEDOM).tocsc().astype(np.float32)
+        (weighted @ seen + sparse.eye_array(2 * grid.size) / _DETAIL_TO_MISFIT_VARIANCE)
+        .tocsc()
+        .astype(np.float32)
     )
     solver = splu(normal, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     pull = weighted @ np.vstack(list(map_jobs(expected, sites, local=True)))

@@ -1,6 +1,6 @@
 """A Kalman filter and smoother for a sum of fading components.
 
-The radials are `seen` z plus white noise, with z = G x from a `System`.
+The radials are `seen` z plus white noise, with z = G x from a `StateSpace`.
 A step's radials enter only through their information A, so no matrix is as large as their number.
 The smoother is the backward recursion for the adjoint r of Bryson and Frazier.
 """
@@ -12,15 +12,15 @@ import numpy as np
 from scipy import linalg
 
 from blending.core.arrays import Floats
-from blending.methods.spacetime.system import System
+from blending.methods.spacetime.system import StateSpace
 
 
 @dataclass(frozen=True, eq=False)
 class Gain:
     """One step. With A = L Lᵀ and I + Lᵀ G P Gᵀ L = R Rᵀ: E = R⁻¹ Lᵀ and J = E G P.
 
-    E turns the error of the forecast of z into *news*, which has unit covariance together with
-    the noise, and the state moves by Jᵀ news.
+    E turns the error of the forecast of z into the *whitened* innovation, which has unit covariance
+    together with the noise. The state moves by Jᵀ times that.
     """
 
     R: Floats
@@ -32,15 +32,15 @@ Observe = Callable[[int, Floats], tuple[Floats, Floats, Floats]]
 """From a step and its forecast of z: the rows of `seen`, their innovations and precisions."""
 
 
-def run_filter(system: System, observe: Observe) -> tuple[list[Gain], Floats]:
-    """The gains, and the news on (step, mode, 1)."""
+def run_filter(system: StateSpace, observe: Observe) -> tuple[list[Gain], Floats]:
+    """The gains, and the whitened innovations on (step, mode, 1)."""
     x = np.zeros(system.size, np.float32)
     explained = np.zeros((system.size, system.size), np.float32)
     identity, scratch = np.eye(system.modes), np.empty_like(explained)
-    news = np.empty((len(system.hours), system.modes), np.float32)
+    whitened = np.empty((len(system.hours), system.modes), np.float32)
     # A few large arrays go back to the operating system. Many small ones stay with their thread.
-    squares = np.empty((2, *news.shape, system.modes), np.float32).mT
-    gains = list(map(Gain, *squares, np.empty((*news.shape, system.size), np.float32)))
+    squares = np.empty((2, *whitened.shape, system.modes), np.float32).mT
+    gains = list(map(Gain, *squares, np.empty((*whitened.shape, system.size), np.float32)))
     for step, (decay, gain) in enumerate(zip(system.decay, gains, strict=True)):
         x *= decay[:, 0]
         explained *= decay
@@ -55,52 +55,56 @@ def run_filter(system: System, observe: Observe) -> tuple[list[Gain], Floats]:
         R = _factor(identity + Lt @ system.summed(step, GP.T) @ Lt.T).astype(np.float32)
         gain.R[:], gain.E[:] = R, (E := _solved(R, Lt))
         J = np.matmul(E, GP, out=gain.J)
-        news[step] = _solved(R, _solved(L, seen.T @ (precision * innovations)))
-        x += news[step] @ J
+        whitened[step] = _solved(R, _solved(L, seen.T @ (precision * innovations)))
+        x += whitened[step] @ J
         explained += np.matmul(J.T, J, out=scratch)
-    return gains, news[..., None]
+    return gains, whitened[..., None]
 
 
-def adjoints(system: System, gains: Sequence[Gain], news: Floats) -> Floats:
+def adjoints(system: StateSpace, gains: Sequence[Gain], whitened: Floats) -> Floats:
     """r on (step, state, column), scaled to the size of what is new at each step."""
-    r = np.zeros((system.size, news.shape[2]), np.float32)
+    r = np.zeros((system.size, whitened.shape[2]), np.float32)
     every = np.empty((len(gains), *r.shape), np.float32)
     for step, gain in reversed(list(enumerate(gains))):
-        every[step] = r + system.spread_out(step, gain.E.T @ (news[step] - gain.J @ r))
+        every[step] = r + system.spread_out(step, gain.E.T @ (whitened[step] - gain.J @ r))
         r = system.decay[step] * every[step]
     return system.renewed(every)
 
 
-def estimates(system: System, gains: Sequence[Gain], news: Floats, *, past_only: bool) -> Floats:
+def estimates(
+    system: StateSpace, gains: Sequence[Gain], whitened: Floats, *, past_only: bool
+) -> Floats:
     """x on (step, state, column), from the steps up to each or from all."""
     if past_only:
-        moves = np.array([gain.J.T @ new for gain, new in zip(gains, news, strict=True)])
+        moves = np.array([gain.J.T @ one for gain, one in zip(gains, whitened, strict=True)])
     else:
         moves = system.renewed(
             system.each_times(
-                [one.covariance for one in system.components], adjoints(system, gains, news)
+                [one.covariance for one in system.components], adjoints(system, gains, whitened)
             )
         )
     return _accumulated(system, moves)
 
 
 def simulated(
-    system: System, gains: Sequence[Gain], draws: int, rng: np.random.Generator
+    system: StateSpace, gains: Sequence[Gain], draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Made-up true states, and the news that these gains would find in their radials."""
+    """Simulated true states, and the whitened innovations of their radials under these gains."""
     white = rng.standard_normal((len(gains), system.size, draws), np.float32)
     roots = [_factor(one.covariance) for one in system.components]
     truth = _accumulated(system, system.renewed(system.each_times(roots, white)))
-    news = rng.standard_normal((len(gains), system.modes, draws), np.float32)
+    whitened = rng.standard_normal((len(gains), system.modes, draws), np.float32)
     x = np.zeros_like(truth[0])
     for step, gain in enumerate(gains):
         x *= system.decay[step]
-        news[step] = gain.E @ system.summed(step, truth[step] - x) + _solved(gain.R, news[step])
-        x += gain.J.T @ news[step]
-    return truth, news
+        whitened[step] = gain.E @ system.summed(step, truth[step] - x) + _solved(
+            gain.R, whitened[step]
+        )
+        x += gain.J.T @ whitened[step]
+    return truth, whitened
 
 
-def _accumulated(system: System, moves: Floats) -> Floats:
+def _accumulated(system: StateSpace, moves: Floats) -> Floats:
     for step in range(1, len(moves)):
         moves[step] += system.decay[step] * moves[step - 1]
     return moves

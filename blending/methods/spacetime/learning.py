@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from blending.compute.cache import cached
 from blending.compute.jobs import map_jobs
@@ -12,12 +13,11 @@ from blending.core.arrays import Floats, Mask
 from blending.core.currents import Currents
 from blending.core.grid import Grid
 from blending.core.problem import Problem
+from blending.methods.spacetime.departures import Departures, Stretch
 from blending.methods.spacetime.modes import MOST_MODES, Modes
 from blending.methods.spacetime.noise import SMALLEST_VARIANCE, Noise, pooled
 from blending.methods.spacetime.passes import Pass
 from blending.methods.spacetime.patterns import Patterns
-from blending.methods.spacetime.record import Record, Stretch
-from blending.methods.spacetime.steady import Steady, SteadyPrior
 from blending.methods.spacetime.timescales import Timescale, first_timescales
 
 # Further rounds raise the likelihood, but no longer the skill on withheld data.
@@ -28,8 +28,56 @@ _FIRST_NOISE_SHARE, _FIRST_BIAS_SHARE = 0.6, 0.2
 
 
 @dataclass(frozen=True, eq=False)
+class Steady:
+    flow: Floats
+    """The mean current, or the model's mean error, as a state."""
+    radials: Floats
+    """What each cell measures of it, with its bias."""
+    timescale: Timescale
+    uncertainty: Floats
+    """The covariance that is left of the timescale's amplitudes."""
+
+    def variance(self, rng: np.random.Generator) -> Floats:
+        to_grid = self.timescale.to_grid
+        return self.timescale.unexplained(rng) + ((to_grid @ self.uncertainty) * to_grid).sum(
+            axis=1
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyPrior:
+    timescale: Timescale
+    bias_share: Floats
+    """For each site, the variance of a cell's bias over that of its noise."""
+
+    def fitted(
+        self, record: Departures, means: Floats, precision: Floats, noise: Floats
+    ) -> tuple[Steady, "SteadyPrior"]:
+        """The fit to each cell's mean, and the prior that would have made it likelier."""
+        seen, Q = self.timescale.modes.seen, self.timescale.component.covariance
+        bias_variance = self.bias_share[record.site] * noise
+        weight = precision / (1 + precision * bias_variance)
+        weighted = seen * np.sqrt(weight).astype(np.float32)[:, None]
+        A = (weighted.T @ weighted).astype(float)
+        solved = linalg.solve(np.eye(len(A)) + A @ Q, np.column_stack([A, (weight * means) @ seen]))
+        expected, adjoint = solved[:, :-1], solved[:, -1]
+        amplitudes = Q @ adjoint
+        pull = weight * (means - seen @ amplitudes)
+        steady = Steady(
+            (self.timescale.to_grid @ amplitudes).astype(np.float32),
+            (seen @ amplitudes + bias_variance * pull).astype(np.float32),
+            self.timescale,
+            Q - Q @ expected @ Q,
+        )
+        free = max(1 - np.sum(Q * expected) / np.count_nonzero(weight), 0.05)
+        found, usual = (1 + record.by_site(bias_variance * x) for x in (pull**2, free * weight))
+        timescale = self.timescale.learnt(np.outer(adjoint, adjoint), expected)
+        return steady, SteadyPrior(timescale, self.bias_share * found / usual)
+
+
+@dataclass(frozen=True, eq=False)
 class Learnt:
-    record: Record
+    record: Departures
     timescales: Sequence[Timescale]
     steady: Steady
     noise: Noise
@@ -48,7 +96,7 @@ class Learnt:
 
     @property
     def nbytes(self) -> float:
-        """Roughly, and at most what lets two be kept."""
+        """Its weight in the cache: about its size, but never so much that two do not fit."""
         modes = self.timescales[0].modes
         arrays = modes.seen, modes.shapes, modes.mixtures, self.steady.timescale.to_grid
         return float(np.clip(2 * sum(x.nbytes for x in arrays), _KEPT_BYTES / 40, _KEPT_BYTES / 2))
@@ -63,7 +111,7 @@ class Learnt:
 @cached(_KEPT_BYTES, lambda learnt: learnt.nbytes if learnt else 1e6)
 def learn(problem: Problem, steps: int, seed: int, most_modes: int = MOST_MODES) -> Learnt | None:
     """From the first `steps` of the problem, if they hold any radial."""
-    record, rng = Record(problem, steps), np.random.default_rng(seed)
+    record, rng = Departures(problem, steps), np.random.default_rng(seed)
     if not record.count.any():
         return None
     # A single step has no variance about its mean, so a little of the mean is taken for it.
@@ -95,7 +143,7 @@ def learn(problem: Problem, steps: int, seed: int, most_modes: int = MOST_MODES)
         noise = noise.learnt(stretches, [x - steady.radials for x in left])
         used = prior
         steady, prior = prior.fitted(record, means, precision, noise.by_cell)
-        # Their gains are the largest thing here, and must go before the next are made.
+        # The gains take most of the memory, so they are freed before the next round's are made.
         passes.clear()
     return Learnt(record, timescales, steady, noise, used, means, precision, seed)
 
@@ -140,7 +188,7 @@ def _busiest(problem: Problem, steps: int) -> list[slice]:
 
 
 def _cell_means(
-    record: Record,
+    record: Departures,
     variance: Floats,
     stretches: Sequence[Stretch],
     passes: Sequence[Pass],

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blending.core.arrays import Floats, Indices
-from blending.methods.spacetime.record import Record, Stretch
+from blending.methods.spacetime.departures import Departures, Stretch
 
 _CLASSES = 8
-# A cell's own variance is blended with its site's as if that had been seen this many times.
-_LENT_SAMPLES = 10
-_STUDENT_FREEDOM = 6.0
+# A cell's variance is shrunk toward its site's, which counts as this many samples.
+_PRIOR_SAMPLES = 10
+_STUDENT_DEGREES_OF_FREEDOM = 6.0
 _MEDIAN_OF_SQUARED_NORMAL = 0.455
 SMALLEST_VARIANCE = 1e-6
 
@@ -20,14 +20,14 @@ SMALLEST_VARIANCE = 1e-6
 class Noise:
     """A variance for each cell, times a factor for each class of a site's reported error."""
 
-    record: Record
+    record: Departures
     by_cell: Floats
     edges: Floats
     """On (site, edge), between the classes."""
     by_class: Floats
 
     @classmethod
-    def first(cls, record: Record, stretches: Sequence[Stretch], by_cell: Floats) -> "Noise":
+    def first(cls, record: Departures, stretches: Sequence[Stretch], by_cell: Floats) -> "Noise":
         edges = np.zeros((len(record.problem.radials), _CLASSES - 1), np.float32)
         for site in range(len(edges)):
             own = record.site == site
@@ -61,19 +61,19 @@ class Noise:
         return sum(above, start=_CLASSES * site)
 
 
-def pooled(record: Record, squares: Floats, counts: Floats) -> Floats:
-    """Each cell's variance, drawn toward its site's, and that toward the network's."""
+def pooled(record: Departures, squares: Floats, counts: Floats) -> Floats:
+    """Each cell's variance, shrunk toward its site's, and that toward the network's."""
 
-    def drawn(squares: Floats, counts: Floats, toward: Floats) -> Floats:
-        return (squares + _LENT_SAMPLES * toward) / (counts + _LENT_SAMPLES)
+    def shrunk(squares: Floats, counts: Floats, toward: Floats) -> Floats:
+        return (squares + _PRIOR_SAMPLES * toward) / (counts + _PRIOR_SAMPLES)
 
-    by_site = drawn(record.by_site(squares), record.by_site(counts), squares.sum() / counts.sum())
-    return drawn(squares, counts, by_site[record.site]).clip(SMALLEST_VARIANCE)
+    by_site = shrunk(record.by_site(squares), record.by_site(counts), squares.sum() / counts.sum())
+    return shrunk(squares, counts, by_site[record.site]).clip(SMALLEST_VARIANCE)
 
 
 def student_weights(squares: Floats) -> Floats:
     """For squared misfits in units of their variance."""
-    return (_STUDENT_FREEDOM + 1) / (_STUDENT_FREEDOM + squares)
+    return (_STUDENT_DEGREES_OF_FREEDOM + 1) / (_STUDENT_DEGREES_OF_FREEDOM + squares)
 
 
 def innovation_weights(squares: Floats) -> Floats:

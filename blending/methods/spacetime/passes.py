@@ -7,9 +7,9 @@ import numpy as np
 
 from blending.core.arrays import Floats
 from blending.methods.spacetime import kalman
+from blending.methods.spacetime.departures import Stretch
 from blending.methods.spacetime.noise import innovation_weights
-from blending.methods.spacetime.record import Stretch
-from blending.methods.spacetime.system import System
+from blending.methods.spacetime.system import StateSpace
 from blending.methods.spacetime.timescales import Timescale
 
 _PROBES, _DRAWS = 8, 32
@@ -23,7 +23,7 @@ class Pass:
         self, stretch: Stretch, timescales: Sequence[Timescale], steady: Floats, noise: Floats
     ) -> None:
         self._timescales = timescales
-        self._system = System([timescale.component for timescale in timescales], stretch.hours)
+        self._system = StateSpace([timescale.component for timescale in timescales], stretch.hours)
         self._seen = np.ascontiguousarray(timescales[0].modes.seen[:, : self._system.modes])
         self.precision = np.zeros_like(noise)
         """Of each radial, after outliers have lost their weight."""
@@ -35,7 +35,7 @@ class Pass:
             self.precision[step, cells] = innovation_weights(innovations**2 / variance) / variance
             return seen, innovations, self.precision[step, cells]
 
-        self._gains, self._news = kalman.run_filter(self._system, observe)
+        self._gains, self._whitened = kalman.run_filter(self._system, observe)
 
     def radials(self) -> Floats:
         """The smoothed variations on (step, cell), with the radars' own errors."""
@@ -44,13 +44,13 @@ class Pass:
 
     def currents(self, *, past_only: bool) -> Floats:
         """The variations of the current on (step, state)."""
-        x = self._estimates(self._news, past_only=True) if past_only else self._smoothed
+        x = self._estimates(self._whitened, past_only=True) if past_only else self._smoothed
         return self._system.amplitudes(x)[..., 0] @ self._to_grid().T
 
     def variance(self, rng: np.random.Generator, *, past_only: bool) -> Floats:
-        """Of the error of `currents` that comes from the modes, by trial on made-up seas."""
-        truth, news = kalman.simulated(self._system, self._gains, _DRAWS, rng)
-        errors = self._system.amplitudes(self._estimates(news, past_only=past_only) - truth)
+        """Of the error of `currents` that comes from the modes, from simulated truths."""
+        truth, whitened = kalman.simulated(self._system, self._gains, _DRAWS, rng)
+        errors = self._system.amplitudes(self._estimates(whitened, past_only=past_only) - truth)
         to_grid = self._to_grid()
         return np.concatenate(
             [
@@ -61,8 +61,8 @@ class Pass:
 
     def evidence(self, rng: np.random.Generator) -> list[Floats]:
         """For each timescale, the two sums that `Timescale.learnt` takes."""
-        probes = rng.standard_normal((*self._news.shape[:2], _PROBES), np.float32)
-        r = kalman.adjoints(self._system, self._gains, np.dstack([self._news, probes]))
+        probes = rng.standard_normal((*self._whitened.shape[:2], _PROBES), np.float32)
+        r = kalman.adjoints(self._system, self._gains, np.dstack([self._whitened, probes]))
         return [
             np.array([_squared(part[..., :1]), _squared(part[..., 1:]) / _PROBES])
             for part in self._system.split(r)
@@ -70,10 +70,10 @@ class Pass:
 
     @cached_property
     def _smoothed(self) -> Floats:
-        return self._estimates(self._news, past_only=False)
+        return self._estimates(self._whitened, past_only=False)
 
-    def _estimates(self, news: Floats, *, past_only: bool) -> Floats:
-        return kalman.estimates(self._system, self._gains, news, past_only=past_only)
+    def _estimates(self, whitened: Floats, *, past_only: bool) -> Floats:
+        return kalman.estimates(self._system, self._gains, whitened, past_only=past_only)
 
     def _to_grid(self) -> Floats:
         return np.hstack([timescale.to_grid for timescale in self._timescales])

@@ -19,7 +19,7 @@ _DIVERGENT_SHARE_OF_A_MODEL = 0.1
 # The model's mean, and then its EOFs up to each of these ranks.
 _MODEL_SHARES = {0: 0.1, 1: 0.1, 4: 0.1, 16: 0.2, 300: 0.3}
 _MODEL_SAMPLES = 600
-# A run of this many days is half believed about the shape of its ellipses.
+# In a run of this many days, the model's variance ellipses and plain circles count equally.
 _DAYS_FOR_ELLIPSES = 30
 
 

@@ -17,6 +17,8 @@ from blending.core.geometry import look_from, plane_km, wrap_near
 from blending.core.radials import Radials
 from blending.prepare.cells import nearest_cells, nearest_spacing_km, polar_steps
 
+# The constants down to `_FULL_CORRELATION` were fitted to withheld radials of the real records at
+# Cap de Creus, the Florida Keys and the Catalan coast.
 _MEMORY_HOURS = (1.3, 6.0, 60.0, np.inf)
 # For bumps of this many range cells and degrees, each memory's share of the residuals' variance.
 _SHARES = {
@@ -29,9 +31,12 @@ _WHITE_SHARE = 0.4
 _ANALOGUE_SHARE = 0.5
 # The shares make nearest neighbours correlate this well. They shrink for residuals that do less.
 _FULL_CORRELATION = 0.42
-_LENT_TO_MEAN, _LENT_TO_VARIANCE = 20, 5
-_WILDEST = 6.0
+# A cell's mean is shrunk toward zero, and its variance toward the site's, as by this many samples.
+_MEAN_PRIOR_SAMPLES, _VARIANCE_PRIOR_SAMPLES = 20, 5
+# Residuals are clipped at this many standard deviations.
+_CLIP_DEVIATIONS = 6.0
 _ITERATIONS = 20
+# A bump is a Gaussian basis function. Their spacing and their cut-off radius, in their own widths:
 _BUMP_STEP, _BUMP_REACH = 1.06, 1.7
 
 
@@ -63,18 +68,18 @@ def expected_residuals(
         return np.zeros_like(values)
     sums = values[:, :known].sum(axis=1, keepdims=True)
     # The cells' means count as far as they differ by more than white noise would make them.
-    chance = np.sum(values[:, :known] ** 2) / (np.sum(sums**2) + 1e-12)
-    mean = max(1 - chance, 0) * sums / (count + _LENT_TO_MEAN)
+    noise_share = np.sum(values[:, :known] ** 2) / (np.sum(sums**2) + 1e-12)
+    mean = max(1 - noise_share, 0) * sums / (count + _MEAN_PRIOR_SAMPLES)
     values = (values - mean) * measured
     squares = np.sum(values[:, :known] ** 2, axis=1, keepdims=True)
     size = (
         np.sqrt(
-            (squares + _LENT_TO_VARIANCE * squares.sum() / count.sum())
-            / (count + _LENT_TO_VARIANCE)
+            (squares + _VARIANCE_PRIOR_SAMPLES * squares.sum() / count.sum())
+            / (count + _VARIANCE_PRIOR_SAMPLES)
         )
         + 1e-6
     )
-    scaled = (values / size).clip(-_WILDEST, _WILDEST).astype(np.float32)
+    scaled = (values / size).clip(-_CLIP_DEVIATIONS, _CLIP_DEVIATIONS).astype(np.float32)
     strength = _strength(_nearest(radials), scaled[:, :known], measured[:, :known])
     if strength < 0.01:
         return np.broadcast_to(mean, values.shape)
@@ -106,7 +111,7 @@ def _from_all_steps(
         )
         information.append(np.outer(one.squared @ weight.mean(axis=1), variances))
 
-    def pulled(at_cells: Floats) -> Floats:
+    def adjoint(at_cells: Floats) -> Floats:
         return np.vstack(
             [(x.transposed @ at_cells) @ root for x, root in zip(bumps, roots, strict=True)]
         )
@@ -116,9 +121,9 @@ def _from_all_steps(
             bumps, [x @ root.T for x, root in zip(_split(bumps, coefficients), roots, strict=True)]
         )
 
-    solved = _solved(
-        lambda x: pulled(weight * spread(x, roots)),
-        pulled(weight * values),
+    solved = _conjugate_gradients(
+        lambda x: adjoint(weight * spread(x, roots)),
+        adjoint(weight * values),
         np.vstack(information),
         "ij,ij",
     )
@@ -136,7 +141,7 @@ def _from_the_past(
         weight.astype(np.float32) @ ageing,
     )
 
-    def pulled(at_cells: Floats) -> Floats:
+    def adjoint(at_cells: Floats) -> Floats:
         return np.vstack(
             [x.transposed @ at_cells * v**0.5 for x, v in zip(bumps, variances, strict=True)]
         )
@@ -148,14 +153,20 @@ def _from_the_past(
 
     information = np.vstack([x.squared @ weight * v for x, v in zip(bumps, variances, strict=True)])
     return spread(
-        _solved(lambda x: pulled(weight * spread(x)), pulled(pull), information, "ij,ij->j")
+        _conjugate_gradients(
+            lambda x: adjoint(weight * spread(x)), adjoint(pull), information, "ij,ij->j"
+        )
     )
 
 
-def _solved(
+def _conjugate_gradients(
     product: Callable[[Floats], Floats], right: Floats, diagonal: Floats, dot: str
 ) -> Floats:
-    """x with x + product(x) = right. SciPy's solver cannot keep the columns apart, as `dot` may."""
+    """Solves x + product(x) = right for a matrix x, given roughly the `diagonal` of `product`.
+
+    `dot` is the inner product as `einsum` writes it: "ij,ij" treats x as one unknown, and
+    "ij,ij->j" each column as its own system, which `scipy.sparse.linalg.cg` cannot do.
+    """
     scale, tiny = (1 / (1 + diagonal)).astype(np.float32), np.float32(1e-20)
     x, direction, before = np.zeros_like(right), np.zeros_like(right), np.float32(1)
     for _ in range(_ITERATIONS):

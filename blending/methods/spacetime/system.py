@@ -41,7 +41,7 @@ class Component:
         return [float(np.cos(angle)), float(np.sin(angle))]
 
 
-class System:
+class StateSpace:
     """Series of states are on (step, state, column)."""
 
     def __init__(self, components: Sequence[Component], hours: Floats) -> None:

@@ -8,18 +8,19 @@ from scipy import linalg
 
 from blending.core.arrays import Floats
 from blending.core.geometry import coriolis
-from blending.methods.spacetime.modes import Modes
-from blending.methods.spacetime.radar_errors import KIND_VARIANCE
+from blending.methods.spacetime.modes import KIND_VARIANCE, Modes
 from blending.methods.spacetime.system import Component
 
+# The memories were chosen by withheld radials of the real records, and by the twins' truths.
 _DRIFT_HOURS: list[tuple[float] | tuple[float, float]] = [(2.5,), (14.0,), (25.0, 100.0)]
 _TIDAL_HOURS, _TIDAL_MEMORY, _INERTIAL_MEMORY = (12.42, 24.0), 60.0, 30.0
 _OSCILLATING_MODES = 30
 # First guesses, as shares of the variance of the radials.
 _DRIFT_SHARE, _OSCILLATION_SHARE = 0.13, 0.02
-# So few degrees of freedom are lent to each variance as it stands, so that noise cannot fling it.
-_LENT_FREEDOM = 0.3
-_OVERSHOOT = 1.3
+# A variance's present value counts as this many degrees of freedom, which damps noise.
+_PRIOR_DEGREES_OF_FREEDOM = 0.3
+# MacKay's step is lengthened by this power, as only two are taken.
+_STEP_EXPONENT = 1.3
 _DRAWS = 48
 
 
@@ -96,10 +97,10 @@ class Timescale:
         `found` is Σ r rᵀ of the smoother's adjoints, and `expected` what it would be on average.
         """
         found, expected = (
-            _LENT_FREEDOM + self.variances * np.tensordot(self.shapes, sums, 2).clip(0)
+            _PRIOR_DEGREES_OF_FREEDOM + self.variances * np.tensordot(self.shapes, sums, 2).clip(0)
             for sums in (found, expected)
         )
-        return replace(self, variances=self.variances * (found / expected) ** _OVERSHOOT)
+        return replace(self, variances=self.variances * (found / expected) ** _STEP_EXPONENT)
 
     def with_errors_times(self, factor: float) -> "Timescale":
         groups = len(self.modes.patterns.groups)

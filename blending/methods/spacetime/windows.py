@@ -11,11 +11,11 @@ from blending.core.arrays import Floats
 from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
 from blending.methods.model_error import variance_beyond_radars
+from blending.methods.spacetime.departures import Departures
 from blending.methods.spacetime.detail import detail
 from blending.methods.spacetime.learning import learn, with_errors_times
 from blending.methods.spacetime.modes import MOST_MODES
 from blending.methods.spacetime.passes import Pass
-from blending.methods.spacetime.record import Record
 from blending.methods.tiles import Tile, tiles_of
 
 WINDOW_STEPS, MARGIN_STEPS = 240, 48
@@ -23,13 +23,13 @@ _FIRST_RELEARNING = 6
 _KEPT_BYTES = 200_000_000
 # Likelihood takes some of a real radar's errors for current, and so says too much about gaps.
 # Where the detail restores the fit to the radials, the smoother can afford to doubt them.
-_CAUTION_WITH_DETAIL = 8
+_ERROR_FACTOR_WITH_DETAIL = 8
 # More modes add nothing to the detail's skill, and their cost grows with the cube.
 _MODES_WITH_DETAIL = 100
 _TRUE_SHARE = 0.1
 # A model's errors last for days, so a few hours understate them. With this many, their variance
-# is doubled.
-_DOUBT_HOURS = 8
+# is doubled. Fitted so that the 90 % band holds on one day of a Mediterranean model's twin.
+_SHORT_RECORD_HOURS = 8
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def analysed(
 
     def without(site: str) -> Floats:
         return _joined(
-            problem, window, replace(options, without=site), _CAUTION_WITH_DETAIL, False
+            problem, window, replace(options, without=site), _ERROR_FACTOR_WITH_DETAIL, False
         )[0]
 
     state, given = without(options.without), problem.only(set(problem.sites) - {options.without})
@@ -98,13 +98,12 @@ def analysed(
 
 
 def _with_margins(window: Window, options: Options) -> slice:
-    return slice(
-        max(window.start - MARGIN_STEPS, 0), window.stop + MARGIN_STEPS * (not options.past_only)
-    )
+    after = 0 if options.past_only else MARGIN_STEPS
+    return slice(max(window.start - MARGIN_STEPS, 0), window.stop + after)
 
 
 def _joined(
-    problem: Problem, window: Window, options: Options, caution: float, spread: bool
+    problem: Problem, window: Window, options: Options, shared_error_factor: float, spread: bool
 ) -> Floats:
     """The smoother of all tiles, on (the current and any variance, step with margins, state)."""
     tiles, count = tiles_of(problem), len(problem.times[_with_margins(window, options)])
@@ -112,7 +111,7 @@ def _joined(
 
     def smoothed(tile: Tile) -> Floats:
         own = options if options.without in tile.problem.sites else replace(options, without="")
-        return _smoothed(tile.problem, window, own, caution, spread)
+        return _smoothed(tile.problem, window, own, shared_error_factor, spread)
 
     parts = map_jobs(smoothed, tiles, local=True)
     for tile, part in zip(tiles, parts, strict=True):
@@ -123,13 +122,13 @@ def _joined(
 # Blends that leave out different sites share most of their tiles.
 @cached(_KEPT_BYTES / 2, lambda part: part.nbytes)
 def _smoothed(
-    problem: Problem, window: Window, options: Options, caution: float, spread: bool
+    problem: Problem, window: Window, options: Options, shared_error_factor: float, spread: bool
 ) -> Floats:
     steps = _with_margins(window, options)
     modes = _MODES_WITH_DETAIL if options.detail else MOST_MODES
     learnt = learn(problem, window.known, options.seed, modes)
     if learnt is None:
-        guess = Record(problem, 0).first_guess_at(steps)
+        guess = Departures(problem, 0).first_guess_at(steps)
         return np.array([guess, guess + np.nan][: 1 + spread])
     record, steady, past_only = learnt.record, learnt.steady, options.past_only
     stretch = record.stretch(steps)
@@ -138,7 +137,7 @@ def _smoothed(
         stretch = replace(stretch, measured=stretch.measured & ~withheld)
         steady = learnt.steady_without(withheld)
 
-    assumed = with_errors_times(learnt, caution * options.error_factor)
+    assumed = with_errors_times(learnt, shared_error_factor * options.error_factor)
     noise = learnt.noise.variance(stretch) * np.float32(options.error_factor)
     done = Pass(stretch, assumed.timescales, steady.radials, noise)
     state = record.first_guess_at(steps) + steady.flow + done.currents(past_only=past_only)
@@ -148,6 +147,6 @@ def _smoothed(
     variances = done.variance(rng, past_only=past_only) + assumed.lasting_variance
     if problem.model is not None:
         learnt_hours = window.known * typical_step(problem.times) / HOUR
-        variances *= 1 + _DOUBT_HOURS / max(learnt_hours, _DOUBT_HOURS)
+        variances *= 1 + _SHORT_RECORD_HOURS / max(learnt_hours, _SHORT_RECORD_HOURS)
         variances += variance_beyond_radars(problem, variances)
     return np.array([state, variances])

@@ -102,7 +102,8 @@ class UnscentedGp(Unscented):
         super().__init__(system)
         self.formulas: list[Formula] = find_formulas(system, progress)
         self._useful = [formula for formula in self.formulas if formula.terms]
-        # As tight as a gauge: a formula holds the linear estimate, which must not count twice.
+        # A formula already holds the linear estimate, so its own error would count that twice.
+        # It gets a gauge's small error instead.
         self._R = system.settings.gauge_error**2 * np.eye(system.gauges.size + len(self._useful))
 
     def _update(self, forecast: Belief, t: Time, y: Floats) -> tuple[Belief, Floats]:

@@ -16,7 +16,7 @@ _POPULATION_PER_GENE, _GENERATIONS = 3, 4
 
 
 @dataclass(frozen=True)
-class Search:
+class EmbeddingSearch:
     """The best embedding, and its RMSE and that of persistence on the times held back."""
 
     embedding: Embedding
@@ -29,7 +29,7 @@ def search_embedding(
     leads: Sequence[int] = (1,),
     counts: Sequence[int] = FEW_NEIGHBOURS,
     seed: int = 0,
-) -> Search:
+) -> EmbeddingSearch:
     """Differential evolution over d, τ and k among `counts`: the first 70 % predict the rest."""
     from scipy.optimize import differential_evolution
 
@@ -40,7 +40,7 @@ def search_embedding(
     truth = series[np.add.outer(starts, leads)]
     usable = np.flatnonzero(np.isfinite(series[starts] + truth.sum(axis=1)))
     if not usable.size:
-        return Search(Embedding(1, 1, counts[-1]), np.nan, np.nan)
+        return EmbeddingSearch(Embedding(1, 1, counts[-1]), np.nan, np.nan)
     tried = np.random.default_rng(seed).permutation(usable)[:_TRIALS]
     starts, truth = starts[tried], truth[tried]
     persistence = series[starts, None]
@@ -65,7 +65,7 @@ def search_embedding(
         polish=False,
         rng=seed,
     )
-    return Search(embedding_of(best.x), float(best.fun), _rms(persistence - truth))
+    return EmbeddingSearch(embedding_of(best.x), float(best.fun), _rms(persistence - truth))
 
 
 def _rms(errors: Floats) -> float:

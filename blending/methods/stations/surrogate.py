@@ -9,7 +9,7 @@ import pandas as pd
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.methods.stations.local_model import LocalModel
-from blending.methods.stations.search import MANY_NEIGHBOURS, Search, search_embedding
+from blending.methods.stations.search import MANY_NEIGHBOURS, EmbeddingSearch, search_embedding
 
 LONGEST_LEAD_HOURS = 72
 _SEARCHED_LEAD_HOURS = (1, 6, 24, 72)
@@ -34,7 +34,7 @@ class _ByContent:
 class Surrogate:
     """`response[t]` is the share of a rise in the run's recent levels that is left at time t."""
 
-    search: Search
+    search: EmbeddingSearch
     response: Floats
 
 
@@ -57,13 +57,13 @@ def horizon(split: int, step_hours: float) -> int:
     return max(1, min(round(LONGEST_LEAD_HOURS / step_hours), int(0.6 * split)))
 
 
-def residual_search(residual: Floats, split: int, step_hours: float, seed: int) -> Search:
+def residual_search(residual: Floats, split: int, step_hours: float, seed: int) -> EmbeddingSearch:
     """The embedding that forecasts a gauge's residual best, over short and long leads alike."""
     return _residual_search(_ByContent(residual[:split]), step_hours, seed)
 
 
 @cached(128)
-def _residual_search(key: _ByContent, step_hours: float, seed: int) -> Search:
+def _residual_search(key: _ByContent, step_hours: float, seed: int) -> EmbeddingSearch:
     past = _bridged(key.values, step_hours)
     steps = {max(1, round(hours / step_hours)) for hours in _SEARCHED_LEAD_HOURS}
     leads = sorted(step for step in steps if step <= past.size / 5) or [1]

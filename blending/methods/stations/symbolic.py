@@ -17,7 +17,7 @@ LEGEND = (
 )
 _MOST_TERMS, _FOLDS, _FEWEST_GAUGES = 3, 4, 3
 # A term must remove this share of the squared error in cross-validation.
-_WORTHWHILE = 0.02
+_LEAST_GAIN = 0.02
 
 Variables = dict[str, Floats]
 Terms = tuple[tuple[float, Expression], ...]
@@ -44,8 +44,10 @@ class Formula:
 
     def __str__(self) -> str:
         parts = [(weight, f"·{written(term)}") for weight, term in self.terms]
-        parts += [(self.constant, "")] * (abs(self.constant) >= 5e-5)
-        return "e = n" + "".join(f" {'−+'[int(x > 0)]} {abs(x):.3g}{term}" for x, term in parts)
+        if abs(self.constant) >= 5e-5:
+            parts.append((self.constant, ""))
+        terms = (f" {'+' if x > 0 else '−'} {abs(x):.3g}{term}" for x, term in parts)
+        return "e = n" + "".join(terms)
 
 
 def find_formulas(system: System, progress: Progress) -> list[Formula]:
@@ -131,7 +133,7 @@ def _learn(
     for _ in range(_MOST_TERMS):
         errors = {t: _cross_validated(design([*chosen, t]), leftover, folds) for t in candidates}
         term = min(errors, key=errors.__getitem__)
-        if errors[term] >= (1 - _WORTHWHILE) * best:
+        if errors[term] >= (1 - _LEAST_GAIN) * best:
             break
         chosen, best = [*chosen, term], errors[term]
     *weights, constant = np.linalg.lstsq(design(chosen), leftover)[0].tolist()

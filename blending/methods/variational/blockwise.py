@@ -42,7 +42,7 @@ def _sums(shape: tuple[int, ...], part: Callable[[slice], Floats]) -> tuple[Floa
 
 
 def without_rare_values(series: Floats) -> Floats:
-    """A copy to learn statistics from, which a few large values would rule. Maps still use them."""
+    """A copy without outliers, for statistics that they would dominate. Maps still use them."""
     usual = large_empty(series.shape, series.dtype)
     for cells in blocks(*series.T.shape):
         some = series[:, cells]

@@ -11,7 +11,7 @@ from blending.core.times import hours_since
 from blending.methods.variational.blockwise import mean_square
 from blending.methods.variational.filling import FEWEST_TIMES, Filling, learn_filling, usable
 from blending.methods.variational.plain import TwoDVar, Window
-from blending.methods.variational.record import LEAST_ERROR, Record
+from blending.methods.variational.record import LEAST_ERROR, RadialTable
 
 # A moving window's statistics are renewed this many times in its length.
 _RENEWALS = 4
@@ -154,6 +154,6 @@ def _mean_square(problem: Problem, window: Window, filling: Filling) -> float:
 
 
 @cached(64)
-def _filling(record: Record, window: Window, seed: int, modes: int | None) -> Filling | None:
+def _filling(record: RadialTable, window: Window, seed: int, modes: int | None) -> Filling | None:
     departures = record.during(*window).departures
     return learn_filling(departures, record.site, record.range_km, seed, modes)

@@ -8,7 +8,7 @@ from scipy import linalg
 from blending.core.arrays import Floats, Indices, Mask
 from blending.methods.variational.blockwise import column_means, tabulated, without_rare_values
 from blending.methods.variational.eofs import Eofs
-from blending.methods.variational.search import Search, search_modes
+from blending.methods.variational.search import ModeSearch, search_modes
 
 FEWEST_TIMES = 24
 _FEWEST_CELLS = 12
@@ -24,7 +24,7 @@ class Filling:
     """EOFs of the `cells` that report often enough, and every cell's noise `variances`."""
 
     cells: Mask
-    search: Search
+    search: ModeSearch
     damping: float
     variances: Floats
 
@@ -67,7 +67,7 @@ def learn_filling(
     for at in (site == number for number in np.unique(site[cells])):
         variances[at] = _against_range(range_km[at], range_km[at & cells], raw[at[cells]])
     filled = tabulated(own.shape, lambda rows: eofs.filled(own[rows], amplitudes[rows]))
-    damping = _rehearsed_damping(own, filled, site[cells], eofs)
+    damping = _cross_validated_damping(own, filled, site[cells], eofs)
     return Filling(cells, search, damping, variances)
 
 
@@ -77,14 +77,14 @@ def _against_range(wanted_km: Floats, range_km: Floats, variances: Floats) -> Fl
     return np.interp(wanted_km, middles, means)
 
 
-def _rehearsed_damping(series: Floats, filled: Floats, site: Indices, eofs: Eofs) -> float:
+def _cross_validated_damping(series: Floats, filled: Floats, site: Indices, eofs: Eofs) -> float:
     """The damping that best predicts each site from the others, at times that the EOFs never saw.
 
     Scattered cross-validation points have close neighbours, so they trust the modes far more
     than an outage should.
     """
     present = np.isfinite(series)
-    # A lone site rehearses with the two halves of its cells.
+    # A lone site's cells are split in two halves, which predict each other.
     groups = site if np.ptp(site) else 2 * np.arange(site.size) // site.size
     errors = np.zeros(_DAMPINGS.size)
     for fold in np.array_split(np.arange(len(series)), _FOLDS):

@@ -12,11 +12,12 @@ from blending.core.problem import Problem
 from blending.core.settings import Choice, Quantity
 from blending.methods.base import Method
 from blending.methods.variational.cost import Minimiser
-from blending.methods.variational.record import Record, Scales, scales_of
+from blending.methods.variational.record import RadialTable, Scales, scales_of
 
 Window = tuple[int, int]
 """The first row of a stretch of the record, and the row after its last."""
 
+# Chosen with withheld radials of the real records in view.
 _REACH_IN_STEPS = 2.5
 
 
@@ -116,7 +117,7 @@ class TwoDVar(Method):
             variances = np.full(variances.shape, self.radial_error**2)
         return record.departures[hours], variances
 
-    def record(self, problem: Problem) -> Record:
+    def record(self, problem: Problem) -> RadialTable:
         return _record(problem, self.guess_kind(problem), self.length_km(problem), self.seed)
 
     def scales(self, problem: Problem, window: Window) -> Scales:
@@ -139,14 +140,14 @@ def _without_model(problem: Problem) -> Problem:
 
 
 @cached(8)
-def _record(problem: Problem, first_guess: str, length_km: float, seed: int) -> Record:
+def _record(problem: Problem, first_guess: str, length_km: float, seed: int) -> RadialTable:
     method = TwoDVar(first_guess=first_guess, length_scale=length_km, seed=seed)
     steady = first_guess != "auto"
-    return Record.of(
+    return RadialTable.of(
         problem, lambda hours: method.first_guess_at(problem, hours[:1] if steady else hours)
     )
 
 
 @cached(256)
-def _scales(record: Record, window: Window, reach_km: float) -> Scales:
+def _scales(record: RadialTable, window: Window, reach_km: float) -> Scales:
     return scales_of(record.during(*window), reach_km)

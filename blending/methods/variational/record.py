@@ -22,7 +22,7 @@ _SLOWEST = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class RadialTable:
     """`departures` from the first guess, and the instruments' `variances`, on (time, cell)."""
 
     grid: Grid
@@ -33,7 +33,7 @@ class Record:
     variances: Floats
 
     @classmethod
-    def of(cls, problem: Problem, guess: Callable[[Indices], Floats]) -> "Record":
+    def of(cls, problem: Problem, guess: Callable[[Indices], Floats]) -> "RadialTable":
         """`guess` gives the states of some hours."""
         H, sites, hours = problem.operator, problem.radials, np.arange(len(problem.times))
         shape = len(hours), H.shape[0]
@@ -51,7 +51,7 @@ class Record:
             variances,
         )
 
-    def during(self, first: int, stop: int) -> "Record":
+    def during(self, first: int, stop: int) -> "RadialTable":
         rows = slice(first, stop)
         return replace(self, departures=self.departures[rows], variances=self.variances[rows])
 
@@ -76,7 +76,7 @@ class Scales:
         )
 
 
-def scales_of(record: Record, reach_km: float) -> Scales:
+def scales_of(record: RadialTable, reach_km: float) -> Scales:
     """L_d and L_c are the RMS speed over the RMS divergence and curl of a few trial maps."""
     grid, present = record.grid, np.isfinite(record.departures)
     step = float(np.sqrt(np.prod(grid.spacing_km)))

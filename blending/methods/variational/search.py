@@ -15,7 +15,7 @@ MODE_COUNTS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 42, 53, 66, 82, 100)
 SAMPLES_PER_MODE = 3
 _CHECKED_SHARE, _CHECKED_AT_LEAST = 0.01, 1000
 # Refining stops when a pass gains less than this share of the error.
-_WORTH_A_PASS, _MOST_PASSES = 0.003, 40
+_LEAST_GAIN, _MOST_PASSES = 0.003, 40
 # The search stops this many counts beyond the best, or at an error that is this share of the data.
 _COUNTS_PAST_BEST, _NEGLIGIBLE = 2, 1e-4
 _SPARE_MODES = 10
@@ -23,7 +23,7 @@ _CELLS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class ModeSearch:
     """The RMS `errors` at the cross-validation points for each of `counts` modes."""
 
     eofs: Eofs
@@ -49,7 +49,7 @@ class _Estimate:
         return values
 
 
-def search_modes(series: Floats, seed: int, modes: int | None = None) -> Search:
+def search_modes(series: Floats, seed: int, modes: int | None = None) -> ModeSearch:
     """EOFs of a gappy (time, cell), as many as best predict a few values that are set aside.
 
     Given `modes`, the search ends there and keeps that many.
@@ -77,7 +77,7 @@ def search_modes(series: Floats, seed: int, modes: int | None = None) -> Search:
     eofs = _pass(series, best, best.eofs.modes, anomalies).eofs
     mean = column_means(shape, lambda rows: series[rows])
     variance = float(column_means(shape, lambda rows: (series[rows] - mean) ** 2).sum())
-    return Search(eofs, np.array(counts[: len(errors)]), np.array(errors), spectrum, variance)
+    return ModeSearch(eofs, np.array(counts[: len(errors)]), np.array(errors), spectrum, variance)
 
 
 def first_covariance_modes(anomalies: Floats, count: int) -> tuple[Floats, Floats]:
@@ -122,7 +122,7 @@ def _refined(
         before, error = error, float(np.sqrt(np.mean((following.at(*points) - answers) ** 2)))
         if error < before:
             estimate = replace(following, error=error)
-        if error >= (1 - _WORTH_A_PASS) * before:
+        if error >= (1 - _LEAST_GAIN) * before:
             break
     return estimate
 

@@ -10,8 +10,8 @@ from blending.core.problem import Problem
 from blending.core.times import hours_since
 
 _STEPS_AT_ONCE = 200
-# The model is taken to have been right for this many steps before the record begins.
-_STEPS_OF_CREDIT = 24
+# The regression is shrunk toward 1, which counts as this many steps of radials.
+_PRIOR_STEPS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,11 @@ class Stretch:
     error: Floats
 
 
-class Record:
-    """All that is worked out here comes from the first `known` steps.
+class Departures:
+    """Radials less the first guess. Every statistic comes from the first `known` steps.
 
     A model whose eddies are only partly in the right place is a better guess when they are
-    weakened. `trust` is the regression of the radials' variations on the model's.
+    weakened. `anomaly_factor` is the regression of the radials' variations on the model's.
     """
 
     def __init__(self, problem: Problem, known: int) -> None:
@@ -36,10 +36,10 @@ class Record:
         self.H = problem.operator.astype(np.float32)
         self.site = np.repeat(np.arange(len(sites)), [site.lon.size for site in sites])
         """The number of each cell's site."""
-        self.trust, self._usual = 1.0, np.zeros(2 * problem.grid.size, np.float32)
+        self.anomaly_factor, self._model_mean = 1.0, np.zeros(2 * problem.grid.size, np.float32)
         if problem.model is not None:
-            self._usual = problem.model.state.mean(axis=0, dtype=float).astype(np.float32)
-            self.trust = self._regression()
+            self._model_mean = problem.model.state.mean(axis=0, dtype=float).astype(np.float32)
+            self.anomaly_factor = self._regression()
 
         sums = np.zeros((3, len(self.site)))
         for one in map(self.stretch, self._batches()):
@@ -51,8 +51,10 @@ class Record:
     def first_guess_at(self, steps: slice) -> Floats:
         times, model = self.problem.times[steps], self.problem.model
         if model is None:
-            return np.tile(self._usual, (len(times), 1))
-        return (self._usual + self.trust * (model.at(times) - self._usual)).astype(np.float32)
+            return np.tile(self._model_mean, (len(times), 1))
+        return (
+            self._model_mean + self.anomaly_factor * (model.at(times) - self._model_mean)
+        ).astype(np.float32)
 
     def stretch(self, steps: slice) -> Stretch:
         problem = self.problem
@@ -82,10 +84,10 @@ class Record:
         for steps in self._batches():
             one = self.stretch(steps)
             x, y = (
-                one.measured * self.seen(self.first_guess_at(steps) - self._usual),
+                one.measured * self.seen(self.first_guess_at(steps) - self._model_mean),
                 one.departures,
             )
             sums += [term.sum(axis=0) for term in (one.measured, x, y, x * x, x * y)]
         n, x, y, xx, xy = sums
         slope = np.sum(xy - x * y / n.clip(1)) / (np.sum(xx - x * x / n.clip(1)) + 1e-6)
-        return float(np.clip(1 + slope * n.max() / (n.max() + _STEPS_OF_CREDIT), 0, 1.5))
+        return float(np.clip(1 + slope * n.max() / (n.max() + _PRIOR_STEPS), 0, 1.5))
