@@ -14,15 +14,28 @@ _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 class Quantity(param.Number):
-    """A number with a unit. With `whole`, values without a fraction are kept as `int`."""
+    """A number with a unit, or one of a few `words`.
 
-    __slots__ = ("unit", "whole")
+    With `whole`, values without a fraction are kept as `int`.
+    """
+
+    __slots__ = ("unit", "whole", "words")
 
     def __init__(
-        self, default: float | None = None, *, unit: str = "", whole: bool = False, **options: Any
+        self,
+        default: float | None = None,
+        *,
+        unit: str = "",
+        whole: bool = False,
+        words: tuple[str, ...] = (),
+        **options: Any,
     ) -> None:
+        self.unit, self.whole, self.words = unit, whole, words
         super().__init__(default=default, **options)
-        self.unit, self.whole = unit, whole
+
+    def _validate(self, value: Any) -> None:
+        if not (isinstance(value, str) and value in self.words):
+            super()._validate(value)
 
 
 class Choice(param.Selector[str]):
@@ -86,6 +99,7 @@ def allowed(setting: Any) -> str:
     kind = "a whole number" if isinstance(setting, param.Integer) else "a number"
     low, high = setting.bounds
     words = f"{kind} from {low:g} to {high:.10g} {getattr(setting, 'unit', '')}".strip()
+    words = ", or ".join([words, *getattr(setting, "words", ())])
     return f"SITE=VALUE pairs, each {words}" if isinstance(setting, PerSite) else words
 
 
@@ -100,6 +114,8 @@ def _converted(setting: Any, value: Any) -> object:
     word = str(value).strip().lower()
     if setting.allow_None and word in ("none", "auto", "all", ""):
         return None
+    if word in getattr(setting, "words", ()):
+        return word
     if isinstance(setting, param.Boolean):
         return _SWITCH_WORDS[word]
     if isinstance(setting, param.Selector):

@@ -77,16 +77,26 @@ def radar_grid(sites: Sequence[Radials], spacing_km: float | None, sea_mask: Sea
     return replace(grid, sea=grid.sea & near, unused=grid.sea & ~near)
 
 
-def _automatic_km(sites: Sequence[Radials], area: Box) -> float:
+def rectangular_grid(sites: Sequence[Radials], spacing_km: float | None, sea_mask: SeaMask) -> Grid:
+    """Over the sites' usual cells, with all of the sea between them."""
+    area = covered_area(sites)
+    return fitted_grid(area, spacing_km or float(f"{_coarsest_km(area):.2g}"), sea_mask)
+
+
+def _coarsest_km(area: Box) -> float:
     width, height = area.size_km
-    small = max(
+    return max(
         np.sqrt(width * height / _FEWEST_NODES), (width + height) / 300, _FINEST_AUTOMATIC_KM
     )
+
+
+def _automatic_km(sites: Sequence[Radials], area: Box) -> float:
+    width, height = area.size_km
     covered = min(sum(np.prod(radials.box.size_km) for radials in sites), width * height)
     finest = max(
         np.sqrt(covered / _MOST_AUTOMATIC_POINTS), np.sqrt(1.2 * width * height / _MOST_NODES)
     )
-    return float(f"{min(small, max(radar_spacing_km(sites), finest)):.2g}")
+    return float(f"{min(_coarsest_km(area), max(radar_spacing_km(sites), finest)):.2g}")
 
 
 def fitted_grid(area: Box, spacing_km: float, sea_mask: SeaMask) -> Grid:

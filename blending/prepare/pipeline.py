@@ -102,8 +102,16 @@ class Preparation(Settings):
         None,
         bounds=(0.1, 50),
         unit="km",
+        words=("model",),
         label="Grid spacing",
-        doc="By default two range cells at most, or a model's own unless that is much coarser.",
+        doc="By default two range cells at most, or a model's own unless that is much coarser. "
+        "The word model keeps the model's grid in any case.",
+    )
+    fit_grid = param.Boolean(
+        True,
+        label="Fit the grid to the radars",
+        doc="Without a model, map only the sea near usable radials, as finely as they resolve it. "
+        "Off takes the whole rectangle around them, by default with about 2400 nodes.",
     )
     check_depth = Quantity(
         None,

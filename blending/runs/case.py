@@ -25,7 +25,13 @@ from blending.core.times import span
 from blending.errors import WARNING, FileError, SeablendError
 from blending.io.coast import land_within, on_land, sea_mask
 from blending.io.files.sources import listed
-from blending.prepare.domain import covered_area, model_spacing_km, radar_grid, regridded
+from blending.prepare.domain import (
+    covered_area,
+    model_spacing_km,
+    radar_grid,
+    rectangular_grid,
+    regridded,
+)
 from blending.prepare.gaps import Gaps
 from blending.prepare.instruments import usable_instruments
 from blending.prepare.notes import site_notes, tide_notes
@@ -250,7 +256,7 @@ def _on_wanted_grid(raw_data: RawData, preparation: Preparation, notes: list[str
     model, truth, km = raw_data.model, raw_data.truth, preparation.grid_km
     if model and not (km or truth):
         km = model_spacing_km(model.grid, raw_data.radials)
-    if not (model and km):
+    if not (model and km) or km == "model":
         return raw_data
     notes.append(
         f"The model is interpolated from {np.mean(model.grid.spacing_km):.2g} km to a grid of "
@@ -261,9 +267,12 @@ def _on_wanted_grid(raw_data: RawData, preparation: Preparation, notes: list[str
 
 
 def _grid_for(sites: Sequence[Radials], preparation: Preparation) -> Grid:
-    """Cells that the operator flagged or that lie on land have no say in it."""
+    spacing_km = None if preparation.grid_km == "model" else preparation.grid_km
+    if not preparation.fit_grid:
+        return rectangular_grid(sites, spacing_km, sea_mask)
+    # Cells that the operator flagged or that lie on land have no say in a fitted grid.
     land = land_within(covered_area(sites).padded(10))
     kept = (
         r.without(r.flagged & preparation.use_flags | on_land(land, r.lon, r.lat)) for r in sites
     )
-    return radar_grid([r for r in kept if r.count] or sites, preparation.grid_km, sea_mask)
+    return radar_grid([r for r in kept if r.count] or sites, spacing_km, sea_mask)

@@ -16,11 +16,11 @@ from blending.io.files.text import decode
 from blending.io.files.typed_toml import keyword, parse_toml
 from blending.methods import METHODS, method_named, name_of
 from blending.methods.base import Method
-from blending.methods.etkf import Etkf
 from blending.prepare.pipeline import Preparation
 from blending.runs.inputs import FILE_KINDS, Inputs
+from blending.runs.migrations import from_version_1
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_METHOD = "etkf"
 _KEYS = ("format", "case", *FILE_KINDS, "method", "sites", "settings")
 
@@ -122,7 +122,7 @@ def _by_keyword(table: dict[str, Any]) -> dict[str, Any]:
 def _from_table(table: dict[str, Any], folder: Path) -> Experiment:
     stored = _by_keyword(table)
     version = stored.get("format", FORMAT_VERSION)
-    if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise SeablendError(
             f"its format is {version!r}, and this Seablend reads up to {FORMAT_VERSION}"
         )
@@ -143,15 +143,11 @@ def _from_table(table: dict[str, Any], folder: Path) -> Experiment:
         return tuple(values)
 
     paths = (tuple(_resolved(path, folder) for path in texts(kind)) for kind in FILE_KINDS)
+    inputs = Inputs(keyword(", ".join(texts("case"))) or None, *paths)
+    settings = _by_keyword(settings)
     return Experiment.of(
-        Inputs(keyword(", ".join(texts("case"))) or None, *paths),
+        inputs,
         keyword(", ".join(texts("method"))) if "method" in stored else DEFAULT_METHOD,
         texts("sites") if "sites" in stored else None,
-        _with_plain_etkf(_by_keyword(settings)),
+        from_version_1(settings, inputs) if str(version) == "1" else settings,
     )
-
-
-def _with_plain_etkf(settings: dict[str, Any]) -> dict[str, Any]:
-    """A file with every setting of the ETKF but `calibrate` was saved before there was that one."""
-    lacking = Etkf.declared().keys() - settings.keys()
-    return settings | {"calibrate": False} if lacking == {"calibrate"} else settings

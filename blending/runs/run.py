@@ -25,7 +25,7 @@ from blending.methods.forecasting import until
 from blending.prepare.notes import Tides, tide_notes, tides_held
 from blending.prepare.tides import TidalFit
 from blending.runs.case import Case, stopped_at
-from blending.runs.experiment import FORMAT_VERSION, Experiment
+from blending.runs.experiment import Experiment
 from blending.runs.parts import parts
 from blending.runs.tide_field import mapped_tide
 from blending.scores.coverage import radars_covering
@@ -33,6 +33,7 @@ from blending.scores.patches import Withheld, patch_curves
 from blending.scores.sweep import Sweep, sweep_sites
 from blending.scores.validation import Validation, validate
 
+FORMAT_VERSION = 1
 _RESTORED = "The removed tide is added back to these currents. It fades away from the radars."
 
 

@@ -1,6 +1,6 @@
 """The stored form of a link, which every later release must read.
 
-    ?v=3&page=Blend&case=sunda&case.detide=off&blend.etkf.members=10&lesson=ensemble&step=2
+    ?v=4&page=Blend&case=sunda&case.detide=off&blend.etkf.members=10&lesson=ensemble&step=2
 
 A setting that is left out has its declared default. So a release that changes a default, or
 renames a page, group or setting, must raise `VERSION` and translate the links before it.
@@ -17,7 +17,7 @@ from urllib.parse import urlencode
 from blending.core.settings import Settings
 from blending.errors import SeablendError
 
-VERSION = 3
+VERSION = 4
 Group = TypeVar("Group", bound=Settings)
 Texts = dict[str, str]
 
@@ -32,6 +32,7 @@ class Link:
     choices: dict[str, dict[str, Texts]] = field(default_factory=dict)
     lesson: str | None = None
     step: str = ""
+    version: int = VERSION
 
     @classmethod
     def read(cls, pairs: Iterable[tuple[str, str]], faults: list[str]) -> "Link":
@@ -52,6 +53,7 @@ class Link:
                     link.choices.setdefault(page.lower(), {}).setdefault(group, {})[setting] = text
                 case _:
                     faults.append(f"{quoted(key)} means nothing here.")
+        link.version = int(version or VERSION)
         if version == "1":
             link._keep_plain_etkf()
         link._keep_ocean_model(version)
@@ -61,7 +63,7 @@ class Link:
         """Before version 3, that was all of the Forecast page."""
         groups = self.choices.get("forecast", {})
         was_open = version in ("1", "2") and self.page.lower() == "forecast"
-        if was_open or (version != str(VERSION) and groups.keys() & {"nudging", "view"}):
+        if was_open or (version in (None, "1", "2") and groups.keys() & {"nudging", "view"}):
             run = self.choices.setdefault("forecast", {}).setdefault("run", {})
             run.setdefault("source", "ocean model")
 

@@ -7,6 +7,7 @@ import param
 
 from blending.core.settings import Settings
 from blending.prepare.pipeline import Preparation
+from blending.runs.migrations import on_first_grid
 from dashboard.visitor.link import Link, Texts, quoted, settings_from, texts_of
 from dashboard.visitor.page_state import PageState
 from dashboard.visitor.visitor import Visitor
@@ -49,7 +50,10 @@ class LinkSync(param.Parameterized):
         if loader is None:
             self._faults.append(f"Its case, {quoted(link.case)}, is not here.")
             return False
-        visitor.adopt(loader.prepared(settings_from(Preparation, link.preparation, self._faults)))
+        texts = link.preparation
+        if link.version <= 2:
+            texts = on_first_grid(texts, loader.experiment.inputs)
+        visitor.adopt(loader.prepared(settings_from(Preparation, texts, self._faults)))
         return True
 
     def _open_lesson(self, link: Link) -> None:
@@ -82,13 +86,11 @@ class LinkSync(param.Parameterized):
         faults, self._faults = self._faults, []
         if faults:
             more = len(faults) - _MOST_FAULTS_NAMED
-            self._visitor.warning = " ".join(
-                [
-                    "Defaults stand in for what could not be used of this link.",
-                    *faults[:_MOST_FAULTS_NAMED],
-                    *[f"And {more} more."] * (more > 0),
-                ]
-            )
+            named = faults[:_MOST_FAULTS_NAMED]
+            if more > 0:
+                named.append(f"And {more} more.")
+            opening = "Defaults stand in for what could not be used of this link."
+            self._visitor.warning = " ".join([opening, *named])
 
     def _write(self, *_: object) -> None:
         visitor = self._visitor

@@ -82,6 +82,8 @@ class Ladder(Control):
             and value < (below or math.inf)
             and (value.is_integer() or not whole)
         }
+        self._words = getattr(setting, "words", ())
+        self._rungs |= dict.fromkeys(self._words, math.inf)
         self._unset = unset if setting.allow_None else None
         if self._unset:
             self._rungs[unset] = below or -math.inf
@@ -91,13 +93,17 @@ class Ladder(Control):
         return sorted(self._rungs, key=self._rungs.__getitem__)
 
     def _set(self, value: Any) -> None:
-        word = self._unset if value is None else f"{value:.10g}"
+        word = self._unset if value is None else value
+        if not isinstance(word, str | None):
+            word = f"{value:.10g}"
         if word and word not in self._rungs:
             self._rungs[word] = value
             self.widget.options = self._ordered()
         self.widget.value = word
 
     def _meaning(self, shown: Any) -> Any:
+        if shown in self._words:
+            return shown
         return None if shown == self._unset else self._rungs[shown]
 
 

@@ -91,6 +91,6 @@ def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_serv
     assert there.page.locator("#help").inner_text() == "Off gives each site an error of its own."
     there.press("Reset")
     there.page.get_by_text("Representativity error (m/s): 0.15").wait_for()
-    there.until(lambda: "v=3" in there.page.url)
+    there.until(lambda: "v=4" in there.page.url)
     assert "etkf" not in there.page.url
     assert without_help == []
