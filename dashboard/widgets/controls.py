@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from blending.core.settings import Quantity
+from blending.core.settings import PerSite, Quantity
 from dashboard.patches.bokeh import report_at_once
 
 COMPACT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 12)}
@@ -56,6 +56,16 @@ class Control:
     def _report(self, event: param.parameterized.Event) -> None:
         if not self._silent:
             _as_one_message(self._changed, self._meaning(event.new))
+
+
+class SiteValues(Control):
+    """A text box for SITE=VALUE pairs."""
+
+    def _set(self, value: Any) -> None:
+        self.widget.value = ",".join(f"{site}={number:g}" for site, number in value.items())
+
+    def _meaning(self, shown: Any) -> Any:
+        return shown.strip() or {}
 
 
 class Ladder(Control):
@@ -125,6 +135,8 @@ def control_for(
         control = Control(pmui.Select(options=list(setting.objects), **options, **BOXED), changed)
     elif isinstance(setting, param.String):
         control = Control(pmui.TextInput(**options, **BOXED), changed)
+    elif isinstance(setting, PerSite):
+        control = SiteValues(pmui.TextInput(placeholder="SITE=VALUE", **options, **BOXED), changed)
     elif isinstance(setting, Quantity) and setting.step and not setting.allow_None:
         low, high = setting.get_soft_bounds()
         options |= {"start": low, "end": high, "value": low, "step": setting.step}
