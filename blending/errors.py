@@ -3,9 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-WARNING = "Warning:"
-"""Begins a note that says why a result may be wrong."""
-
 
 class SeablendError(Exception):
     """Bad input or an impossible setting. The message is written for the user."""

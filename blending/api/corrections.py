@@ -10,7 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from blending.api.functions import Data, Names, names_in
-from blending.errors import WARNING, SeablendError, summarised
+from blending.core.cautions import Caution
+from blending.errors import SeablendError, summarised
 from blending.io.files.sources import PathLike, given_as
 from blending.prepare.pipeline import Preparation
 from blending.runs.experiment import settings_of
@@ -98,5 +99,7 @@ def tides(
 
 def _warn_of(notes: list[str]) -> None:
     for note in notes:
-        if note.startswith((WARNING, "Skipped")):
-            warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=3)
+        if isinstance(note, Caution):
+            warnings.warn(note.worded(), stacklevel=3)
+        elif note.startswith("Skipped"):
+            warnings.warn(note, stacklevel=3)

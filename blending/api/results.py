@@ -9,21 +9,18 @@ import pandas as pd
 import xarray as xr
 
 from blending.core.times import span
-from blending.errors import WARNING
 from blending.experiments.compare.candidates import assignments, changes
 from blending.io.files.sources import PathLike
 from blending.io.writers.netcdf import write_netcdf
 from blending.io.writers.zarr import is_zarr_name
 from blending.reports import check_output, write_output
 from blending.reports.subject import FRAMES, OVERVIEW, Moment, Subject, check_figure
+from blending.runs.assessment import Assessment
 from blending.runs.case import Case as PreparedCase
-from blending.runs.checks import checks_of
 from blending.runs.experiment import Experiment
-from blending.runs.results import scores_of
+from blending.runs.remedies import in_python
 from blending.runs.run import Run
-from blending.scores.patches import patch_score
 from blending.scores.sweep import Sweep as Curves
-from blending.scores.validation import Validation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +54,7 @@ class Case(PreparedCase):
             model=about.family if about else "simulated" if self.problem.model else "none",
             checks=", ".join(one.label for one in self.instruments),
             skipped=f"{skipped} files, such as {self.raw_data.skipped[0]}" if skipped else "",
-            warning=" ".join(note.removeprefix(WARNING).strip() for note in self.warnings),
+            warning=" ".join(warning.worded(in_python) for warning in self.warnings),
         )
 
 
@@ -69,27 +66,31 @@ class Blend:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._warned: set[str] = set()
+        self._warned = False
 
     @cached_property
     def dataset(self) -> xr.Dataset:
         """u, v and, where the method has them, u_std and v_std, in m/s on (time, lat, lon)."""
-        self._warn(*self._patches.warnings, stacklevel=4)
-        return self._run.dataset()
+        self._warn(stacklevel=4)
+        return self._run.dataset(findings=self._assessment.findings)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """RMS, RER and skill score at each site, dependent and independent."""
-        validation = scores_of(self._run)
-        self._warn(*validation.warnings, stacklevel=4)
-        return validation.to_frame()
+        """RMS, RER and skill score at each site, on withheld patches and at any instruments."""
+        self._warn(stacklevel=4)
+        return Assessment.of(self._run).to_frame()
 
     @cached_property
     def checks(self) -> pd.DataFrame:
         """The first guess and the blend against each current meter and drifter."""
-        checks = checks_of(self._run)
-        self._warn(*(note for one in checks for note in one.warnings), stacklevel=4)
-        return pd.DataFrame([one.fields() for one in checks])
+        self._warn(stacklevel=4)
+        return pd.DataFrame([one.fields() for one in self._assessment.checks])
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        """Why the blend may be wrong: each warning's `kind`, `site`, `sentence` and `remedy`."""
+        rows = [warning.fields(in_python) for warning in self._assessment.warnings]
+        return pd.DataFrame(rows, columns=["kind", "site", "sentence", "remedy"])
 
     def save(
         self,
@@ -107,12 +108,20 @@ class Blend:
         into the case's times. `figure` and `site` choose what a figure shows.
         """
         if is_zarr_name(path):
-            self._run.write_zarr(path)
+            self._run.write_zarr(path, findings=self._assessment.findings)
         elif check_output(path, self._run.case.raw_data.files) == "netcdf":
             write_netcdf(self.dataset, path)
         else:
-            write_output(self._run, path, hour=hour, site=site, figure=figure, frames=frames)
-        self._warn(*self._patches.warnings)
+            write_output(
+                self._run,
+                path,
+                hour=hour,
+                site=site,
+                figure=figure,
+                frames=frames,
+                assessment=self._assessment,
+            )
+        self._warn()
 
     def plot(
         self, hour: Moment | None = None, *, site: str | None = None, figure: str = "currents"
@@ -122,7 +131,7 @@ class Blend:
 
         check_figure(figure)
         drawn = layout.as_figure(*figures.rows_of(Subject.of(self._run, hour, site), figure))
-        self._warn(*self._patches.warnings)
+        self._warn()
         return drawn
 
     def __repr__(self) -> str:
@@ -136,17 +145,14 @@ class Blend:
         )
 
     @cached_property
-    def _patches(self) -> Validation:
-        """A check that costs one more blend, where the scores cost one for each site."""
-        return Validation((), 1, patch_score(self._run.given, self._run.method))
+    def _assessment(self) -> Assessment:
+        return Assessment.for_warnings(self._run)
 
-    def _warn(self, *notes: str, stacklevel: int = 3) -> None:
-        run = self._run
-        of_method = (x for x in run.method.notes(run.given) if x.startswith(WARNING))
-        for note in (*run.case.warnings, *of_method, *notes):
-            if note not in self._warned:
-                self._warned.add(note)
-                warnings.warn(note.removeprefix(WARNING).strip(), stacklevel=stacklevel)
+    def _warn(self, stacklevel: int = 3) -> None:
+        if not self._warned:
+            self._warned = True
+            for warning in self._assessment.warnings:
+                warnings.warn(warning.worded(in_python), stacklevel=stacklevel)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -19,17 +19,21 @@ from blending.cli.terminal import (
     show,
     start_run,
     tell,
+    warning_fields,
 )
+from blending.compute.progress import Progress
 from blending.errors import SeablendError
 from blending.io.writers.zarr import check_store, is_zarr_name
 from blending.methods import name_of
 from blending.reports import check_destination, check_output, checked_frames, write_output
 from blending.reports.check_tables import check_tables
+from blending.reports.score_text import headline
 from blending.reports.subject import FIGURES, FRAMES, OVERVIEW, Subject
-from blending.runs.checks import check_notes, checks_of
-from blending.runs.results import scores_of, sweep_of
+from blending.runs.assessment import Assessment
+from blending.runs.checks import checks_of
+from blending.runs.results import sweep_of
+from blending.runs.run import Run
 from blending.scores.coverage import why_patches
-from blending.scores.validation import Validation
 
 
 def register(commands: Commands) -> None:
@@ -86,9 +90,10 @@ def blend(options: argparse.Namespace) -> None:
     with progress_bar() as progress:
         if options.rep_error == BEST:
             run = run.with_best(sweep_of(run, progress))
+        assessment = _assessment(run, options, progress)
         # Stores come first, as what is in them outlasts an interruption.
         for path in stores:
-            if found := run.write_zarr(path, progress):
+            if found := run.write_zarr(path, progress, assessment.findings):
                 tell(f"{path} held {found} times already, which were kept.")
         for path in files:
             write_output(
@@ -98,17 +103,12 @@ def blend(options: argparse.Namespace) -> None:
                 site=shown.site,
                 figure=options.figure,
                 frames=options.frames,
+                assessment=assessment,
                 progress=progress,
             )
-        validation = Validation((), 1) if options.no_scores else scores_of(run, progress)
-        checks = (
-            []
-            if options.no_scores and not run.experiment.inputs.check
-            else checks_of(run, progress)
-        )
 
-    scores, on_patches = validation.to_frame(), validation.patch_rms
-    remarks = [*validation.warnings, *check_notes(run, checks)]
+    validation, checks, remarks = assessment.validation, assessment.checks, assessment.findings
+    scores, on_patches = assessment.to_frame(), validation.patch_rms
     if options.json:
         tell(*remarks)
         print_json(
@@ -117,7 +117,7 @@ def blend(options: argparse.Namespace) -> None:
                 "sites": run.sites,
                 "hours": len(run.case.times),
                 "settings": run.experiment.settings,
-                "scores": scores.to_dict("records"),
+                "scores": [] if options.no_scores else scores.to_dict("records"),
                 "withheld": on_patches
                 and dict(zip(("first_guess_rms", "rms"), on_patches, strict=True)),
                 "checks": [one.fields() for one in checks],
@@ -125,15 +125,15 @@ def blend(options: argparse.Namespace) -> None:
                 "output": paths[0] if paths else None,
                 "outputs": paths,
                 **case_fields(run.case),
-                "notes": [*run.notes, *remarks],
+                "notes": assessment.notes,
+                "warnings": warning_fields(assessment.warnings),
             }
         )
         return
     if not options.no_scores:
         print(f"{run.case.title}: {run.method.title}, {len(run.case.times)} times, RMS in m/s")
         print(scores.round(4).to_string(index=False))
-        if on_patches:
-            print("On patches withheld from the blend: {:.4f} to {:.4f}".format(*on_patches))
+        print(headline(assessment).replace("\xa0", " "))
         if run.case.problem.model is None:
             tell("There is no model: model_rms is that of the method's first guess.")
         if validation.by_patches:
@@ -144,3 +144,11 @@ def blend(options: argparse.Namespace) -> None:
         print()
         show(table, labels=2)
     tell(*remarks, *(f"Wrote {path}" for path in paths))
+
+
+def _assessment(run: Run, options: argparse.Namespace, progress: Progress) -> Assessment:
+    """Instruments that were asked for are checked even without the other scores."""
+    if not options.no_scores:
+        return Assessment.of(run, progress)
+    checks = checks_of(run, progress) if run.experiment.inputs.check else []
+    return Assessment(run, checks=tuple(checks), method_notes=tuple(run.method_notes))

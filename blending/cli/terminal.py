@@ -12,10 +12,12 @@ from tqdm import tqdm
 
 from blending.cli.options import Command
 from blending.compute.progress import Progress
+from blending.core.cautions import cautions_in, reworded
 from blending.errors import FileError, summarised
 from blending.reports.text import Table
 from blending.runs.case import Case, load_case
 from blending.runs.experiment import Experiment
+from blending.runs.remedies import in_terminal
 from blending.runs.run import Run
 
 _SKIPPED_SHOWN = 10
@@ -75,8 +77,13 @@ def case_fields(case: Case) -> dict[str, object]:
         "case": case.title,
         "simulated": case.simulated,
         "notes": case.notes,
+        "warnings": warning_fields(case.notes),
         "skipped": skipped_fields(case.raw_data.skipped),
     }
+
+
+def warning_fields(notes: Sequence[str]) -> list[dict[str, str | None]]:
+    return [warning.fields(in_terminal) for warning in cautions_in(notes)]
 
 
 def skipped_fields(skipped: Sequence[FileError]) -> list[dict[str, str]]:
@@ -85,7 +92,7 @@ def skipped_fields(skipped: Sequence[FileError]) -> list[dict[str, str]]:
 
 def tell(*lines: str) -> None:
     for line in lines:
-        print(line, file=sys.stderr)
+        print(reworded(line, in_terminal), file=sys.stderr)
 
 
 def show(table: Table, labels: int = 1) -> None:

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
-from blending.errors import WARNING
-
+_PREFIX = "Warning:"
 Naming = Callable[[str, object], str]
 """Words for a setting's key and its value, which is None where the user must choose one."""
 
@@ -38,7 +37,7 @@ class Caution(str):
     ) -> Self:
         settings = dict(settings or {})
         advice = _filled(remedy, settings, as_in_files)
-        caution = super().__new__(cls, f"{WARNING} {sentence} {advice}".strip())
+        caution = super().__new__(cls, f"{_PREFIX} {sentence} {advice}".strip())
         caution.kind, caution.sentence, caution.site = kind, sentence, site
         caution.remedy, caution.settings = remedy, settings
         return caution
@@ -64,6 +63,11 @@ class Caution(str):
 
 def cautions_in(notes: Iterable[str]) -> list[Caution]:
     return [note for note in notes if isinstance(note, Caution)]
+
+
+def reworded(note: str, naming: Naming) -> str:
+    """Any note, with the settings of its remedy named in this way."""
+    return f"{_PREFIX} {note.worded(naming)}" if isinstance(note, Caution) else note
 
 
 def _filled(remedy: str, settings: Mapping[str, object], naming: Naming) -> str:

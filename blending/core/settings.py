@@ -39,12 +39,15 @@ class Quantity(param.Number):
 
 
 class Choice(param.Selector[str]):
-    """One of a few words. The first is the default."""
+    """One of a few words. The first is the default. Pages show a word as it is `called`."""
 
-    __slots__ = ()
+    __slots__ = ("called",)
 
-    def __init__(self, words: list[str] | None = None, **options: Any) -> None:
+    def __init__(
+        self, words: list[str] | None = None, called: dict[str, str] | None = None, **options: Any
+    ) -> None:
         super().__init__(objects=words or [], **options)
+        self.called = called or {}
 
 
 class PerSite(param.Dict):
@@ -120,6 +123,7 @@ def _converted(setting: Any, value: Any) -> object:
         return _SWITCH_WORDS[word]
     if isinstance(setting, param.Selector):
         choices = {str(choice).lower(): choice for choice in setting.objects}
+        choices |= {name: choice for choice, name in getattr(setting, "called", {}).items()}
         return choices[word if word in choices else "on" if _SWITCH_WORDS[word] else "off"]
     if isinstance(setting, param.String):
         return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from blending.core.cautions import Caution
 from blending.core.times import stamp
-from blending.errors import WARNING
 from blending.prepare.detiding import Found
 from blending.prepare.pipeline import Preparation, Prepared
 
@@ -66,8 +66,10 @@ def tide_notes(sites: Sequence[Prepared], settings: Preparation) -> list[str]:
         decided.setdefault(_decision(site, settings, names), []).append(site.raw.site)
     notes = []
     for decision, codes in decided.items():
-        where = f" at {', '.join(codes)}" * (len(decided) > 1)
-        notes.append(f"{WARNING} " * decision.warns + f"Tides{where}: {decision.words}.")
+        where = f" at {', '.join(codes)}" if len(decided) > 1 else ""
+        words = f"Tides{where}: {decision.words}."
+        site_meant = codes[0] if len(codes) == 1 else None
+        notes.append(Caution("tides", words, site_meant) if decision.warns else words)
     return notes
 
 
@@ -101,8 +103,9 @@ def _decision(site: Prepared, settings: Preparation, names: Sequence[str] = ()) 
         words = f"the model has a tide that the radials lack ({which}), as if they were detided"
         return _Decision("included", f"{words}, so the currents take the model's tide as it is")
     words = f"the radials hold a tide that the model lacks ({which}), so it is removed from them"
-    breeze = "K1" in names and "O1" not in names
-    return _Decision("removed", words + ", with any sea breeze that the model lacks" * breeze)
+    if "K1" in names and "O1" not in names:
+        words += ", with any sea breeze that the model lacks"
+    return _Decision("removed", words)
 
 
 def _heavy_losses(site: Prepared) -> Iterator[str]:
@@ -112,9 +115,13 @@ def _heavy_losses(site: Prepared) -> Iterator[str]:
     if heavy.size:
         worst = np.sort(heavy[np.argsort(-share[heavy])[:_MOST_NAMED]])
         named = ", ".join(f"{100 * share[n]:.0f} % at {stamp(site.raw.times[n])}" for n in worst)
-        others = heavy.size - worst.size
-        more = f", and {100 * _HEAVY_SHARE:.0f} % or more at {others} other times" * bool(others)
-        yield (
-            f"{WARNING} the outlier filter removed many radials of {site.raw.site}: {named} "
-            f"UTC{more}. If that was a real event, turn the filter off (remove_outliers)."
+        named += " UTC"
+        if others := heavy.size - worst.size:
+            named += f", and {100 * _HEAVY_SHARE:.0f} % or more at {others} other times"
+        yield Caution(
+            "outliers",
+            f"the outlier filter removed many radials of {site.raw.site}: {named}.",
+            site.raw.site,
+            "If that was a real event, keep them with {}.",
+            {"remove_outliers": False},
         )

@@ -121,6 +121,31 @@ class Preparation(Settings):
         label="Depth of the instruments",
         doc="A profiler's bin nearest this depth checks the blend; by default its top good one.",
     )
+    check_columns = param.String(
+        "",
+        label="Columns of the instruments",
+        doc="What an instrument's columns or variables hold, such as id=Tag,u=East,ignore=Status. "
+        "A number stands for a column of one value, as in lon=3.25.",
+    )
+    declination = Quantity(
+        None,
+        bounds=(-180, 180),
+        softbounds=(-30, 30),
+        unit="° east",
+        label="Magnetic declination",
+        doc="Turns to true north the currents that an instrument's file calls magnetic.",
+    )
+    profiler_looks = Choice(
+        ["auto", "up", "down"],
+        label="Profiler looks",
+        doc="Which way a profiler points, where its file gives only distances from it.",
+    )
+    file_kinds = param.String(
+        "",
+        label="Kinds of files",
+        doc="What to take files for, as NAME=KIND pairs with commas. A name may hold *, and a kind "
+        "is radar, model, wind, instrument or unused.",
+    )
 
     @classmethod
     def from_values(cls, values: Mapping[str, object]) -> Self:

@@ -14,7 +14,7 @@ from blending.io.writers.netcdf import write_netcdf
 from blending.reports.geojson import geojson
 from blending.reports.scores_csv import scores_csv
 from blending.reports.subject import FRAMES, MOST_FRAMES, OVERVIEW, Moment, Subject, check_figure
-from blending.runs.results import scores_of
+from blending.runs.assessment import Assessment
 from blending.runs.run import Run
 
 
@@ -70,18 +70,24 @@ def write_output(
     site: str | None = None,
     figure: str = OVERVIEW,
     frames: int = FRAMES,
+    assessment: Assessment | None = None,
     progress: Progress = quiet,
 ) -> None:
     """Write the kind of output that the path's suffix asks for.
 
     Maps show `run.case.times[hour]`, by default the best-observed time. An image holds one of
-    `FIGURES`, for `site`, and an animation `frames` times.
+    `FIGURES`, for `site`, and an animation `frames` times. Currents and vectors carry the warnings
+    of the `assessment`, which is made here unless it is given.
     """
     kind = check_output(path, run.case.raw_data.files)
     check_figure(figure)
     subject = Subject.of(run, hour, site)
-    if kind == "netcdf":
-        write_netcdf(run.dataset(progress), path)
+    if kind in ("netcdf", "geojson"):
+        assessment = assessment or Assessment.for_warnings(run, progress)
+        if kind == "netcdf":
+            write_netcdf(run.dataset(progress, assessment.findings), path)
+        else:
+            write_whole(path, geojson(subject, assessment.warnings))
     elif kind in ("mp4", "gif"):
         from blending.reports.animation import write_animation
 
@@ -94,11 +100,11 @@ def write_output(
 def _content(kind: str, subject: Subject, figure: str, progress: Progress) -> bytes | str:
     run = subject.run
     if kind == "csv":
-        return scores_csv(run, scores_of(run, progress))
+        return scores_csv(Assessment.of(run, progress))
     if kind == "toml":
-        return "# The inputs are simulated.\n" * run.case.simulated + run.experiment.to_toml()
-    if kind == "geojson":
-        return geojson(subject)
+        return (
+            "# The inputs are simulated.\n" if run.case.simulated else ""
+        ) + run.experiment.to_toml()
     # These load Matplotlib, which is slow to import.
     if kind == "html":
         from blending.reports.report import report

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 
+from blending.core.cautions import Caution
 from blending.core.geometry import wrap_near
 from blending.core.grid import components
 from blending.reports.subject import Subject
@@ -11,7 +12,7 @@ from blending.reports.subject import Subject
 FORMAT_VERSION = 1
 
 
-def geojson(subject: Subject) -> str:
+def geojson(subject: Subject, warnings: list[Caution]) -> str:
     """The values are those of the NetCDF file. A direction is where the water goes."""
     run, hours = subject.run, np.array([subject.hour])
     currents = run.method.analyse(run.given, hours, spread=True)
@@ -48,4 +49,5 @@ def geojson(subject: Subject) -> str:
     ]
     about = {"description": subject.blend, "units": "m s-1", "tides": run.written_tides}
     collection = {"type": "FeatureCollection", "seablend_format": FORMAT_VERSION, **about, **common}
+    collection["warnings"] = [warning.fields() for warning in warnings]
     return json.dumps(collection | {"features": features}, separators=(",", ":"))

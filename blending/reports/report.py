@@ -1,7 +1,6 @@
 """A report in one HTML file, which needs nothing beside it."""
 
 import base64
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib.metadata import version
@@ -12,13 +11,15 @@ import jinja2
 
 from blending.compute.progress import Progress, part_of
 from blending.core.times import span
+from blending.reports import score_text
 from blending.reports.check_tables import EXPLANATION, check_tables
 from blending.reports.figures import Panels
 from blending.reports.layout import rendered
 from blending.reports.subject import FIGURES, OVERVIEW, SINGLE_MAP, Subject
+from blending.runs.assessment import Assessment
 from blending.runs.case import Case
-from blending.runs.checks import check_notes, checks_of
-from blending.runs.results import scores_of, sweep_with
+from blending.runs.checks import check_notes
+from blending.runs.results import sweep_with
 from blending.runs.run import Run
 from blending.scores.coverage import why_patches
 
@@ -28,8 +29,7 @@ _SCREEN_DPI = 220
 
 def report(subject: Subject, progress: Progress) -> str:
     run, case = subject.run, subject.run.case
-    validation = scores_of(run, part_of(progress, 0, 0.3))
-    checks = checks_of(run)
+    assessment = Assessment.of(run, part_of(progress, 0, 0.3))
     if run.sites:
         sweep_with(run, part_of(progress, 0.3, 0.7))
     pages = jinja2.Environment(
@@ -39,26 +39,33 @@ def report(subject: Subject, progress: Progress) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["fixed"] = _fixed
     return pages.get_template("report.html").render(
         format_version=FORMAT_VERSION,
         version=version("seablend"),
         subject=subject,
         case=case,
         period=span(case.times),
-        scores=validation.scores,
-        on_patches=validation.patch_rms,
-        why_patches=validation.by_patches and why_patches(case.problem),
-        check_tables=list(check_tables(checks)),
-        check_notes=[EXPLANATION, *check_notes(run, checks)] * bool(checks),
-        warnings=[*case.warnings, *validation.warnings],
-        method_notes=run.method_notes,
+        headline=score_text.headline(assessment),
+        scores=score_text.score_table(assessment),
+        score_notes=_score_notes(assessment),
+        check_tables=list(check_tables(assessment.checks)),
+        check_notes=[EXPLANATION, *check_notes(run, assessment.checks)]
+        if assessment.checks
+        else [],
+        warnings=assessment.warnings,
         figures=list(_figures(subject, part_of(progress, 0.7, 1))),
         settings=list(_settings(run)),
         toml=run.experiment.to_toml(),
         inputs={kind: given for kind, given in vars(case.raw_data.inputs).items() if given},
         reasons=_reasons(case),
     )
+
+
+def _score_notes(assessment: Assessment) -> list[str]:
+    notes = [score_text.EXPLANATION]
+    if assessment.validation.by_patches:
+        notes.append(why_patches(assessment.run.case.problem))
+    return notes + [note for note in assessment.method_notes if note not in assessment.warnings]
 
 
 def _figures(subject: Subject, progress: Progress) -> Iterator[tuple[str, str]]:
@@ -98,7 +105,3 @@ def _worded(value: Any, setting: Any) -> str:
 
 def _reasons(case: Case) -> list[str]:
     return list(dict.fromkeys(why for site in case.prepared.values() for why in site.removed))
-
-
-def _fixed(value: float, digits: int) -> str:
-    return f"{value:.{digits}f}".replace("-", "−") if math.isfinite(value) else "–"

@@ -4,22 +4,23 @@ import csv
 import re
 
 from blending.methods import name_of
-from blending.runs.run import Run
-from blending.scores.validation import Validation
+from blending.runs.assessment import Assessment
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # A spreadsheet set to another separator starts a new cell in the middle of a name.
 _BEFORE_FORMULA = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[\s"\x00]*[=+\-@＝＋－＠])""")
 
 
-def scores_csv(run: Run, validation: Validation) -> str:
+def scores_csv(assessment: Assessment) -> str:
     """One row per score. Each says what it came from, so that tables can be joined."""
-    table = validation.to_frame().assign(
+    run = assessment.run
+    table = assessment.to_frame().assign(
         rms_unit="m s-1",
         method=name_of(run.method),
         case=run.case.raw_data.title,
         simulated=str(run.case.simulated).lower(),
         seablend_format=FORMAT_VERSION,
+        warnings=" ".join(assessment.warnings),
     )
     table = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
     return table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")

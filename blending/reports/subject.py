@@ -9,6 +9,7 @@ import xarray as xr
 
 from blending.core.times import covered, parse_time, span, stamp
 from blending.errors import SeablendError
+from blending.reports.score_text import guess_name
 from blending.runs.case import Case
 from blending.runs.run import Run
 
@@ -73,7 +74,7 @@ class Subject:
     @property
     def guess(self) -> str:
         """What the first guess is called."""
-        return "First guess" if self.run.case.problem.model is None else "Model"
+        return guess_name(self.run)
 
     @property
     def source(self) -> str:

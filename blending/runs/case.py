@@ -15,6 +15,7 @@ from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, part_of, quiet
 from blending.compute.storage import cached_arrays, code_version
 from blending.core.arrays import Indices, Mask, Times
+from blending.core.cautions import Caution, cautions_in
 from blending.core.currents import Currents
 from blending.core.grid import Grid
 from blending.core.instrument import Instrument
@@ -22,7 +23,7 @@ from blending.core.operator import reaches
 from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.core.times import span
-from blending.errors import WARNING, FileError, SeablendError
+from blending.errors import FileError, SeablendError
 from blending.io.coast import land_within, on_land, sea_mask
 from blending.io.files.sources import listed
 from blending.prepare.domain import (
@@ -72,8 +73,8 @@ class Case:
         return self.raw_data.title + (" (simulated)" if self.simulated else "")
 
     @property
-    def warnings(self) -> list[str]:
-        return [note for note in self.notes if note.startswith(WARNING)]
+    def warnings(self) -> list[Caution]:
+        return cautions_in(self.notes)
 
     @cached_property
     def results(self) -> Cache[Any]:
@@ -230,7 +231,7 @@ def _on_common_times(raw_data: RawData, notes: list[str]) -> list[Radials]:
         )
     if not covered.all():
         words = f"{(~covered).sum()} of {len(times)} radar times have no model and are left out."
-        notes.append(f"{WARNING} {words}" if covered.mean() < 0.5 else words)
+        notes.append(Caution("model period", words) if covered.mean() < 0.5 else words)
     sites = []
     for radials in raw_data.radials:
         rows = nearest_rows(radials.times, times)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from blending.core.cautions import Caution
 from blending.core.currents import Currents
 from blending.core.grid import components
 from blending.core.operator import as_seen_by, reaches
 from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.core.times import span
-from blending.errors import WARNING
 from blending.scores.metrics import rms
 from blending.scores.noise_floor import unforeseen
 
@@ -28,21 +28,24 @@ _STRETCHES, _STEPS_IN_A_STRETCH = 4, 24
 def doubts(model: Currents, sites: Collection[Radials], share_on_land: float) -> list[str]:
     notes = []
     if share_on_land > 0.5:
-        notes.append(
-            f"{WARNING} {100 * share_on_land:.0f} % of the model's sea lies on land, by the GSHHG "
-            "coastline, for which lakes are land. Its mask or its positions may be misread."
+        words = (
+            f"{100 * share_on_land:.0f} % of the model's sea lies on land, by the GSHHG coastline, "
+            "for which lakes are land. Its mask or its positions may be misread."
         )
+        notes.append(Caution("model on land", words))
     if sites and not any(model.covers(site.times).any() for site in sites):
-        notes.append(f"{WARNING} the model runs from {span(model.times)}, and misses all radials.")
+        words = f"the model runs from {span(model.times)}, and misses all radials."
+        notes.append(Caution("model period", words))
     fits = {site.site: fit for site in sites if (fit := _opposed(model, site))}
     if fits:
         said = ", ".join(f"{site} ({r:.2f})" for site, (r, _) in fits.items())
         turn = np.angle(sum(best for _, best in fits.values()), deg=True)
-        notes.append(
-            f"{WARNING} the radials of {said} correlate negatively with the model, which fits "
-            f"best when turned by {turn:.0f}° anticlockwise. Check the sign of the radials, and "
-            "the model's rotation and time zone."
+        words = (
+            f"the radials of {said} correlate negatively with the model, which fits best when "
+            f"turned by {turn:.0f}° anticlockwise."
         )
+        remedy = "Check the sign of the radials, and the model's rotation and time zone."
+        notes.append(Caution("model opposed", words, remedy=remedy))
     return notes
 
 
@@ -65,11 +68,13 @@ def little_to_gain(problem: Problem) -> list[str]:
     noise = rms(np.hstack([unforeseen(r) for r in innovations]))
     if noise**2 <= _SHARE_OF_NOISE * misfit**2 or misfit**2 - noise**2 > _RADARS_OWN_ERROR**2:
         return []
-    return [
-        f"{WARNING} the model already fits the radials to {misfit:.3f} m/s, and their noise alone "
-        f"is {noise:.3f}. The rest may be the radars' own error, which a blend copies even as its "
-        "scores improve. Check it against an instrument."
-    ]
+    words = (
+        f"the model already fits the radials to {misfit:.3f} m/s, and their noise alone is "
+        f"{noise:.3f}. The rest may be the radars' own error, which a blend copies even as its "
+        "scores improve."
+    )
+    remedy = "Check it against an instrument, with {}."
+    return [Caution("little to gain", words, None, remedy, {"check": None})]
 
 
 def _opposed(model: Currents, site: Radials) -> tuple[float, complex] | None:

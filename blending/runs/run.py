@@ -14,6 +14,7 @@ from blending.compute.disk_arrays import large_empty
 from blending.compute.progress import Progress, quiet
 from blending.compute.storage import exact_version
 from blending.core.arrays import Indices
+from blending.core.cautions import Caution, cautions_in
 from blending.core.problem import Problem
 from blending.core.settings import PerSite
 from blending.errors import SeablendError
@@ -35,6 +36,13 @@ from blending.scores.validation import Validation, validate
 
 FORMAT_VERSION = 1
 _RESTORED = "The removed tide is added back to these currents. It fades away from the radars."
+
+
+def _before_the_stop(note: str) -> str:
+    added = " That is before the data stop."
+    if isinstance(note, Caution):
+        return Caution(note.kind, note.sentence + added, note.site, note.remedy, note.settings)
+    return note + added
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +121,7 @@ class Run:
         """What the method fell back on and chose, and what a stop of its data changes."""
         case, given = self.prepared_case, self.given
         tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
-        changed = [
-            f"{note} That is before the data stop." for note in tides if note not in case.notes
-        ]
+        changed = [_before_the_stop(note) for note in tides if note not in case.notes]
         return [*changed, *self.method.notes(given), *self.method.estimates(given)]
 
     @property
@@ -137,11 +143,14 @@ class Run:
     def patch_curves(self) -> Iterator[Withheld]:
         return patch_curves(self.given, self.method)
 
-    def dataset(self, progress: Progress = quiet) -> xr.Dataset:
-        """The whole record, with its spread and any forecast. A long one is in temporary files."""
+    def dataset(self, progress: Progress = quiet, findings: Sequence[str] = ()) -> xr.Dataset:
+        """The whole record, with its spread and any forecast. A long one is in temporary files.
+
+        `findings` are the notes that rest on scores, which join the run's own.
+        """
         written = self.method.for_writing(self.given)
         whole: dict[Hashable, xr.Variable] = {}
-        for rows, part in self._parts(written, 0, progress):
+        for rows, part in self._parts(written, 0, progress, findings):
             for name, values in part.data_vars.items():
                 if "time" not in values.dims:
                     whole[name] = values.variable
@@ -152,12 +161,14 @@ class Run:
                 whole[name].data[rows] = values.data
         return axes_of(part, written.times).assign(whole)
 
-    def write_zarr(self, path: PathLike, progress: Progress = quiet) -> int:
+    def write_zarr(
+        self, path: PathLike, progress: Progress = quiet, findings: Sequence[str] = ()
+    ) -> int:
         """`dataset`, part by part. Returns how many times an earlier call had written."""
         written = self.method.for_writing(self.given)
         store = Store(path, written.times, self._fingerprint)
         before = store.written
-        for _, part in self._parts(written, before, progress):
+        for _, part in self._parts(written, before, progress, findings):
             store.append(part)
         store.finish()
         return before
@@ -171,16 +182,20 @@ class Run:
         return hashlib.sha256(repr((exact_version(), inputs, settings)).encode()).hexdigest()
 
     def _parts(
-        self, written: Problem, start: int, progress: Progress
+        self, written: Problem, start: int, progress: Progress, findings: Sequence[str]
     ) -> Iterator[tuple[slice, xr.Dataset]]:
         case = self.prepared_case
         tide, radars = self.restored_tide, self.radars
-        notes = [*self.notes, *[_RESTORED] * bool(tide)]
+        notes = [*self.notes, *findings]
+        if tide:
+            notes.append(_RESTORED)
+        warnings = [warning.fields() for warning in cautions_in([*findings, *self.notes])]
         attributes = {
             "title": f"Blended surface currents: {case.title}",
             "source": f"Seablend {version('seablend')}, {self.method.title}",
             "history": f"Blended from the radials of {', '.join(self.sites) or 'no site'}",
             "comment": "\n".join(notes),
+            "warnings": json.dumps(warnings, ensure_ascii=False),
             "tides": self.written_tides,
             "simulated": str(case.simulated).lower(),
             "seablend_format": np.int32(FORMAT_VERSION),

@@ -49,7 +49,7 @@ class Bootstrap:
         return cls(draws, counts, n / length)
 
     def rms(self, squares: Floats) -> Floats:
-        """From each time's sum of squares: the RMS of the record, and then of each resample."""
+        """From each time's sum of squares: the record's pooled RMS, and then each resample's."""
         return np.sqrt(self.draws @ squares / (self.draws @ self.counts))
 
     def interval(self, values: Floats) -> Interval:

@@ -9,17 +9,17 @@ import numpy as np
 from blending.core.arrays import Floats, Indices, Times
 from blending.core.times import HOUR, typical_step
 from blending.scores.bootstrap import Bootstrap, Interval
+from blending.scores.metrics import Misfit
 
 LONGEST_LEAD = 24
 LEADS = np.arange(1, LONGEST_LEAD + 1)
 _UNKNOWN = Interval(np.nan, np.nan, np.nan)
 
 
-def sums_by_lead(errors: Floats, lead_hours: Floats | Indices) -> Floats:
-    """From errors on (time, place): the sum of their squares and their number, by lead."""
-    known, lead = np.isfinite(errors), np.ceil(lead_hours - 1e-6).astype(int) - 1
-    terms = np.where(known, errors, 0).astype(float) ** 2, known
-    return np.array([np.bincount(lead, term.sum(axis=1), LONGEST_LEAD) for term in terms])
+def sums_by_lead(misfit: Misfit, lead_hours: Floats | Indices) -> Floats:
+    """The sum of the squared errors, and their number, by lead."""
+    lead = np.ceil(lead_hours - 1e-6).astype(int) - 1
+    return np.array([np.bincount(lead, sums, LONGEST_LEAD) for sums in misfit.by_hour])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class LeadScores:
     def rms(
         self, run: str, first: int = 1, last: int = LONGEST_LEAD, *, over: str = ""
     ) -> Interval:
-        """Over the leads from `first` to `last` hours, in m/s or as a ratio to the run `over`."""
+        """Pooled over the leads from `first` to `last` h: in m/s, or as a ratio to run `over`."""
         if (bootstrap := self._bootstrap(first, last)) is None:
             return _UNKNOWN
         own, other = (bootstrap.rms(self._summed(x, first, last)[0]) for x in (run, over or run))

@@ -1,32 +1,29 @@
-"""Dependent and independent validation of one blend, and its error against a twin's truth."""
+"""One blend's scores: at its own radials, at withheld sites and patches, and against a truth."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import call
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.grid import components
-from blending.core.operator import as_seen_by
 from blending.core.problem import Problem
-from blending.errors import WARNING
+from blending.core.radials import Radials
 from blending.methods.base import Method
 from blending.scores.batches import hour_batches
 from blending.scores.coverage import covered_points, sites_can_score_each_other
-from blending.scores.metrics import relative_error_reduction, skill_score
-from blending.scores.misfit import Misfit
-from blending.scores.patches import Withheld, patch_score
+from blending.scores.metrics import Misfit, relative_error_reduction, skill_score
+from blending.scores.patches import patch_misfits
+from blending.scores.withholding import predicted_at
 
-Kind = Literal["dependent", "independent", "truth"]
+Kind = Literal["dependent", "independent", "each left out", "withheld", "truth"]
 ALL_SITES = "all sites"
 COVERED_AREA = "covered area"
-# A smaller rise of the RMS would be printed as 0 %.
-_LEAST_HARM = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,59 +37,45 @@ class Score:
     blended: Misfit
 
     @property
+    def rms(self) -> tuple[float, float]:
+        """The mean hourly RMS in m/s of the first guess, and of the blend."""
+        return self.first_guess.mean_hourly_rms, self.blended.mean_hourly_rms
+
+    @property
     def rer(self) -> float:
-        return relative_error_reduction(self.blended.rms, self.first_guess.rms)
+        return relative_error_reduction(self.blended.mean_hourly_rms, self.rms[0])
 
     @property
     def skill(self) -> float:
-        return skill_score(self.blended.rms, self.first_guess.rms)
+        return skill_score(self.blended.mean_hourly_rms, self.rms[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
     """Scores over the fraction of the record that is `done`.
 
-    `withheld` is the score on patches, once known. With `by_patches` it is the one to judge by, as
+    Those `on_patches` come once they are known. With `by_patches` they are the ones to judge by, as
     the sites cannot score one another.
     """
 
     scores: tuple[Score, ...]
     done: float
-    withheld: Withheld | None = None
+    on_patches: tuple[Score, ...] = ()
     by_patches: bool = False
-    has_model: bool = False
+
+    def overall(self, kind: Kind) -> Score | None:
+        """The one score that stands for all of this kind, if they could be made."""
+        kinds = (kind, "each left out") if kind == "independent" else (kind,)
+        found = [score for score in (*self.scores, *self.on_patches) if score.kind in kinds]
+        return found[-1] if found and np.isfinite(found[-1].rer) else None
 
     def mean_rms(self, kind: Kind) -> tuple[float, float] | None:
-        """Of the first guess and of the blend, over the sites or the truth that give this score."""
-        pairs = [
-            (score.first_guess.rms, score.blended.rms)
-            for score in self.scores
-            if score.kind == kind and score.scored_at != ALL_SITES and np.isfinite(score.rer)
-        ]
-        before, after = np.mean(pairs or [(np.nan, np.nan)], axis=0)
-        return (float(before), float(after)) if pairs else None
+        score = self.overall(kind)
+        return score.rms if score else None
 
     @property
     def patch_rms(self) -> tuple[float, float] | None:
-        """The same pair on the withheld patches."""
-        withheld = self.withheld
-        scored = withheld is not None and np.isfinite(withheld.rer)
-        return (withheld.first_guess_rms, float(withheld.rms[0])) if withheld and scored else None
-
-    @property
-    def warnings(self) -> list[str]:
-        """Where withheld radials are worse off than with the first guess."""
-        at_sites = self.mean_rms("independent") if self.has_model else None
-        harms = [
-            f"{where} ({pair[0]:.3f} to {pair[1]:.3f} m/s)"
-            for where, pair in (
-                ("on withheld patches", self.patch_rms),
-                ("at a withheld site, on average", at_sites),
-            )
-            if pair and pair[1] > (1 + _LEAST_HARM) * pair[0]
-        ]
-        words = f"{WARNING} this blend is worse than its first guess {' and '.join(harms)}."
-        return [f"{words} Try other settings or another method."] * bool(harms)
+        return self.mean_rms("withheld")
 
     def __getitem__(self, key: tuple[str, Kind]) -> Score:
         return {(score.scored_at, score.kind): score for score in self.scores}[key]
@@ -110,24 +93,13 @@ class Validation:
         if (
             unseen
             and seen
-            and not np.isclose(unseen.first_guess.rms, seen.first_guess.rms, equal_nan=True)
+            and not np.isclose(
+                unseen.first_guess.mean_hourly_rms, seen.first_guess.mean_hourly_rms, equal_nan=True
+            )
         ):
             return {f"{name}, site out": unseen.first_guess, f"{name}, site in": seen.first_guess}
-        return {name: next(iter(scores.values())).first_guess}
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "scored_at": score.scored_at,
-                "validation": score.kind,
-                "assimilated": ",".join(score.assimilated),
-                "model_rms": score.first_guess.rms,
-                "blended_rms": score.blended.rms,
-                "rer": score.rer,
-                "skill_score": score.skill,
-            }
-            for score in self.scores
-        )
+        only = unseen or seen
+        return {name: only.first_guess} if only else {}
 
 
 def validate(
@@ -142,31 +114,25 @@ def validate(
     """
     batches = hour_batches(problem, method)
     chosen = problem.only(sites).sites
-    # None stands for the patches. They come second, so that the first scores are as quick as ever.
-    jobs = [batches[0], None, *batches[1:]]
-    results = map_jobs(partial(_scored, problem, method, chosen, truth), jobs)
-    so_far = Validation((), 0.0, None, not sites_can_score_each_other(problem), bool(problem.model))
-    hours_done, total = 0, len(problem.times) + 1
-    for hours, result in zip(jobs, results, strict=True):
-        hours_done += 1 if hours is None else len(hours)
-        if isinstance(result, Withheld):
-            so_far = replace(so_far, withheld=result)
+    parts = [partial(_score, problem, method, chosen, truth, hours) for hours in batches]
+    # The patches come second, so that they do not hold up the first scores.
+    parts.insert(1, partial(patch_scores, problem.only(chosen), method))
+    sizes = [len(batches[0]), 1, *map(len, batches[1:])]
+    so_far = Validation((), 0.0, by_patches=not sites_can_score_each_other(problem))
+    for number, scores in enumerate(map_jobs(call, parts)):
+        if number == 1:
+            so_far = replace(so_far, on_patches=scores)
         else:
-            merged = map(_merged, so_far.scores, result) if so_far.scores else result
+            merged = map(_merged, so_far.scores, scores) if so_far.scores else scores
             so_far = replace(so_far, scores=tuple(merged))
-        yield replace(so_far, done=hours_done / total)
+        yield replace(so_far, done=sum(sizes[: number + 1]) / sum(sizes))
 
 
-def _scored(
-    problem: Problem,
-    method: Method,
-    chosen: tuple[str, ...],
-    truth: Currents | None,
-    hours: Indices | None,
-) -> list[Score] | Withheld:
-    if hours is None:
-        return patch_score(problem.only(chosen), method)
-    return _score(problem, method, chosen, truth, hours)
+def patch_scores(given: Problem, method: Method) -> tuple[Score, ...]:
+    """At each site, and last at all of them. They cost one blend, however many sites there are."""
+    misfits = patch_misfits(given, method)
+    scores = [Score(site, "withheld", given.sites, *pair) for site, pair in misfits.items()]
+    return (*scores, *_at_all_sites(scores, "withheld", given.sites))
 
 
 def _score(
@@ -175,7 +141,7 @@ def _score(
     chosen: tuple[str, ...],
     truth: Currents | None,
     hours: Indices,
-) -> list[Score]:
+) -> tuple[Score, ...]:
     def run(sites: tuple[str, ...]) -> tuple[Floats, Floats]:
         given = problem.only(sites)
         guess, left_out = method.first_guess_at(given, hours), set(chosen) - set(sites)
@@ -191,32 +157,42 @@ def _score(
     # Only this blend serves several scores. The others are let go at once.
     of_chosen = run(chosen)
 
-    def at_sites(label: str, kind: Kind, scored: Sequence[str], sites: tuple[str, ...]) -> Score:
-        def differences(states: Floats) -> Floats:
-            targets = map(problem.site, scored)
-            return np.hstack(
-                [as_seen_by(r, problem.grid, states) - r.velocity[hours] for r in targets]
+    def at_site(radials: Radials, kind: Kind, sites: tuple[str, ...]) -> Score:
+        model, blended = (
+            Misfit.of(
+                predicted_at(radials, problem.grid, states) - radials.velocity[hours],
+                hours,
+                len(problem.times),
             )
-
-        both = of_chosen if sites == chosen else run(sites)
-        model, blended = (Misfit.of(differences(x), hours, len(problem.times)) for x in both)
-        return Score(label, kind, sites, model, blended)
+            for states in (of_chosen if sites == chosen else run(sites))
+        )
+        return Score(radials.site, kind, sites, model, blended)
 
     scores = []
-    for site in problem.sites:
-        others = tuple(other for other in chosen if other != site)
-        if site in chosen:
-            scores.append(at_sites(site, "dependent", [site], chosen))
-        if others or site not in chosen:
-            scores.append(at_sites(site, "independent", [site], others))
-    if len(chosen) > 1:
-        scores.append(at_sites(ALL_SITES, "dependent", chosen, chosen))
+    for radials in problem.radials:
+        others = tuple(other for other in chosen if other != radials.site)
+        if radials.site in chosen:
+            scores.append(at_site(radials, "dependent", chosen))
+        if others or radials.site not in chosen:
+            scores.append(at_site(radials, "independent", others))
+    dependent = [score for score in scores if score.kind == "dependent"]
+    independent = [score for score in scores if score.kind == "independent"]
+    scores += _at_all_sites(dependent, "dependent", chosen)
     if truth is not None:
         true_states, covered = truth.at(problem.times[hours]), covered_points(problem)
         errors = (np.hypot(*components(x - true_states))[:, covered] for x in of_chosen)
         model, blended = (Misfit.of(error, hours, len(problem.times)) for error in errors)
         scores.append(Score(COVERED_AREA, "truth", chosen, model, blended))
-    return scores
+    return (*scores, *_at_all_sites(independent, "each left out", chosen))
+
+
+def _at_all_sites(scores: list[Score], kind: Kind, chosen: tuple[str, ...]) -> list[Score]:
+    """The sites' scores as one, where there are several."""
+    if len(scores) < 2:
+        return []
+    guess = Misfit.joined([score.first_guess for score in scores])
+    blended = Misfit.joined([score.blended for score in scores])
+    return [Score(ALL_SITES, kind, chosen, guess, blended)]
 
 
 def _merged(so_far: Score, more: Score) -> Score:

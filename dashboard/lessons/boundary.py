@@ -2,10 +2,10 @@
 
 from blending.core.settings import Settings
 from blending.methods.boundary_tide.settings import Prior, Weighting
+from blending.reports.text import listed
 from dashboard.lessons.lesson import Lesson, Live, Step, change, require
 from dashboard.pages.tides import results
 from dashboard.pages.tides.choices import PERTURBATIONS, View
-from dashboard.widgets.text import listed
 
 
 def _start() -> dict[str, Settings]:

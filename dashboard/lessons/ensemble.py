@@ -2,10 +2,10 @@
 
 from blending.experiments.placement.footprint import footprint
 from blending.experiments.placement.trial import try_network
+from blending.reports.text import listed
 from dashboard.lessons.lesson import Lesson, Live, Step, change, percent, require
 from dashboard.lessons.one_radar import sea_on_screen
 from dashboard.pages.radars.choices import FOOTPRINT, PLACEMENT, first_choices, settings_in
-from dashboard.widgets.text import listed
 
 _FAR_KM = 100
 _SIZES = (5, 10, 20, 50, 100, 200)

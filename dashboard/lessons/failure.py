@@ -1,10 +1,10 @@
 """The fourth lesson, on the Gaps page."""
 
 from blending.prepare.gaps import record_hours
+from blending.reports.text import listed
 from dashboard.lessons.lesson import Lesson, Live, Step, percent, require
 from dashboard.pages.gaps import results
 from dashboard.pages.gaps.choices import first_choices
-from dashboard.widgets.text import listed
 
 
 def _during(live: Live) -> str:

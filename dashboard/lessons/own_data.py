@@ -39,7 +39,9 @@ def _fit_and_skill(live: Live) -> str:
     before, after = _scores(cautious, live), _scores(run, live)
 
     def misfit(site: str, kind: Kind) -> str:
-        return change(before[site, kind].blended.rms, after[site, kind].blended.rms)
+        return change(
+            before[site, kind].blended.mean_hourly_rms, after[site, kind].blended.mean_hourly_rms
+        )
 
     name = run.case.site_name
     return (
@@ -54,7 +56,7 @@ def _best(live: Live) -> str:
     sweep = deque(results.sweeps(run, live.progress), maxlen=1).pop()
     curves, name = sweep.to_xarray().sel(assimilated=own), run.case.site_name
     fitted, judged = (float(curves.sel(scored_at=site).idxmin()) for site in (own, other))
-    present = _scores(run, live)[other, "independent"].blended.rms
+    present = _scores(run, live)[other, "independent"].blended.mean_hourly_rms
     return (
         f"Its own radials would choose ε = {fitted:g}\xa0m/s for {name(own)}. {name(other)} "
         f"chooses {judged:g}, where the misfit is {curves.sel(scored_at=other).min():.3f}\xa0m/s. "

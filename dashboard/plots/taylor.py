@@ -6,7 +6,7 @@ import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
-from blending.scores.taylor import Taylor
+from blending.scores.metrics import Taylor
 from dashboard.plots import style
 from dashboard.plots.marks import Mark, add_marks, mark_columns
 

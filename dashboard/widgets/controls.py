@@ -132,7 +132,9 @@ def control_for(
     if isinstance(setting, param.Boolean):
         control = Control(pmui.Switch(**options, **COMPACT), changed)
     elif isinstance(setting, param.Selector):
-        control = Control(pmui.Select(options=list(setting.objects), **options, **BOXED), changed)
+        called = getattr(setting, "called", {})
+        words = {called.get(word, word): word for word in setting.objects}
+        control = Control(pmui.Select(options=words, **options, **BOXED), changed)
     elif isinstance(setting, param.String):
         control = Control(pmui.TextInput(**options, **BOXED), changed)
     elif isinstance(setting, PerSite):

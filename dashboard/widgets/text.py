@@ -7,6 +7,9 @@ from pathlib import Path
 import param
 from panel.custom import JSComponent
 
+from blending.core.cautions import reworded
+from blending.runs.remedies import on_page
+
 
 class LiveText(JSComponent):
     """HTML that is swapped in place. Panel's own pane lays the whole page out again each time.
@@ -48,11 +51,9 @@ def table(
 
 def small_print(*lines: str) -> str:
     """Paragraphs in small print."""
-    return "".join(f'<p class="small-print">{escape(line)}</p>' for line in lines)
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return "".join(
+        f'<p class="small-print">{escape(reworded(line, on_page))}</p>' for line in lines
+    )
 
 
 def figure_or_dash(value: float, form: str) -> str:

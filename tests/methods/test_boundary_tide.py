@@ -11,7 +11,7 @@ from blending.methods.boundary_tide.domain import Domain
 from blending.methods.boundary_tide.hessian import LINEAR_DRAG, HarmonicSea
 from blending.methods.boundary_tide.perturbations import exact_sample, perturbations
 from blending.methods.boundary_tide.settings import Prior
-from blending.scores.harmonic import tidal_rms
+from blending.scores.metrics import tidal_rms
 from tests.samples import HOUR, START
 
 M2 = 2 * np.pi / (12.4206012 * 3600)

@@ -149,7 +149,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(oddly_named, tmp_path):
         "0.07 m/s",
         "outliers",
         str(oddly_named.case.problem.site(MARKUP).count),
-        f"{scores[MARKUP, 'independent'].blended.rms:.4f}",
+        f"{scores[MARKUP, 'independent'].blended.mean_hourly_rms:.4f}",
         *oddly_named.case.raw_data.checksums.values(),
     } <= set(page.texts)
 

@@ -92,7 +92,7 @@ def test_a_radar_that_is_off_keeps_its_other_radials_when_detided():
     case = case_of(radars(TRUTH[:72] + 1j), MODEL, detide="on", remove_outliers=False)
     outage = Outage.of(case, Gaps(off="WEST", start=24, hours=24))
     west, whole = outage.given.site("WEST"), case.problem.site("WEST")
-    assert west.count == whole.count - outage.withheld[0].count < whole.count
+    assert west.count == whole.count - outage.by_site[0].count < whole.count
     assert np.nanmean(west.velocity) == pytest.approx(np.nanmean(whole.velocity), abs=0.05)
 
 

@@ -5,8 +5,7 @@ import pytest
 
 from blending.core.operator import as_seen_by
 from blending.methods.etkf import Etkf
-from blending.scores.metrics import relative_error_reduction, skill_score
-from blending.scores.misfit import Misfit
+from blending.scores.metrics import Misfit, relative_error_reduction, skill_score
 from blending.scores.sweep import Sweep
 from blending.scores.validation import validate
 from tests.samples import random_problem
@@ -20,7 +19,8 @@ def test_the_papers_table_1():
 def test_rms_is_over_cells_first_and_skips_empty_hours():
     misfit = Misfit.of(np.array([[3.0, -3.0], [np.nan, np.nan]]), np.array([0, 1]), 3)
     misfit += Misfit.of(np.array([[1.0, np.nan]]), np.array([2]), 3)
-    assert misfit.rms == 2
+    assert misfit.mean_hourly_rms == 2
+    assert misfit.pooled_rms == pytest.approx(np.sqrt(19 / 3))
     assert misfit.rms_by_place == pytest.approx([np.sqrt(5), 3])
 
 
@@ -41,7 +41,7 @@ def test_with_three_sites_each_is_scored_by_a_blend_of_the_other_chosen_ones():
     for (site, kind), given in expected.items():
         state = Etkf().analyse(problem.only(given), np.arange(6)).state
         misfit = as_seen_by(problem.site(site), problem.grid, state) - problem.site(site).velocity
-        assert stages[-1][site, kind].blended.rms == pytest.approx(
+        assert stages[-1][site, kind].blended.mean_hourly_rms == pytest.approx(
             np.sqrt(np.nanmean(misfit**2, 1)).mean(), abs=1e-4
         )
     assert "dependent" not in stages[-1].at("EAST")

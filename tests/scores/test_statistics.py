@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 from blending.scores import baselines
 from blending.scores.bootstrap import Bootstrap
 from blending.scores.desroziers import Diagnosis
-from blending.scores.taylor import Taylor
+from blending.scores.metrics import Taylor
 
 NAN = np.nan
 

@@ -15,15 +15,15 @@ from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.experiments.compare.holdout import Holdout
 from blending.experiments.compare.instruments import error_in, instrument_window
-from blending.experiments.compare.outcomes import Job, Outcome, Refusal, first_guess, outcomes
+from blending.experiments.compare.predictions import Job, Prediction, Refusal, first_guess, outcomes
 from blending.methods import METHODS
 from blending.methods.base import Method
-from blending.scores import baselines
 from blending.scores.bootstrap import Interval
-from blending.scores.metrics import rms
-from blending.scores.taylor import Taylor
+from blending.scores.metrics import Taylor, rms
+from blending.scores.withholding import CELL_MEAN, PERSISTENCE
 
-GUESS, CELL_MEAN, PERSISTENCE = BASELINES = ("first guess", "cell mean", "persistence")
+GUESS = "first guess"
+BASELINES = GUESS, CELL_MEAN, PERSISTENCE
 # A tie must rule out being worse than the best by more than this share.
 TIE_MARGIN = 0.1
 
@@ -35,7 +35,7 @@ class Standing:
     `solved_ratio` is that ratio with both taken only where the run has a solution of its own.
     """
 
-    outcome: Outcome
+    outcome: Prediction
     verdict: str
     rms: Interval
     behind: Interval
@@ -51,7 +51,7 @@ class Comparison:
 
     holdout: Holdout
     methods: Mapping[str, Method]
-    results: Mapping[str, Outcome | Refusal]
+    results: Mapping[str, Prediction | Refusal]
     at_instruments: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -63,8 +63,8 @@ class Comparison:
         return {name: x.reason for name, x in self.results.items() if isinstance(x, Refusal)}
 
     @property
-    def scored(self) -> dict[str, Outcome]:
-        return {name: x for name, x in self.results.items() if isinstance(x, Outcome)}
+    def scored(self) -> dict[str, Prediction]:
+        return {name: x for name, x in self.results.items() if isinstance(x, Prediction)}
 
     @property
     def reference(self) -> str:
@@ -92,7 +92,7 @@ class Comparison:
         scored, bootstrap = self.scored, self.holdout.bootstrap
         withheld = self.holdout.test.withheld
         observed = withheld.velocity[withheld.measured]
-        resampled = {name: bootstrap.rms(x.squares) for name, x in scored.items()}
+        resampled = {name: bootstrap.rms(x.misfit.by_hour[0]) for name, x in scored.items()}
         best, *_ = ranked = sorted(scored, key=lambda name: scored[name].rms)
         reference = np.where(resampled[self.reference] > 0, resampled[self.reference], np.nan)
 
@@ -159,7 +159,7 @@ class _FirstGuess(Method):
         return self.first_guess_at(problem, hours)
 
 
-def currents_of(holdout: Holdout, outcome: Outcome) -> Currents | None:
+def currents_of(holdout: Holdout, outcome: Prediction) -> Currents | None:
     """A run's currents at the scored times, if it has any, with the first guess in its holes."""
     test, states = holdout.test, outcome.states
     if states is None:
@@ -176,11 +176,13 @@ def _verdict(behind: Interval, best_rms: float) -> str:
 
 
 @cached(8)
-def _baselines(holdout: Holdout) -> dict[str, Outcome | Refusal]:
+def _baselines(holdout: Holdout) -> dict[str, Prediction | Refusal]:
     test = holdout.test
     guess = first_guess(test).astype(np.float32)
-    found: dict[str, Outcome | Refusal] = {GUESS: Outcome.of(test, test.predicted(guess), guess)}
-    for name, rule in ((CELL_MEAN, baselines.cell_mean), (PERSISTENCE, baselines.persistence)):
-        outcome = Outcome.of(test, rule(test.rest)[test.hours])
+    found: dict[str, Prediction | Refusal] = {
+        GUESS: Prediction.of(test, test.predicted(guess), guess)
+    }
+    for name, predicted in sorted(test.baselines().items()):
+        outcome = Prediction.of(test, predicted)
         found[name] = outcome if outcome.covered else Refusal("Nothing is left of those cells.")
     return found

@@ -1,6 +1,6 @@
 """A holdout: a window of a case, with radials withheld before they are prepared."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -76,7 +76,7 @@ class Holdout:
         length = f"{len(times) * typical_step(self.test.given.times) / HOUR:.4g} h"
         return {
             "random": "a random tenth",
-            "patch": f"a {withholding.PATCH_KM:g} km square for {length}",
+            "patch": f"a {withholding.HOLE_KM:g} km hole for {length}",
             "outage": f"{site} for {length}",
             "site": f"all of {site}",
         }[self.settings.scheme]
@@ -128,15 +128,10 @@ def _search(holdout: Holdout) -> Split:
 
 
 def _prepared_without(case: Case, window: Radials, rows: Indices, mask: Mask) -> Radials:
-    """The window's cells, from a record that was filtered and detided without the gap."""
+    """The window, from a record that was filtered and detided without the gap."""
     if mask.all() or not mask.any():
         return window.without(mask)
     before = case.prepared[window.site]
     gap = np.zeros(before.raw.velocity.shape, dtype=bool)
     gap[np.ix_(rows, before.kept_cells)] = mask
-    after = case.prepared_without(window.site, gap)
-    velocity, error = np.full((2, *gap[rows].shape), np.nan, dtype=window.velocity.dtype)
-    cells = after.kept_cells
-    velocity[:, cells], error[:, cells] = after.radials.velocity[rows], after.radials.error[rows]
-    velocity, error = velocity[:, before.kept_cells], error[:, before.kept_cells]
-    return replace(window, velocity=velocity, error=error)
+    return case.prepared_without(window.site, gap).radials.on_times(window.times, rows)

@@ -18,7 +18,7 @@ from blending.scores.desroziers import Diagnosis
 
 def standings(comparison: Comparison) -> Table:
     reference = comparison.title(comparison.reference).lower()
-    header = ["Run", "Verdict", "RMS (m/s)", "Behind the best", f"Ratio to {reference}"]
+    header = ["Run", "Verdict", "Pooled RMS (m/s)", "Behind the best", f"Ratio to {reference}"]
     header += ["Correlation", "Covered", "Time (s)"]
 
     def row(name: str, one: Standing) -> list[str]:
@@ -78,9 +78,9 @@ def footnotes(comparison: Comparison) -> list[str]:
 def winner_sentence(comparison: Comparison) -> str:
     def called(name: str) -> str:
         title = comparison.title(name)
-        return (
-            title if name in comparison.methods else "the " * (name != PERSISTENCE) + title.lower()
-        )
+        if name in comparison.methods:
+            return title
+        return title.lower() if name == PERSISTENCE else f"the {title.lower()}"
 
     (name, best), *others = comparison.standings.items()
     words = (
@@ -95,15 +95,15 @@ def winner_sentence(comparison: Comparison) -> str:
         ", ".join(called(other) for other, one in others if one.verdict == verdict)
         for verdict in ("tie", "unsure")
     )
-    words += "." + f" Tied with it: {ties}." * bool(ties)
+    words += f". Tied with it: {ties}." if ties else "."
     if unsure:
         return f"{words} Too uncertain to rank: {unsure}."
-    return words + " Nothing ties with it." * bool(others and not ties)
+    return f"{words} Nothing ties with it." if others and not ties else words
 
 
 def tuning_sentence(tuning: Tuning) -> str:
     title, verdict = tuning.start.title, tuning.verdict
-    runs = f"{len(tuning.tried)} run{'s' * (len(tuning.tried) > 1)}"
+    runs = f"{len(tuning.tried)} runs" if len(tuning.tried) > 1 else "1 run"
     if verdict is None:
         return f"Tuning {title}: {tuning.leader[1]:.4f} m/s in the search after {runs}."
     if tuning.winner is tuning.start:

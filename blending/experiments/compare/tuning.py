@@ -13,7 +13,7 @@ from blending.errors import SeablendError
 from blending.experiments.compare import candidates
 from blending.experiments.compare.comparison import currents_of
 from blending.experiments.compare.holdout import Holdout
-from blending.experiments.compare.outcomes import Job, Outcome, Refusal, outcomes
+from blending.experiments.compare.predictions import Job, Prediction, Refusal, outcomes
 from blending.methods.base import Method
 from blending.scores.bootstrap import Interval
 
@@ -128,13 +128,13 @@ def tunings(
 
 def _verdict(holdout: Holdout, start: Method, winner: Method) -> Verdict:
     both = _scored([Job(holdout.test, one, keep_states=True) for one in (start, winner)])
-    before, after = (holdout.bootstrap.rms(outcome.squares) for outcome in both)
+    before, after = (holdout.bootstrap.rms(outcome.misfit.by_hour[0]) for outcome in both)
     interval = holdout.bootstrap.interval
     truth = tuple(holdout.truth_rms(currents_of(holdout, outcome)) for outcome in both)
     return Verdict(interval(before), interval(after), interval(before - after), truth)
 
 
-def _scored(jobs: Sequence[Job]) -> list[Outcome]:
+def _scored(jobs: Sequence[Job]) -> list[Prediction]:
     *_, found = outcomes(jobs)
     scored = []
     for n, job in enumerate(jobs):

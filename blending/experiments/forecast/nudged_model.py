@@ -20,7 +20,7 @@ from blending.ocean.model.ocean import BlowUp
 from blending.ocean.twins import definition, galway
 from blending.prepare.totals import combine_radials
 from blending.runs.case import Case
-from blending.scores import forecast as scores
+from blending.scores import metrics
 from blending.scores.leads import LEADS, LeadScores, sums_by_lead
 
 CASE = "galway"
@@ -127,13 +127,13 @@ class Forecast:
             # All three are scored where the last totals give a persistence.
             radar = self.radar[hour + LEADS] + 0 * held
             errors = {name: np.hypot(*components(x - radar)) for name, x in runs.items()}
-            sums = {name: sums_by_lead(x, LEADS) for name, x in errors.items()}
+            sums = {name: sums_by_lead(metrics.Misfit.of(x), LEADS) for name, x in errors.items()}
             found[self.case.times[hour]] = sums
             yield LeadScores.of(found, len(found) / len(START_HOURS))
 
     def _scored(self, settings: ModelNudging, currents: Currents) -> Trial:
         errors = (
-            scores.rmse(currents.state[hours], self.radar[hours])
+            metrics.rmse(currents.state[hours], self.radar[hours])
             for hours in (HINDCAST, first_hours(12))
         )
         hindcast, forecast = (combined for _, _, combined in errors)

@@ -11,13 +11,12 @@ from blending.compute.progress import Progress, quiet, reported
 from blending.core.arrays import Floats
 from blending.core.settings import Settings
 from blending.errors import SeablendError
-from blending.experiments.compare.comparison import CELL_MEAN, GUESS, PERSISTENCE
+from blending.experiments.compare.comparison import GUESS
 from blending.experiments.forecast.start import Start, start_at, start_times
 from blending.methods import METHODS
 from blending.methods.base import Method
 from blending.methods.forecasting import Forecasting
 from blending.runs.case import Case
-from blending.scores import baselines
 from blending.scores.leads import LeadScores, sums_by_lead
 
 FUTURE = "future"
@@ -76,26 +75,16 @@ def _first_report(case: Case, sites: tuple[str, ...]) -> np.datetime64:
 
 @cached(2000, key=lambda start, method: (start.token, method.key))
 def _of_method(start: Start, method: Forecasting) -> Floats:
-    return _sums(start, _seen(start, start.forecast(method).state[1:]))
+    return _sums(start, start.predicted(start.forecast(method).state[1:]))
 
 
 @cached(400, key=lambda start: start.token)
 def _of_baselines(start: Start) -> dict[str, Floats]:
-    given = start.given
-    known = np.hstack([radials.velocity for radials in given.radials])
-    predicted = {
-        PERSISTENCE: baselines.persistence(known)[start.ahead],
-        CELL_MEAN: baselines.cell_mean(known)[start.ahead],
-    }
-    if given.model:
-        predicted[GUESS] = _seen(start, given.model.at(given.times[start.ahead]))
+    predicted, model = start.baselines(), start.given.model
+    if model:
+        predicted[GUESS] = start.predicted(model.at(start.withheld.times))
     return {name: _sums(start, values) for name, values in predicted.items()}
 
 
-def _seen(start: Start, states: Floats) -> Floats:
-    return (start.given.operator @ states.T).T
-
-
 def _sums(start: Start, predicted: Floats) -> Floats:
-    measured = np.hstack([radials.velocity for radials in start.later])
-    return sums_by_lead(predicted - measured, start.lead_hours)
+    return sums_by_lead(start.misfit(predicted), start.lead_hours)

@@ -1,7 +1,6 @@
 """One start of a forecast: all that is known by then, and the radials that came after."""
 
-from dataclasses import dataclass, field, replace
-from uuid import uuid4
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,25 +19,22 @@ from blending.prepare.timeline import without_strays
 from blending.runs.case import Case
 from blending.runs.tide_field import mapped_tide
 from blending.scores.leads import LONGEST_LEAD
+from blending.scores.withholding import Split
 
 # Of hourly radials that is 15 days, which tell the main tides apart.
 HISTORY_STEPS = 360
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
-    """`given` has no radial at its steps `ahead`. `later` has those, less any removed tide."""
+class Start(Split):
+    """All radials after `time` are withheld, less any tide that was removed from those before."""
 
     time: np.datetime64
-    given: Problem
-    ahead: Indices
-    later: tuple[Radials, ...]
     detided: tuple[Prepared, ...]
-    token: str = field(default_factory=lambda: uuid4().hex, init=False)
 
     @property
     def lead_hours(self) -> Floats:
-        return hours_since(self.given.times[self.ahead], self.time)
+        return hours_since(self.given.times[self.hours], self.time)
 
     @property
     def removed_tide(self) -> TidalFit:
@@ -48,7 +44,7 @@ class Start:
         """From the start itself on."""
         plain = method.changed(stop="", forecast_hours=0)
         plain.check(self.given)
-        return plain.analyse(self.given, np.r_[self.ahead[0] - 1, self.ahead], spread=spread)
+        return plain.analyse(self.given, np.r_[self.hours[0] - 1, self.hours], spread=spread)
 
 
 def start_times(case: Case, count: int) -> Times:
@@ -91,7 +87,7 @@ def start_at(case: Case, sites: tuple[str, ...], time: np.datetime64) -> Start:
     later = (_measured(case, one, rows).on_times(times[ahead], padded[ahead]) for one in early)
     given = Problem(case.problem.grid, times, known, case.problem.model)
     removed = tides_held(early, case.preparation) == "removed"
-    return Start(time, given, ahead, tuple(later), tuple(early) if removed else ())
+    return Start(given, tuple(later), time, tuple(early) if removed else ())
 
 
 def _continued(case: Case, times: Times, start: np.datetime64) -> Times:

@@ -15,9 +15,9 @@ from blending.scores.leads import LEADS, LeadScores
 HEADLINE_HOURS = 6
 _LEADS_SHOWN = (1, 3, 6, 12, 24)
 EXPLANATION = (
-    "Errors are the RMS against the radials that followed each start. Nothing from after a start "
-    "reaches its forecast. Persistence repeats each cell’s last value, and the cell mean is its "
-    "mean up to the start. Intervals hold 95 %, by a bootstrap of the starts."
+    "Errors are the pooled RMS against the radials that followed each start. Nothing from after a "
+    "start reaches its forecast. Persistence repeats each cell’s last value, and the cell mean is "
+    "its mean up to the start. Intervals hold 95 %, by a bootstrap of the starts."
 )
 
 
@@ -54,10 +54,11 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
     if hours:
         reach = f"It beats them all up to {hours}\xa0h ahead"
     elif better:
-        names = ("the " * (x != PERSISTENCE) + title(x, methods).lower() for x in better)
+        names = (x if x == PERSISTENCE else f"the {title(x, methods).lower()}" for x in better)
         reach = f"It is worse than {'them all' if better == others else ' and '.join(names)}"
+    starts = f"{count} starts" if count > 1 else "1 start"
     return (
-        f"{methods[name].title}, over {count} start{'s' * (count > 1)}: the error in the first "
+        f"{methods[name].title}, over {starts}: the error in the first "
         f"{HEADLINE_HOURS}\xa0h is {error:.3f}\xa0m/s ({errors}). {reach}."
     )
 

@@ -7,24 +7,22 @@ import numpy as np
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Mask
-from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.errors import SeablendError
 from blending.prepare.gaps import Gaps
 from blending.runs.case import Case
+from blending.scores.withholding import Split
 
 # A time is one of heavy loss if it lacks this much more of its radials than the usual time does.
 _HEAVY_LOSS = 0.12
 
 
 @dataclass(frozen=True, eq=False)
-class Outage:
-    """`given` was prepared anew without the gaps, so `withheld` has no part in it."""
+class Outage(Split):
+    """`given` was prepared anew without the gaps, so what they hide has no part in it."""
 
     case: Case
     gaps: Gaps
-    given: Problem
-    withheld: tuple[Radials, ...]
 
     @classmethod
     def of(cls, case: Case, gaps: Gaps) -> "Outage":
@@ -33,11 +31,11 @@ class Outage:
     @cached_property
     def loss(self) -> Floats:
         """The share of each time's radials that is hidden."""
-        return _counts(self.withheld) / _counts(self.case.problem.radials).clip(1)
+        return _counts(self.by_site) / _counts(self.case.problem.radials).clip(1)
 
     @property
     def total_loss(self) -> float:
-        return float(_counts(self.withheld).sum() / _counts(self.case.problem.radials).sum())
+        return float(_counts(self.by_site).sum() / _counts(self.case.problem.radials).sum())
 
     @cached_property
     def heavy(self) -> Mask:
@@ -71,7 +69,7 @@ def _outage(case: Case, settings: tuple[tuple[str, object], ...]) -> Outage:
         rest += [left] if left.count else []
     if not rest:
         raise SeablendError("These gaps hide every radial. Shorten them, or leave a radar on.")
-    return Outage(case, gaps, replace(case.problem, radials=tuple(rest)), tuple(withheld))
+    return Outage(replace(case.problem, radials=tuple(rest)), tuple(withheld), case, gaps)
 
 
 def _counts(sites: tuple[Radials, ...]) -> Floats:

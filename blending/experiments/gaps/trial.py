@@ -7,13 +7,12 @@ import numpy as np
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, part_of, quiet
 from blending.core.arrays import Complexes, Floats, Indices, Mask
-from blending.core.operator import as_seen_by
 from blending.core.problem import Problem
 from blending.experiments.gaps.outage import Outage
 from blending.methods.variational import EofTwoDVar, TwoDVar
 from blending.prepare.tides import fit_tides
 from blending.scores.coverage import covered_points
-from blending.scores.field_errors import Ratio, field_errors, radial_error
+from blending.scores.metrics import Ratio, field_errors, radial_error
 
 TIDE = "M2"
 _TIDE_HOURS = 12
@@ -60,8 +59,7 @@ class GapTrial:
 def mapped(outage: Outage, method: TwoDVar, progress: Progress = quiet) -> Mapped:
     case, grid = outage.case, outage.given.grid
     states = _whole_record(outage.given, method, progress)
-    seen = np.hstack([as_seen_by(radials, grid, states) for radials in outage.withheld])
-    errors = {"withheld": radial_error(seen, np.hstack([r.velocity for r in outage.withheld]))}
+    errors = {"withheld": radial_error(outage.predicted(states), outage.withheld.velocity)}
     if truth := case.truth:
         errors |= field_errors(grid, states, truth.at(case.times), covered_points(case.problem))
     return Mapped(errors, _tide(outage, states[tide_hours(outage)]))

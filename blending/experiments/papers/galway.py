@@ -24,7 +24,7 @@ from blending.ocean.model.nudging import ModelNudging
 from blending.prepare.pipeline import Preparation
 from blending.runs.case import load_case
 from blending.runs.inputs import Inputs
-from blending.scores import forecast as scores
+from blending.scores import metrics
 from blending.scores.leads import LeadScores
 
 # The paper's reading of z, its chosen t_a and z_d, and the hourly cycle of its Table 1.
@@ -116,7 +116,7 @@ def _cycles(forecast: Forecast, cycles: list[Trial]) -> Finding:
 
 def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
     nudged, free, radar = trial.states, forecast.free.states, forecast.radar
-    by_hour = scores.dass(nudged, free, radar)[:, first_hours(6)]
+    by_hour = metrics.dass(nudged, free, radar)[:, first_hours(6)]
     u, v = np.nanmean(by_hour, axis=1)
     yield Finding(
         "DASS over the first six hours is positive for u and for v",
@@ -126,7 +126,7 @@ def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
         float(min(u / 0.26, v / 0.33)),
     )
     hours = first_hours(48)
-    before, after = (scores.energy_correlation(run[hours], radar[hours]) for run in (free, nudged))
+    before, after = (metrics.energy_correlation(run[hours], radar[hours]) for run in (free, nudged))
     yield Finding(
         "Kinetic energy correlates better with the radar's over the two-day forecast",
         "12 % better",
@@ -135,7 +135,7 @@ def _skill(forecast: Forecast, trial: Trial) -> Iterator[Finding]:
         (after / before - 1) / 0.12,
     )
     before, after = (
-        scores.direction_error(run[hours][1], radar[hours][1]) for run in (free, nudged)
+        metrics.direction_error(run[hours][1], radar[hours][1]) for run in (free, nudged)
     )
     yield Finding(
         "The direction error is lower two hours into the forecast",

@@ -68,18 +68,21 @@ def _all_sites(case: Case, together: Validation, alone: list[Validation]) -> Ite
     yield Finding(
         "Both sites, each at its best error, lower the RMS at the radars",
         "0.2416 to 0.1583 m/s, RER 0.3448, SS 0.5707",
-        f"{pooled.first_guess.rms:.4f} to {pooled.blended.rms:.4f} m/s, "
+        f"{pooled.first_guess.mean_hourly_rms:.4f} to {pooled.blended.mean_hourly_rms:.4f} m/s, "
         f"RER {pooled.rer:.4f}, SS {pooled.skill:.4f}",
         pooled.rer > 0,
         pooled.rer / 0.3448,
     )
     both, *single = (scores[COVERED_AREA, "truth"] for scores in (together, *alone))
-    each = ", ".join(f"{case.site_name(s.assimilated[0])} {s.blended.rms:.4f}" for s in single)
+    each = ", ".join(
+        f"{case.site_name(s.assimilated[0])} {s.blended.mean_hourly_rms:.4f}" for s in single
+    )
+    model, blended = both.rms
     yield Finding(
         "Against the truth, both sites together beat each alone",
         "no truth at sea; argued from the RMS at the radars",
-        f"both {both.blended.rms:.4f}, {each}, model {both.first_guess.rms:.4f} m/s",
-        all(both.blended.rms < score.blended.rms for score in single),
+        f"both {blended:.4f}, {each}, model {model:.4f} m/s",
+        all(blended < score.blended.mean_hourly_rms for score in single),
     )
 
 

@@ -21,7 +21,7 @@ from blending.methods.boundary_tide.settings import KINDS, Prior, Weighting
 from blending.ocean.model.ocean import BlowUp
 from blending.ocean.model.recording import Recording
 from blending.ocean.twins.german_bight import GAUGES, OPEN_SIDES, GermanBight, Setup
-from blending.scores.harmonic import tidal_rms
+from blending.scores.metrics import tidal_rms
 
 PERIODS = ("assimilated", "withheld")
 

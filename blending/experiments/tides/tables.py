@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from blending.experiments.tides.study import PERIODS, Outcome, Study
 from blending.ocean.twins.german_bight import GAUGES
-from blending.scores.harmonic import phase_lag
+from blending.scores.metrics import phase_lag
 
 Rows = list[list[str]]
 

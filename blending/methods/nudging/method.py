@@ -7,10 +7,11 @@ import param
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
+from blending.core.cautions import Caution
 from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Quantity
-from blending.errors import WARNING, SeablendError
+from blending.errors import SeablendError
 from blending.methods.base import automatic_length_km
 from blending.methods.first_guess import fitted_mean_flow
 from blending.methods.forecasting import Forecasting
@@ -20,9 +21,12 @@ from blending.methods.nudging.pull import Pull
 
 # A sweep evolves its values together, as many as give this many numbers.
 _NUMBERS_AT_ONCE = 6_000_000
-_TURNED_AWAY = (
-    f"{WARNING} rotation turns the correction away from a lasting error of the model, so after "
-    "some hours this forecast may be worse than the model. Try rotation=false, or spacetime."
+_TURNED_AWAY = Caution(
+    "forecast",
+    "rotation turns the correction away from a lasting error of the model, so after some hours "
+    "this forecast may be worse than the model.",
+    remedy="Try {}, or the method spacetime.",
+    settings={"rotation": False},
 )
 
 

@@ -1,10 +1,12 @@
 """The Blend page's plots for one case, kept in step with the visitor's choices."""
 
+from dataclasses import replace
 from functools import partial
 
 from bokeh.core.properties import validate
 from bokeh.plotting import figure
 
+from blending.runs.assessment import Assessment
 from blending.runs.run import Run
 from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.patches import Withheld
@@ -155,7 +157,7 @@ class BlendContent(Content):
             self.instruments.compute(run, after)
         self._fade_job.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)
 
-    def _got_scores(self, scored: results.Scored) -> None:
+    def _got_scores(self, scored: Assessment) -> None:
         self._say()
         self._draw_scores()
         if scored.validation.done == 1:
@@ -165,21 +167,24 @@ class BlendContent(Content):
 
     def _got_checks(self) -> None:
         self._say()
-        self._draw_curves()
+        self._draw_record()
+
+    @property
+    def assessment(self) -> Assessment | None:
+        """The scores on screen, with their checks at instruments once those are known."""
+        scored = self._scores.result
+        return scored and replace(scored, checks=self.instruments.checks_of(scored.run))
 
     def _say(self) -> None:
-        if self._scores.current:
-            run, validation, _ = self._scores.current
-            words = summary.sentence(
-                run, validation, self._scene.guess, self.instruments.sentence(run)
-            )
-            self._notice.say(words, stale=validation.done < 1)
+        if not self._scores.stale and (assessment := self.assessment):
+            self._notice.say(summary.sentence(assessment), stale=assessment.validation.done < 1)
 
     def _draw_maps(self) -> None:
         state, hour = self.state, self.player.hour
         self._history.chart.rule("now", state.run.case.times[hour])
         if state.view == maps.RMS_VIEW:
-            scored, validation = (self._scores.result or (state.run, None))[:2]
+            shown = self._scores.result
+            scored, validation = (shown.run, shown.validation) if shown else (state.run, None)
             layers = partial(maps.rms_maps, scored, self._scene, validation, state.site)
         else:
             views = maps.HOURLY_VIEWS | {"Currents": partial(overlays.currents, self._overlaid)}
@@ -210,13 +215,10 @@ class BlendContent(Content):
         self.sidebar.best.disabled = not ready
 
     def _draw_scores(self) -> None:
-        if self._scores.result:
-            (run, validation, notes), guess = self._scores.result, self._scene.guess
-            stale = self._scores.stale
-            self._history.show(run, validation, self.state.site, guess, stale=stale)
-            self._table.html = summary.score_table(
-                run, validation, guess, stale=stale or validation.done < 1
-            ) + summary.remarks(run, validation, notes)
+        if assessment := self.assessment:
+            run, validation, stale = assessment.run, assessment.validation, self._scores.stale
+            self._history.show(run, validation, self.state.site, self._scene.guess, stale=stale)
+            self._table.html = summary.scores(assessment, stale=stale or validation.done < 1)
 
     def _use_best(self) -> None:
         if not self._by_patches and self._sweep.result:

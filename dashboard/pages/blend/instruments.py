@@ -13,7 +13,6 @@ from blending.runs.case import Case
 from blending.runs.checks import Check, check_curve, check_notes, checks_of
 from blending.runs.run import Run
 from blending.scores.instruments import LEADS
-from blending.scores.metrics import rms
 from dashboard.pages.blend import results
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
@@ -61,19 +60,12 @@ class Instruments:
             self._curve[1] if self._curve and self._curve[0] == results.patches_key(run) else None
         )
 
-    def sentence(self, run: Run) -> str:
-        """Of the visitor's own instruments. A twin's headline has its truth."""
-        if not self.job.current or self._case.truth or not run.sites:
-            return ""
-        checks = self.job.current[1]
-        before, after = (
-            rms(abs(np.hstack([getattr(one, side).errors for one in checks])))
-            for side in ("first_guess", "blended")
-        )
-        if np.isnan(after):
-            return ""
-        where = checks[0].instrument.name if len(checks) == 1 else f"{len(checks)} instruments"
-        return f"At {where} the vector error goes from {before:.3f} to {after:.3f}\xa0m/s."
+    def checks_of(self, run: Run) -> tuple[Check, ...]:
+        """Empty until they are known for this run."""
+        found = self.job.result
+        if found and results.validation_key(found[0]) == results.validation_key(run):
+            return tuple(found[1])
+        return ()
 
     def follow(self) -> None:
         if not self._case.instruments:

@@ -114,7 +114,7 @@ def rms_maps(run: Run, scene: Scene, validation: Validation | None, site: str) -
     label, first = next(iter(guesses.items()), (scene.guess, None))
     where = f" at {name}" * (len(guesses) < 2)
     # That map's own first guess knew the site, and so is not the one beside it.
-    before = "".join(f"; unblended {x.rms:.2f}" for x in list(guesses.values())[1:])
+    before = "".join(f"; unblended {x.mean_hourly_rms:.2f}" for x in list(guesses.values())[1:])
     return [
         layer(f"{label}: RMS{where} (m/s)", None if first is None else first.rms_by_place, ""),
         layer(f"Dependent RMS (m/s){before}", blended.get("dependent"), f"{name} is not blended."),

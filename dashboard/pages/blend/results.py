@@ -1,10 +1,10 @@
 """Results over the whole record, and the keys by which the page tells that they are stale."""
 
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple
 
 from blending.compute.progress import Progress
 from blending.runs import results
+from blending.runs.assessment import Assessment
 from blending.runs.run import Run
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
@@ -36,13 +36,7 @@ def validations(run: Run, progress: Progress) -> Iterator[Validation]:
     return results.validations(run, progress, "Scores")
 
 
-class Scored(NamedTuple):
-    run: Run
-    validation: Validation
-    method_notes: list[str]
-
-
-def scores(run: Run, progress: Progress) -> Iterator[Scored]:
+def scores(run: Run, progress: Progress) -> Iterator[Assessment]:
     """Each stage of the scores, with what the method chose. Finding that out may take a while."""
-    notes = run.method_notes
-    return (Scored(run, stage, notes) for stage in validations(run, progress))
+    notes = tuple(run.method_notes)
+    return (Assessment(run, stage, (), notes) for stage in validations(run, progress))

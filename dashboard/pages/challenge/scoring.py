@@ -8,14 +8,14 @@ import numpy as np
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress
 from blending.core.currents import Currents
-from blending.core.problem import Problem
 from blending.core.times import span
 from blending.errors import SeablendError
-from blending.experiments.compare.outcomes import Job, Outcome, Refusal, attempt, first_guess
+from blending.experiments.compare.predictions import Job, Refusal, attempt, first_guess
 from blending.methods.base import Method
 from blending.runs.case import Case
 from blending.runs.inputs import RawData
 from blending.scores import withholding
+from blending.scores.metrics import Misfit
 from blending.scores.withholding import Split
 
 SHARE_KEPT_BACK = 0.2
@@ -25,7 +25,7 @@ _FEWEST_TIMES = 10
 
 
 class EntryScore(NamedTuple):
-    """The RMS in m/s of the blend, and of the first guess, at the withheld radials."""
+    """The pooled RMS in m/s of the blend, and of the first guess, at the withheld radials."""
 
     rms: float
     unblended: float
@@ -47,8 +47,8 @@ class ScoringData:
                 f"A challenge needs a record of {_FEWEST_TIMES} times or more, not {len(times)}."
             )
         shown = round((1 - SHARE_KEPT_BACK) * len(times))
-        rest = _during(case.problem, np.arange(shown, len(times)))
-        window = _during(rest, withholding.best_window(rest, MOST_HOURS_SCORED))
+        rest = case.problem.during(np.arange(shown, len(times)))
+        window = rest.during(withholding.best_window(rest, MOST_HOURS_SCORED))
         if len(window.sites) > 1:
             masks = [withholding.hidden(window, "site", site, 0) for site in window.sites]
             rule = "each site in turn is withheld, and predicted from the others"
@@ -63,7 +63,8 @@ class ScoringData:
         radials = []
         for site in raw_data.radials:
             rows = np.flatnonzero(site.times <= self.last_shown)
-            radials += [site.on_times(site.times[rows], rows)] * bool(rows.size)
+            if rows.size:
+                radials.append(site.on_times(site.times[rows], rows))
         if not radials:
             raise SeablendError("That period is kept back for the challenge.")
         if truth := raw_data.truth:
@@ -85,14 +86,7 @@ def entry_score(splits: tuple[Split, ...], method: Method, progress: Progress) -
     for split, outcome in zip(splits, outcomes, strict=True):
         if isinstance(outcome, Refusal):
             raise SeablendError(f"{method.title} cannot be scored. {outcome.reason}")
-        blended.append(outcome.errors)
-        unblended.append(Outcome.of(split, split.predicted(first_guess(split))).errors)
+        blended.append(outcome.misfit)
+        unblended.append(split.misfit(split.predicted(first_guess(split))))
         progress(len(blended) / len(splits), "Scoring")
-    squares = (np.concatenate(errors).astype(float) ** 2 for errors in (blended, unblended))
-    return EntryScore(*(float(np.sqrt(x.mean())) for x in squares))
-
-
-def _during(problem: Problem, rows: np.ndarray) -> Problem:
-    times = problem.times[rows]
-    sites = (radials.on_times(times, rows) for radials in problem.radials)
-    return replace(problem, times=times, radials=tuple(site for site in sites if site.count))
+    return EntryScore(Misfit.joined(blended).pooled_rms, Misfit.joined(unblended).pooled_rms)

@@ -1,7 +1,7 @@
 """A run's outputs as downloads."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -43,8 +43,8 @@ class _Portable(Run):
     def tidied(self, text: str) -> str:
         return self.uploads.without_folders(text)
 
-    def dataset(self, progress: Progress = quiet) -> xr.Dataset:
-        dataset = super().dataset(progress)
+    def dataset(self, progress: Progress = quiet, findings: Sequence[str] = ()) -> xr.Dataset:
+        dataset = super().dataset(progress, findings)
         texts = {key: x for key, x in dataset.attrs.items() if isinstance(x, str)}
         return dataset.assign_attrs({key: self.tidied(text) for key, text in texts.items()})
 

@@ -9,6 +9,7 @@ from blending.experiments.compare import candidates, tables
 from blending.experiments.compare.comparison import Comparison
 from blending.experiments.compare.tuning import Tuning, tunings
 from blending.methods import name_of
+from blending.reports.text import listed
 from blending.scores.desroziers import Diagnosis, diagnose
 from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.common.form import Form
@@ -19,7 +20,7 @@ from dashboard.plots.layout import plot_row
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.scene import Scene
 from dashboard.widgets.controls import button
-from dashboard.widgets.text import listed, small_print, table
+from dashboard.widgets.text import small_print, table
 
 _HEIGHT = "clamp(220px, 0.45 * (100vh - 175px), 420px)"
 _DESROZIERS = (

@@ -86,10 +86,9 @@ class DifferenceView(View):
 
     def _draw_errors(self, comparison: Comparison) -> None:
         holdout = comparison.holdout
-        counts = np.where(holdout.bootstrap.counts, holdout.bootstrap.counts, np.nan)
         times = holdout.test.withheld.times
         series = [
-            series_of(comparison, name, times, np.sqrt(outcome.squares / counts))
+            series_of(comparison, name, times, outcome.misfit.hourly_rms)
             for name, outcome in comparison.scored.items()
         ]
         self._errors.show("Error at the withheld radials; click to go to a time", series)

@@ -3,11 +3,14 @@
 from html import escape
 from pathlib import Path
 
+from blending.core.cautions import reworded
 from blending.core.times import span
 from blending.prepare.timeline import without_strays
+from blending.reports.text import listed
 from blending.runs.case import Case
 from blending.runs.model_source import HOW_TO_GET_A_MODEL, subset_command
-from dashboard.widgets.text import listed, small_print, table
+from blending.runs.remedies import on_page
+from dashboard.widgets.text import small_print, table
 
 
 def sentence(case: Case) -> str:
@@ -24,7 +27,7 @@ def sentence(case: Case) -> str:
         words += f" It is checked by {named}."
     if skipped := len(case.raw_data.skipped):
         words += f" {skipped} file{'s were' if skipped > 1 else ' was'} skipped; see below."
-    return " ".join([*case.warnings, words])
+    return " ".join([*(reworded(warning, on_page) for warning in case.warnings), words])
 
 
 def account(case: Case) -> str:

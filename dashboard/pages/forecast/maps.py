@@ -18,7 +18,7 @@ def layers(forecast: Forecast, scene: Scene, lead: int, site: str, name: str) ->
         "Forecast (m/s)", state, scene.speed, f"{stamp(currents.times[step])} UTC"
     )
     nothing = "Nothing was measured at this time." if step else "The forecast starts here."
-    if record := next((one for one in forecast.start.later if one.site == site), None):
+    if record := next((one for one in forecast.start.by_site if one.site == site), None):
         measured = record.velocity[step - 1] + (0 if step else np.nan)
         silent = bool(np.isnan(measured).all())
         foretold = as_seen_by(record, currents.grid, state[None])[0]
@@ -33,7 +33,7 @@ def layers(forecast: Forecast, scene: Scene, lead: int, site: str, name: str) ->
         ]
     totals, title = forecast.totals[step - 1] + (0 if step else np.nan), "Uncertainty (m/s)"
     silent = bool(np.isnan(totals).all())
-    if step and any(one.measured[step - 1].any() for one in forecast.start.later):
+    if step and any(one.measured[step - 1].any() for one in forecast.start.by_site):
         nothing = "No beams cross at this time."
     return [
         first,

@@ -29,6 +29,6 @@ class Forecast:
 
 @cached(8, key=lambda start, method: (start, method.key))
 def forecast_of(start: Start, method: Forecasting) -> Forecast:
-    later = Problem(start.given.grid, start.later[0].times, start.later)
+    later = Problem(start.given.grid, start.by_site[0].times, start.by_site)
     totals = LeastSquares().totals(later, np.arange(len(later.times))).state
     return Forecast(start, method.title, start.forecast(method, spread=True), totals)

@@ -16,12 +16,12 @@ from blending.methods.variational import EofTwoDVar, TwoDVar
 from blending.methods.variational.derivatives import divergence, vorticity
 from blending.prepare.gaps import box_span, record_hours, scenario_box
 from blending.prepare.notes import tides_held
+from blending.reports.text import listed
 from blending.runs.case import Case
 from blending.scores.coverage import covered_points
 from dashboard.plots.chart import Chart, Layer, cell_outlines
 from dashboard.plots.scene import Scene
 from dashboard.plots.style import Scale, round_up
-from dashboard.widgets.text import listed
 
 PLAIN, FILLED = "Plain 2dVar", "Gap-filled 2dVar"
 _RATE_UNIT, _PER_RATE_UNIT = "10⁻⁵/s", 1e5
@@ -63,7 +63,7 @@ class Frame:
         case, hour = self.outage.case, self.hour
         off = [
             case.site_name(whole.site)
-            for whole, hidden in zip(case.problem.radials, self.outage.withheld, strict=True)
+            for whole, hidden in zip(case.problem.radials, self.outage.by_site, strict=True)
             if 0 < whole.measured[hour].sum() == hidden.measured[hour].sum()
         ]
         share = self.outage.loss[hour]
@@ -79,7 +79,7 @@ def currents(frame: Frame) -> list[Layer]:
 def radials(frame: Frame) -> list[Layer]:
     """At the site that loses most at this time."""
     case, hour = frame.outage.case, frame.hour
-    lost = [site.measured[hour] for site in frame.outage.withheld]
+    lost = [site.measured[hour] for site in frame.outage.by_site]
     number = int(np.argmax([cells.sum() for cells in lost]))
     site = case.problem.radials[number]
     name = case.site_name(site.site)

@@ -7,7 +7,8 @@ from blending.experiments.placement.sea import Coast
 from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.sites import GOOD_GDOP, Site, gdop, seen_by
 from blending.experiments.placement.trial import Trial
-from dashboard.widgets.text import figure_or_dash, listed, position, small_print, table
+from blending.reports.text import listed
+from dashboard.widgets.text import figure_or_dash, position, small_print, table
 
 _GOOD_ANGLES = (
     f"Good angles are a GDOP under {GOOD_GDOP:.1f}: for two radars, beams that cross at 30° to "

@@ -11,7 +11,7 @@ from contourpy import contour_generator
 
 from blending.core.arrays import Complexes, Floats
 from blending.reports.labels import label_boxes
-from blending.scores.harmonic import phase_lag
+from blending.scores.metrics import phase_lag
 from dashboard.plots import mercator, style
 from dashboard.plots.chart import Chart, Layer
 from dashboard.plots.maps import MapRow

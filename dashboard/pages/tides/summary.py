@@ -3,7 +3,8 @@
 from blending.experiments.tides.study import Outcome, Study
 from blending.experiments.tides.tables import error_table, gauge_table
 from blending.methods.boundary_tide.settings import Weighting
-from dashboard.widgets.text import listed, small_print, table
+from blending.reports.text import listed
+from dashboard.widgets.text import small_print, table
 
 _GAUGES = small_print(
     "M2 amplitude, phase lag and RMS error. No gauge is assimilated. The "

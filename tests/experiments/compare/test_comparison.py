@@ -10,11 +10,11 @@ from blending.core.currents import Currents
 from blending.core.operator import projection
 from blending.core.settings import Quantity
 from blending.errors import SeablendError
-from blending.experiments.compare import candidates, outcomes, tables
+from blending.experiments.compare import candidates, predictions, tables
 from blending.experiments.compare.comparison import CELL_MEAN, GUESS, comparisons
 from blending.experiments.compare.drift import Drift, spread_over
 from blending.experiments.compare.holdout import Holdout
-from blending.experiments.compare.outcomes import Job, attempt
+from blending.experiments.compare.predictions import Job, attempt
 from blending.experiments.compare.tuning import Search, sweeps, tunings
 from blending.methods import METHODS
 from blending.methods.base import Method
@@ -149,12 +149,13 @@ def test_drifters_part_from_the_true_ones_at_the_speed_of_the_error(twin):
 def test_a_wide_interval_is_no_tie(holdout):
     table = compared(holdout, true=Uniform())
     best = table.scored["true"]
+    squares, counts = best.misfit.by_hour
 
     def like_the_best(factors):
-        squares = best.squares * np.resize(factors, best.squares.size)
-        return replace(best, squares=squares)
+        by_hour = np.array([squares * np.resize(factors, squares.size), counts])
+        return replace(best, misfit=replace(best.misfit, by_hour=by_hour))
 
-    wild = np.where(np.arange(best.squares.size) == best.squares.argmax(), 9.0, 1.0)
+    wild = np.where(np.arange(squares.size) == squares.argmax(), 9.0, 1.0)
     runs = {"true": best, "close": like_the_best([1.03, 0.98]), "wild": like_the_best(wild)}
     table = replace(
         table, methods=dict.fromkeys(runs, Uniform()), results={**table.results, **runs}
@@ -166,7 +167,7 @@ def test_a_wide_interval_is_no_tie(holdout):
 def test_a_job_can_be_sent_to_another_process(holdout):
     job = Job(holdout.test, Etkf(rep_error=0.07))
     sent = pickle.loads(pickle.dumps(job))
-    assert outcomes._attempt(sent).rms == pytest.approx(attempt(job).rms)
+    assert predictions._attempt(sent).rms == pytest.approx(attempt(job).rms)
     assert attempt(sent) is attempt(job)
 
 

@@ -8,7 +8,7 @@ from blending.experiments.forecast.nudged_model import LAST_DATA_HOUR, Forecast,
 from blending.ocean.model.nudging import ModelNudging
 from blending.ocean.twins import galway
 from blending.runs.case import prepare_case
-from blending.scores.forecast import dass
+from blending.scores.metrics import dass
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from blending.experiments.gaps.outage import Outage
 from blending.experiments.papers.monterey import PAPER
 from blending.prepare.gaps import Gaps
 from blending.runs.case import prepare_case
-from blending.scores.field_errors import field_errors
+from blending.scores.metrics import field_errors
 from tests.samples import open_sea, random_problem
 
 

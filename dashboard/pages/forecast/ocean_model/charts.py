@@ -19,7 +19,7 @@ from blending.experiments.forecast.nudged_model import (
     first_hours,
 )
 from blending.ocean.model.nudging import ModelNudging
-from blending.scores import forecast as scores
+from blending.scores import metrics
 from blending.scores.leads import LEADS, LeadScores
 from dashboard.pages.forecast.ocean_model.choices import HEAT_SCORES
 from dashboard.plots.heatmap import HeatMap
@@ -91,22 +91,22 @@ class Charts:
 
     def show_run(self, trial: Trial) -> None:
         free, nudged, radar = self._forecast.free.states, trial.states, self._forecast.radar
-        errors = [np.hypot(*scores.hourly_rmse(run, radar)) for run in (free, nudged)]
+        errors = [np.hypot(*metrics.hourly_rmse(run, radar)) for run in (free, nudged)]
         self.error.show("Error against the radar", self._series(*errors))
 
         hours = first_hours(48)
         before, after = (
-            scores.energy_correlation(run[hours], radar[hours]) for run in (free, nudged)
+            metrics.energy_correlation(run[hours], radar[hours]) for run in (free, nudged)
         )
-        energies = [scores.kinetic_energy(run, radar) for run in (free, nudged, radar)]
+        energies = [metrics.kinetic_energy(run, radar) for run in (free, nudged, radar)]
         self.energy.show(
             f"Energy; correlation {before:.3f} → {after:.3f}",
             self._series(*energies),
         )
 
         leads, hours = np.arange(1, _LEADS_SHOWN + 1), first_hours(_LEADS_SHOWN)
-        u, v = scores.dass(nudged, free, radar)[:, hours]
-        held = scores.dass(self._forecast.persistence, free, radar)[:, hours].mean(axis=0)
+        u, v = metrics.dass(nudged, free, radar)[:, hours]
+        held = metrics.dass(self._forecast.persistence, free, radar)[:, hours].mean(axis=0)
         lines = [
             Series("u", "u", "nudged", leads, u, "circle"),
             Series("v", "v", "nudged v", leads, v, "square"),

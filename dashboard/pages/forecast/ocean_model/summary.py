@@ -8,7 +8,7 @@ from blending.experiments.forecast.nudged_model import (
     Trial,
     first_hours,
 )
-from blending.scores import forecast as scores
+from blending.scores import metrics
 from blending.scores.leads import LeadScores
 from dashboard.widgets.text import figure_or_dash, small_print, table
 
@@ -54,15 +54,15 @@ def score_table(forecast: Forecast, trial: Trial) -> str:
     for period, hours in _PERIODS.items():
         for name, one in (("Free", forecast.free), ("Nudged", trial)):
             run, radar = one.states[hours], forecast.radar[hours]
-            errors = [figure_or_dash(error, ".4f") for error in scores.rmse(run, radar)]
-            direction = figure_or_dash(scores.direction_error(run, radar), ".1f")
+            errors = [figure_or_dash(error, ".4f") for error in metrics.rmse(run, radar)]
+            direction = figure_or_dash(metrics.direction_error(run, radar), ".1f")
             rows.append(
                 [
                     period,
                     name,
                     *errors,
                     direction,
-                    figure_or_dash(scores.energy_correlation(run, radar), ".3f"),
+                    figure_or_dash(metrics.energy_correlation(run, radar), ".3f"),
                 ]
             )
     return table(_HEADER, rows, labels=2) + _EXPLANATION

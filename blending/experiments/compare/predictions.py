@@ -11,6 +11,7 @@ from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Mask
 from blending.errors import SeablendError
 from blending.methods.base import Method
+from blending.scores.metrics import Misfit
 from blending.scores.withholding import Split
 
 _BYTES_KEPT = 200e6
@@ -19,8 +20,8 @@ _NEARLY_ALL = 0.995
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """`errors` are those at each withheld radial, and `squares` their squares summed at each time.
+class Prediction:
+    """`errors` are those at each withheld radial, and `misfit` has their sums.
 
     Where a radial is not `solved`, the first guess stands in: leaving a hole neither spares a
     method the hard places nor costs it more than having no radar would.
@@ -28,24 +29,24 @@ class Outcome:
 
     errors: Floats
     solved: Mask
-    squares: Floats
+    misfit: Misfit
     states: Floats | None = None
     seconds: float = np.nan
 
     @classmethod
-    def of(cls, split: Split, predicted: Floats, states: Floats | None = None) -> "Outcome":
+    def of(cls, split: Split, predicted: Floats, states: Floats | None = None) -> "Prediction":
         """From predictions on (scored time, withheld cell)."""
         scored = split.withheld.measured
         solved = np.isfinite(predicted[scored])
         if not solved.all():
             guess = split.predicted(first_guess(split))
             predicted = np.where(np.isfinite(predicted), predicted, guess)
-        errors = np.where(scored, predicted - split.withheld.velocity, 0.0).astype(float)
-        return cls(errors[scored].astype(np.float32), solved, (errors**2).sum(axis=1), states)
+        errors = (predicted - split.withheld.velocity)[scored]
+        return cls(errors.astype(np.float32), solved, split.misfit(predicted), states)
 
     @property
     def rms(self) -> float:
-        return float(np.sqrt(self.squares.sum() / self.errors.size))
+        return self.misfit.pooled_rms
 
     @property
     def covered(self) -> float:
@@ -78,18 +79,18 @@ def _key(job: Job) -> Hashable:
     return job.split.token, job.method.key, job.keep_states
 
 
-def _size(outcome: Outcome | Refusal) -> int:
+def _size(outcome: Prediction | Refusal) -> int:
     return _OVERHEAD + sum(getattr(part, "nbytes", 0) for part in vars(outcome).values())
 
 
 _cache = Cache(_BYTES_KEPT, _size)
 
 
-def attempt(job: Job) -> Outcome | Refusal:
+def attempt(job: Job) -> Prediction | Refusal:
     return _cache.compute(_key(job), lambda progress: _attempt(job))
 
 
-def _attempt(job: Job) -> Outcome | Refusal:
+def _attempt(job: Job) -> Prediction | Refusal:
     split, began = job.split, time.perf_counter()
     try:
         job.method.check(split.given)
@@ -99,14 +100,14 @@ def _attempt(job: Job) -> Outcome | Refusal:
     except np.linalg.LinAlgError:
         return Refusal("Its equations cannot be solved with these settings.")
     seconds = time.perf_counter() - began
-    outcome = Outcome.of(split, split.predicted(states))
+    outcome = Prediction.of(split, split.predicted(states))
     if not outcome.covered:
         return Refusal("It has no solution at any withheld radial.")
     kept = states.astype(np.float32) if job.keep_states else None
     return replace(outcome, states=kept, seconds=seconds)
 
 
-def outcomes(jobs: Sequence[Job]) -> Iterator[dict[int, Outcome | Refusal]]:
+def outcomes(jobs: Sequence[Job]) -> Iterator[dict[int, Prediction | Refusal]]:
     """By the job's number: first those that are known already, then with one more each time."""
     found = {n: known for n, job in enumerate(jobs) if (known := _cache.get(_key(job)))}
     yield dict(found)
