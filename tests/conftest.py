@@ -13,7 +13,8 @@ REAL_DATA = Path(os.environ.get("SEABLEND_REAL_DATA", Path(__file__).parents[2] 
 
 # `make quick` leaves out the tests whose path has one of these parts: they build a twin, or start
 # a browser, a cluster or a notebook.
-SLOW = {"browser", "experiments", "release_0_1_0", "reports", "test_families.py"}
+SLOW = {"browser", "experiments", "reports", "test_families.py"}
+SLOW |= {"release_0_1_0", "release_0_2_0"}
 SLOW |= {
     f"test_{x}.py"
     for x in ("scheduler", "notebook", "manual", "long_records", "own_files", "workers")

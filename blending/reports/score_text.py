@@ -17,7 +17,7 @@ EXPLANATION = (
 _KINDS = {
     "dependent": "Dependent",
     "independent": "Independent",
-    "each left out": "Independent, each in turn",
+    "each left out": "Independent",
     "instrument": "Instrument",
     "truth": "Simulated truth",
 }
@@ -71,8 +71,8 @@ def score_table(assessment: Assessment) -> Table:
 def _cells(run: Run, row: Row) -> list[str]:
     name = run.case.site_name
     return [
-        row.scored_at if row.validation == "instrument" else name(row.scored_at),
-        _KINDS.get(row.validation) or f"Withheld patches of {patch_km(run.given):g} km",
+        row.place(name),
+        _KINDS.get(row.validation) or f"Withheld, {patch_km(run.given):g} km across",
         ", ".join(map(name, row.assimilated)) or "no site",
         number(row.model_rms, ".4f"),
         number(row.blended_rms, ".4f"),

@@ -1,5 +1,6 @@
 """All that is known of how good a run is. Pages, files, JSON and notebooks only present it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -36,6 +37,15 @@ class Row(NamedTuple):
     model_rms: float
     blended_rms: float
     statistic: str = MEAN_HOURLY_RMS
+
+    def place(self, site_name: Callable[[str], str] = str) -> str:
+        """No two kinds of overall score share a name, so that one can be picked by it."""
+        if self.validation == "withheld":
+            at_all = self.scored_at == ALL_SITES
+            return "patches" if at_all else f"patches of {site_name(self.scored_at)}"
+        if self.validation == "each left out":
+            return "each site in turn"
+        return self.scored_at if self.validation == "instrument" else site_name(self.scored_at)
 
     @property
     def rer(self) -> float:
@@ -89,7 +99,7 @@ class Assessment:
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
-                "scored_at": row.scored_at,
+                "scored_at": row.place(),
                 "validation": row.validation,
                 "assimilated": ",".join(row.assimilated),
                 "model_rms": row.model_rms,

@@ -72,7 +72,8 @@ def test_extreme_settings_still_fit_the_radials_better_than_the_model(seablend, 
 def test_one_site_alone_blends_and_takes_its_best_error_from_withheld_patches(seablend, small):
     alone = ["--radials", small / "radials/0_*", COARSE]
     assert [score["validation"] for score in seablend.json("blend", *alone)["scores"]] == [
-        "dependent"
+        "dependent",
+        "withheld",
     ]
     sweep = seablend.json("sweep", *alone)
     assert (sweep["best_rep_error"], sweep["judge_by"]) == ({}, "withheld")

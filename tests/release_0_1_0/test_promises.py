@@ -75,7 +75,7 @@ def same_value(old, new):
 
 def without_findings(answer):
     """Which notes there are, and which settings a search changes, depends on the numbers."""
-    findings = answer.keys() & {"notes", "changed", "site_rep_error"}
+    findings = answer.keys() & {"notes", "warnings", "changed", "site_rep_error"}
     return answer | {key: type(answer[key])() for key in findings}
 
 
@@ -97,6 +97,9 @@ def test_an_experiment_opens_with_its_stored_values(name, tmp_path):
         path = STORED / "experiments" / name
     stored, opened = tomllib.loads(path.read_text()), read_experiment(path)
     settings = {key: "none" if x is None else x for key, x in opened.settings.items()}
+    if "case" not in stored:
+        # That release kept a model's grid, for which there is now a word.
+        stored["settings"]["grid_km"] = "model"
     assert {key: settings[key] for key in stored["settings"]} == stored["settings"]
     assert (name_of(opened.method), list(opened.sites)) == (stored["method"], stored["sites"])
     assert opened.inputs.case == stored.get("case")
@@ -117,19 +120,26 @@ def test_a_result_is_read_as_a_model(seablend):
 
 @pytest.mark.parametrize("title", LINKS)
 def test_a_link_opens_its_page_with_its_stored_values(title, run):
+    preparation = check_link(title, LINKS[title], run)
+    assert (preparation.grid_km, preparation.fit_grid) == ("model", False)
+
+
+def check_link(title, link, run):
+    """Gives the preparation that it opened with."""
     visitor = Visitor(Catalogue(CaseLoader(run.experiment, run.case)), Document(), PAGES)
     # Nothing is computed for a visitor who has gone.
     visitor.gone.set()
-    pairs = dict(parse_qsl(LINKS[title]["link"][1:], keep_blank_values=True))
+    pairs = dict(parse_qsl(link["link"][1:], keep_blank_values=True))
     LinkSync(visitor, pairs.items())
     assert (visitor.warning, visitor.page, visitor.loader.name) == ("", title, pairs["case"])
     assert (visitor.lesson, visitor.step) == (pairs.get("lesson"), int(pairs.get("step", 0)))
 
     groups = visitor.pages[title].linked() | {"case": visitor.loader.experiment.preparation}
-    stored = LINKS[title]["values"]
+    stored = link["values"]
     opened = {key: getattr(groups[key.split(".")[-2]], key.split(".")[-1]) for key in stored}
     assert list(lacking(stored, json.loads(json.dumps(opened)), same_value)) == []
     visitor.uploads.leave()
+    return groups["case"]
 
 
 def test_a_scoreboard_keeps_its_entries_in_their_challenge(copy, run):

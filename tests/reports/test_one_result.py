@@ -19,8 +19,8 @@ from blending.scores.validation import Score, Validation
 from dashboard.pages.blend import summary
 
 FIGURES = ["model_rms", "blended_rms"]
-# Far too much trust in two members does harm, so there are warnings to compare.
-HARMFUL = {"members": 2, "rep_error": 0.0, "inflation": 5, "calibrate": False}
+# This forecast from the first hours is worse than the model, so there are warnings to compare.
+HARMFUL = {"nudging_time": 0.1, "decay_time": 200, "stop": "2020-03-01 02:00"}
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +45,7 @@ def without_remedy(warnings):
 
 def test_every_output_of_a_run_has_the_same_scores_and_warnings(files, seablend, tmp_path):
     case = blending.load(**files)
-    blend = blending.blend(case, **HARMFUL)
+    blend = blending.blend(case, "nudging", **HARMFUL)
     with pytest.warns(UserWarning, match=".") as warned:
         dataset = blend.dataset
     scores, warnings = blend.scores, blend.warnings.replace({np.nan: None}).to_dict("records")
@@ -58,7 +58,7 @@ def test_every_output_of_a_run_has_the_same_scores_and_warnings(files, seablend,
     sea = case.problem.grid.sea
     states = np.hstack([dataset.u.values[:, sea], dataset.v.values[:, sea]])
     errors = np.hstack(
-        [as_seen_by(r, case.problem.grid, states) - r.velocity for r in case.problem.radials]
+        [as_seen_by(r, case.problem.grid, states) - r.velocity for r in blend._run.given.radials]
     )
     rows = scores.set_index(["scored_at", "validation"])
     assert rows.blended_rms["all sites", "dependent"] == pytest.approx(
@@ -68,14 +68,14 @@ def test_every_output_of_a_run_has_the_same_scores_and_warnings(files, seablend,
     flags = [f"--{kind}={path}" for kind, path in files.items()]
     flags += [f"--set={key}={value}" for key, value in HARMFUL.items()]
     flags += [f"--output={tmp_path}/a.{x}" for x in ("csv", "html", "nc", "zarr", "geojson")]
-    answer = seablend.json("blend", *flags)
+    answer = seablend.json("blend", "--method=nudging", *flags)
     csv, report = pd.read_csv(tmp_path / "a.csv"), (tmp_path / "a.html").read_text()
     assessment = Assessment.of(blend._run)
     headline, table = summary.sentence(assessment), summary.scores(assessment, stale=False)
 
     for other in (pd.DataFrame(answer["scores"]), csv):
         pd.testing.assert_frame_equal(other[scores.columns], scores, rtol=1e-9)
-    assert answer["withheld"]["rms"] == rows.blended_rms["all sites", "withheld"]
+    assert answer["withheld"]["rms"] == rows.blended_rms["patches", "withheld"]
     assert answer["checks"][0]["blended_rms"] == rows.blended_rms["meter", "instrument"]
     assert cells_of(table) == cells_of(report)
     printed = [[f"{x:.4f}" for x in row] for row in scores[FIGURES].to_numpy()]

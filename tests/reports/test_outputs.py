@@ -23,6 +23,7 @@ from blending.io.writers.netcdf import to_dataset, write_netcdf
 from blending.methods import METHODS
 from blending.reports import OUTPUTS, check_output, write_output
 from blending.reports.scores_csv import as_text
+from blending.runs.assessment import Assessment
 from blending.runs.case import prepare_case
 from blending.runs.run import Run
 from tests.samples import random_problem
@@ -95,7 +96,7 @@ def test_the_settings_rerun_to_the_same_scores_and_currents(run, seablend, tmp_p
     table = pd.read_csv(tmp_path / "run.csv")
     scores = pd.DataFrame(again["scores"])
     pd.testing.assert_frame_equal(table[scores.columns], scores, rtol=1e-12, atol=0)
-    assert (set(table.seablend_format), set(table.simulated)) == ({1}, {False})
+    assert (set(table.seablend_format), set(table.simulated)) == ({2}, {False})
     xr.testing.assert_identical(*(xr.load_dataset(tmp_path / f) for f in ("run.nc", "again.nc")))
 
 
@@ -163,7 +164,7 @@ def test_several_outputs_score_and_sweep_once(run, tmp_path, monkeypatch):
     result.save(tmp_path / "a.csv")
     result.save(tmp_path / "a.pdf", figure="sweep")
     result.save(tmp_path / "a.svg")
-    assert len(result.scores) == 5
+    assert len(result.scores) == 9
     assert calls == ["validations", "sweeps"]
 
 
@@ -177,7 +178,9 @@ def test_scores_that_were_cancelled_are_not_kept_as_final(case, tmp_path):
     assert list(tmp_path.iterdir()) == []
     write_output(run, tmp_path / "a.csv")
     *_, scores = run.validations()
-    np.testing.assert_allclose(pd.read_csv(tmp_path / "a.csv").rer, scores.to_frame().rer)
+    np.testing.assert_allclose(
+        pd.read_csv(tmp_path / "a.csv").rer, Assessment(run, scores).to_frame().rer
+    )
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".csv", ".toml", ".svg"])

@@ -39,7 +39,9 @@ def test_wind_survives_a_round_trip(read):
 def test_a_file_that_was_saved_before_calibration_keeps_the_plain_etkf(read):
     saved = read(CLEAN).to_toml()
     assert read(saved).method.calibrate
-    assert not read(saved.replace("calibrate = true\n", "")).method.calibrate
+    lacking = saved.replace("calibrate = true\n", "")
+    assert read(lacking).method.calibrate
+    assert not read(lacking.replace("format = 2", "format = 1")).method.calibrate
 
 
 TYPED = {

@@ -103,7 +103,9 @@ def test_nudging_that_hardly_forgets_is_written_and_scored_in_parts(case, decay_
     # The withheld patches count as one more time.
     assert [61 * one.done for one in validations] == pytest.approx([12, 13, 25, 37, 49, 61])
     xr.testing.assert_allclose(in_parts, whole, rtol=0, atol=1e-6)
-    assert validations[-1].to_frame().rer.values == pytest.approx(scores.to_frame().rer, abs=1e-6)
+    assert [x.rer for x in validations[-1].scores] == pytest.approx(
+        [x.rer for x in scores.scores], abs=1e-6
+    )
 
 
 def test_the_gdop_of_each_part_is_that_of_its_own_hours(case):

@@ -12,6 +12,7 @@ from blending.experiments.gaps.outage import Outage
 from blending.methods import METHODS
 from blending.methods.etkf import Etkf
 from blending.prepare.gaps import Gaps
+from blending.runs.assessment import Assessment
 from blending.runs.results import scores_of, sweep_of
 from blending.runs.run import Run
 from blending.scores.metrics import rms
@@ -143,14 +144,14 @@ def test_a_blend_that_harms_withheld_radials_warns():
         pytest.warns(UserWarning, match="the model already fits"),
     ):
         blending.blend(case, "nudging").dataset  # noqa: B018
-    assert scores_of(Run.of(case_of(radars(TRUTH), MODEL), Etkf())).warnings == []
+    assert Assessment.of(Run.of(case_of(radars(TRUTH), MODEL), Etkf())).findings == []
 
 
 def test_a_model_better_than_the_radars_gets_a_warning_where_no_score_shows_the_harm():
     # Both radars report a drift that is not the current, so each seems to confirm the other.
     case = case_of(radars(TRUTH + swing(HOURS, 60, 0.05j)), TRUTH + 0.05 * MODEL)
     assert rms(abs(blended(case) - TRUTH)[:, INSIDE]) > 2 * rms(abs(0.05 * MODEL)[:, INSIDE])
-    assert scores_of(Run.of(case, Etkf())).warnings == []
+    assert Assessment.of(Run.of(case, Etkf())).findings == []
     (warning,) = case.warnings
     misfit, noise = map(float, re.findall(r"0\.\d+", warning))
     assert (misfit, noise) == pytest.approx((np.hypot(0.04, 0.03), 0.04), abs=0.006)
@@ -167,9 +168,9 @@ def test_a_radars_shared_errors_fool_the_patches_but_not_the_other_site():
     west, east = radars(TRUTH)
     drift = np.random.default_rng(0).normal(0, 0.08, (HOURS, 1)).astype(np.float32)
     case = case_of((replace(west, velocity=west.velocity + drift), east), TRUTH)
-    scores = scores_of(Run.of(case, METHODS["nudging"]()))
-    assert scores.withheld.rer > 0
-    assert "at a withheld site" in scores.warnings[0]
+    scores = Assessment.of(Run.of(case, METHODS["nudging"]()))
+    assert scores.validation.overall("withheld").rer > 0
+    assert any("at a withheld site" in warning for warning in scores.warnings)
 
 
 @pytest.mark.parametrize("sites", [list(SITES), ["WEST"]])

@@ -35,7 +35,9 @@ def test_workers_give_the_same_numbers_and_a_killed_one_costs_one_request(tmp_pa
     with using(pool):
         *_, there = validate(*call)
     *_, here = validate(*call)
-    assert there.to_frame().equals(here.to_frame())
+    assert [x.rms for x in there.scores + there.on_patches] == [
+        x.rms for x in here.scores + here.on_patches
+    ]
     assert list(pool.map(id, [problem])) == list(pool.map(id, [problem])) != [id(problem)]
     with pytest.raises(SeablendError, match=r"^No such thing\."):
         list(pool.map(refusing, [0]))

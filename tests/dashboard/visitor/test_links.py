@@ -97,4 +97,4 @@ def test_a_bad_setting_keeps_its_default_is_explained_and_spares_the_rest(key, t
 def test_a_later_version_is_not_guessed_at():
     faults = []
     assert read("?v=5&page=Data", faults) == Link()
-    assert faults == ["Its version is '4', and this Seablend reads up to 3."]
+    assert faults == ["Its version is '5', and this Seablend reads up to 4."]
