@@ -167,7 +167,9 @@ def _overview(results: list[Comparison]) -> tables.Table:
     def cell(result: Comparison, name: str) -> str:
         if (one := result.standings.get(name)) is None:
             return "–"
-        marks = "* " * (one.verdict in ("best", "tie")) + "† " * one.outcome.has_holes
+        marks = "* " if one.verdict in ("best", "tie") else ""
+        if one.outcome.has_holes:
+            marks += "† "
         return f"{marks}{one.rms.value:.4f}"
 
     titles = {name: one.title(name) for one in results for name in one.methods}

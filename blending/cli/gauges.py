@@ -76,7 +76,7 @@ def gauges(options: argparse.Namespace) -> None:
             }
         )
         return
-    print(network.title + " (simulated data)" * network.simulated)
+    print(f"{network.title} (simulated data)" if network.simulated else network.title)
     for trial in trials.values():
         print(f"\n{report.text(trial)}")
     if "ukf-gp" in methods:

@@ -140,9 +140,10 @@ def correct(options: argparse.Namespace) -> None:
             }
         )
         return
+    simulated = " (simulated)" if result.simulated else ""
     for kind, fit in result.fits.items():
         print(
-            f"{kind.capitalize()}{' (simulated)' * result.simulated}: {fit['count']} values, RMS "
+            f"{kind.capitalize()}{simulated}: {fit['count']} values, RMS "
             f"misfit {fit['free']:.3f} free and {fit['predicted']:.3f} predicted "
             f"({'m' if kind == 'altimetry' else 'm/s'})."
         )

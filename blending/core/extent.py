@@ -70,7 +70,9 @@ class Extent:
             for word, time in (("from", self.start), ("until", self.end))
             if time is not None
         ]
-        return " ".join(limits + [f"within {self.box}"] * bool(self.box))
+        if self.box:
+            limits.append(f"within {self.box}")
+        return " ".join(limits)
 
 
 EVERYTHING = Extent()

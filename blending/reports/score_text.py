@@ -4,7 +4,7 @@ import numpy as np
 
 from blending.core.times import stamp
 from blending.reports.text import Table, listed, number
-from blending.runs.assessment import ALL_INSTRUMENTS, Assessment, Row
+from blending.runs.assessment import ALL_INSTRUMENTS, Assessment, ScoreRow
 from blending.runs.run import Run
 from blending.scores.withholding import patch_km
 
@@ -68,7 +68,7 @@ def score_table(assessment: Assessment) -> Table:
     return header, [_cells(run, row) for row in rows]
 
 
-def _cells(run: Run, row: Row) -> list[str]:
+def _cells(run: Run, row: ScoreRow) -> list[str]:
     name = run.case.site_name
     return [
         row.place(name),

@@ -24,11 +24,12 @@ from blending.scores.validation import ALL_SITES, Score, Validation, patch_score
 
 ALL_INSTRUMENTS = "all instruments"
 # A smaller rise of the RMS would be printed as 0 %. One site has fewer values, and scatters more.
+# Its limit is that of the instruments, and was not fitted.
 _LEAST_HARM, _LEAST_HARM_AT_A_SITE = 0.005, 0.05
 _OTHER_SETTINGS = "Try other settings, or choose another method with {}."
 
 
-class Row(NamedTuple):
+class ScoreRow(NamedTuple):
     """One score. `statistic` says which average of the error the two RMS in m/s are."""
 
     scored_at: str
@@ -82,19 +83,19 @@ class Assessment:
         return cls(run, validation, tuple(checks_of(run, progress)), tuple(run.method_notes))
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ScoreRow]:
         scores = (*self.validation.scores, *self.validation.on_patches)
-        rows = [Row(x.scored_at, x.kind, x.assimilated, *x.rms) for x in scores]
+        rows = [ScoreRow(x.scored_at, x.kind, x.assimilated, *x.rms) for x in scores]
         rows += [self._row_at(check.instrument.name, (check,)) for check in self.checks]
         if len(self.checks) > 1:
             rows.append(self._row_at(ALL_INSTRUMENTS, self.checks))
         return rows
 
-    def _row_at(self, name: str, checks: tuple[Check, ...]) -> Row:
+    def _row_at(self, name: str, checks: tuple[Check, ...]) -> ScoreRow:
         guess = rms(abs(np.hstack([check.first_guess.errors for check in checks])))
         blend = rms(abs(np.hstack([check.blended.errors for check in checks])))
         sites = self.run.sites
-        return Row(name, "instrument", sites, float(guess), float(blend), POOLED_VECTOR_RMS)
+        return ScoreRow(name, "instrument", sites, float(guess), float(blend), POOLED_VECTOR_RMS)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(

@@ -6,6 +6,7 @@ from blending.core.arrays import Floats, mean_of_finite
 from blending.core.radials import Radials
 from blending.prepare.cells import nearest_cells
 
+# The nearest cells in three groups, each of which is averaged into one predictor.
 _RINGS = (slice(0, 2), slice(2, 4), slice(4, 12))
 
 

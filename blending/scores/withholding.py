@@ -37,6 +37,7 @@ GAP_HOURS = 24.0
 
 # Neighbouring radials share errors, and so do successive ones. A patch is therefore this share of
 # a site's width or this many cells across, whichever is more, and is withheld for a whole spell.
+# On simulated seas, no size from 11 to 32 km escaped errors that are shared over 20 km.
 _WIDTH_SHARE, _FEWEST_CELLS, _SPELL_HOURS = 1 / 8, 3, 12
 # One square of every 3 by 3 is withheld, and each spell takes another.
 _PERIOD = 3

@@ -3,7 +3,7 @@
 from typing import cast
 
 from blending.experiments.placement.sea import Sea, sea_of
-from blending.experiments.placement.trial import Trial, try_network
+from blending.experiments.placement.trial import NetworkTrial, try_network
 from dashboard.lessons.lesson import Lesson, Live, Step, change, percent, require
 from dashboard.pages.radars.choices import first_choices, settings_in
 
@@ -17,7 +17,7 @@ def sea_on_screen(live: Live) -> Sea:
     return cast(Sea, sea)
 
 
-def _trial(live: Live) -> Trial:
+def _trial(live: Live) -> NetworkTrial:
     network, gain, _ = settings_in(live.choices)
     trial = try_network(sea_on_screen(live), network, gain)
     require(trial.sites and trial.sites[0].sees.any(), "a radar A that sees the sea")

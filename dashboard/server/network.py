@@ -60,7 +60,9 @@ class Access:
         lines = [f"Seablend is at {self.address} (Ctrl+C stops it)"]
         if self.network:
             others = ", ".join(map(self._address_at, self.hosts[1:]))
-            lines.append("Hand that address out." + f" On other networks: {others}" * bool(others))
+            lines.append(
+                "Hand that address out." + (f" On other networks: {others}" if others else "")
+            )
         if self.public:
             who = "on the network" if self.network else "whom the proxy lets through"
             lines.append(

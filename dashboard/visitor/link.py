@@ -119,7 +119,7 @@ def settings_from(kind: type[Group], texts: Mapping[str, str], faults: list[str]
 
 
 def quoted(text: str) -> str:
-    return repr(text[:40] + "…" * (len(text) > 40))
+    return repr(text if len(text) <= 40 else f"{text[:40]}…")
 
 
 def _text(value: object) -> str:

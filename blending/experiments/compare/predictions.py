@@ -1,4 +1,4 @@
-"""One method on one split: the job of comparisons, sweeps and tuning. Outcomes are kept."""
+"""One method on one split: the job of comparisons, sweeps and tuning. Predictions are kept."""
 
 import time
 from collections.abc import Hashable, Iterator, Sequence
@@ -15,8 +15,9 @@ from blending.scores.metrics import Misfit
 from blending.scores.withholding import Split
 
 _BYTES_KEPT = 200e6
-_OVERHEAD = 1000
-_NEARLY_ALL = 0.995
+_BYTES_OF_AN_ENTRY = 1000
+# A run that solves fewer of the withheld radials than this is said to have holes.
+_FULL_COVERAGE = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Prediction:
 
     @property
     def has_holes(self) -> bool:
-        return self.covered < _NEARLY_ALL
+        return self.covered < _FULL_COVERAGE
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _key(job: Job) -> Hashable:
 
 
 def _size(outcome: Prediction | Refusal) -> int:
-    return _OVERHEAD + sum(getattr(part, "nbytes", 0) for part in vars(outcome).values())
+    return _BYTES_OF_AN_ENTRY + sum(getattr(part, "nbytes", 0) for part in vars(outcome).values())
 
 
 _cache = Cache(_BYTES_KEPT, _size)

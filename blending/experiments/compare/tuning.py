@@ -21,7 +21,7 @@ from blending.scores.bootstrap import Interval
 _FACTORS = (2.5, 1.5, 1.2)
 _FIRST_VALUES = 5
 # A smaller gain than this share would only move a setting that does not matter.
-_WORTHWHILE = 1e-3
+_LEAST_GAIN = 1e-3
 
 
 class Search(Settings):
@@ -75,7 +75,7 @@ class Tuning:
     def leader(self) -> tuple[Method, float]:
         best = self.tried[0]
         for one in self.tried:
-            if one[1] < (1 - _WORTHWHILE) * best[1]:
+            if one[1] < (1 - _LEAST_GAIN) * best[1]:
                 best = one
         return best
 

@@ -7,12 +7,12 @@ import pandas as pd
 
 from blending.core.times import stamp
 from blending.experiments.gauges.study import MODEL, Study, mean_improvement
-from blending.experiments.gauges.trial import Trial, formulas
+from blending.experiments.gauges.trial import GaugeTrial, formulas
 from blending.methods.stations.filters import FILTERS
 from blending.methods.stations.surrogate import surrogate
 
 
-def fields(trial: Trial) -> dict[str, object]:
+def fields(trial: GaugeTrial) -> dict[str, object]:
     by_lead = trial.errors_by_lead()
     return {
         "covariance": {_left_out(study): study.system.source for study in trial.studies},
@@ -34,7 +34,7 @@ def embeddings(study: Study) -> dict[str, dict[str, float]]:
     return found
 
 
-def text(trial: Trial) -> str:
+def text(trial: GaugeTrial) -> str:
     first = trial.studies[0]
     unit, start = first.network.unit, stamp(first.network.times[first.split])
     lines = [f"{first.settings.situation.capitalize()}, scored from {start} UTC"]
@@ -49,7 +49,7 @@ def text(trial: Trial) -> str:
     return "\n".join(lines)
 
 
-def _score_table(trial: Trial) -> str:
+def _score_table(trial: GaugeTrial) -> str:
     rows: dict[str, dict[str, str]] = {}
     for score in trial.scores:
         row = rows.setdefault(
@@ -60,7 +60,7 @@ def _score_table(trial: Trial) -> str:
     return pd.DataFrame([*rows.values(), means], index=[*rows, "mean"]).fillna("").to_string()
 
 
-def _lead_table(trial: Trial) -> pd.DataFrame:
+def _lead_table(trial: GaugeTrial) -> pd.DataFrame:
     means = {
         "Model" if method == MODEL else FILTERS[method].title: pd.DataFrame(errors).mean(axis=1)
         for method, errors in trial.errors_by_lead().items()
@@ -68,11 +68,11 @@ def _lead_table(trial: Trial) -> pd.DataFrame:
     return pd.DataFrame(means).set_axis([f"{x:g} h" for x in trial.studies[0].lead_hours]).T
 
 
-def _mean_improvements(trial: Trial) -> dict[str, float]:
+def _mean_improvements(trial: GaugeTrial) -> dict[str, float]:
     return {m: mean_improvement(s for s in trial.scores if s.method == m) for m in trial.methods}
 
 
-def _formulas(trial: Trial) -> dict[str, str]:
+def _formulas(trial: GaugeTrial) -> dict[str, str]:
     return {name: str(one) for study in trial.studies for name, one in formulas(study).items()}
 
 

@@ -9,7 +9,7 @@ from blending.core.series import Network
 from blending.errors import SeablendError
 from blending.experiments.gauges.network import read_network
 from blending.experiments.gauges.study import Study
-from blending.experiments.gauges.trial import Trial, notes_of, run_trial
+from blending.experiments.gauges.trial import GaugeTrial, notes_of, run_trial
 from blending.io.files.sources import Source
 from blending.methods.stations.settings import SITUATIONS, Gauging
 from blending.ocean.twins import bay
@@ -26,7 +26,7 @@ def run_trials(
     methods: Sequence[str],
     values: Mapping[str, object],
     progress: Progress = quiet,
-) -> tuple[Network, dict[str, Trial]]:
+) -> tuple[Network, dict[str, GaugeTrial]]:
     """Both situations, unless one is asked for or no withheld station has a record."""
     if leave_one_out and unmeasured is not None:
         raise SeablendError("Name unmeasured stations or leave one out at a time, not both.")
@@ -44,7 +44,7 @@ def run_trials(
     }
 
 
-def studies_and_notes(trials: Mapping[str, Trial]) -> tuple[list[Study], list[str]]:
+def studies_and_notes(trials: Mapping[str, GaugeTrial]) -> tuple[list[Study], list[str]]:
     """Of all situations together, with each note once."""
     studies = [study for trial in trials.values() for study in trial.studies]
     return studies, list(dict.fromkeys(note for study in studies for note in notes_of(study)))

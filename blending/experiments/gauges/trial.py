@@ -16,7 +16,7 @@ from blending.methods.stations.symbolic import Formula
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class GaugeTrial:
     """The studies of one situation, with their scores. Each station is scored in only one."""
 
     studies: list[Study]
@@ -40,7 +40,7 @@ def run_trial(
     settings: Gauging,
     methods: Sequence[str] = tuple(FILTERS),
     progress: Progress = quiet,
-) -> Trial:
+) -> GaugeTrial:
     """With `unmeasured` None, each gauge is left out in turn."""
     if unknown := set(methods) - set(FILTERS):
         raise SeablendError(
@@ -60,7 +60,7 @@ def run_trial(
         # A station without a calibration record belongs to the other situation.
         scores = [score for score in scores if score.situation == CALIBRATED]
     ran = [method for method in methods if any(method in study.hindcasts for study in studies)]
-    return Trial(studies, ran, scores)
+    return GaugeTrial(studies, ran, scores)
 
 
 def formulas(study: Study) -> dict[str, Formula]:

@@ -7,7 +7,7 @@ from functools import partial
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, part_of
 from blending.experiments.papers.finding import Finding, relative_gain
-from blending.experiments.tides.study import PERIODS, Outcome, Scores, Study
+from blending.experiments.tides.study import PERIODS, TideRun, Scores, Study
 from blending.experiments.tides.tables import harmonic
 from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.model.ocean import BlowUp
@@ -87,7 +87,7 @@ def _currents(free: Scores, rerun: Scores) -> Iterator[Finding]:
         )
 
 
-def _gauges(study: Study, rerun: Outcome) -> Iterator[Finding]:
+def _gauges(study: Study, rerun: TideRun) -> Iterator[Finding]:
     for index, name in enumerate(GAUGES):
         before, after = study.free.scores.gauges[name], rerun.scores.gauges[name]
         yield Finding(

@@ -71,7 +71,7 @@ def sea_of(case: Case) -> Coast:
     if model is None:
         box = case.problem.grid.box.padded(0.3 * range_km)
         grid = fitted_grid(box, float(np.sqrt(np.prod(box.size_km) / (2 * MOST_POINTS))), sea_mask)
-        notes = ("Totals do not say where their radars stand, so none is drawn.",) * (not radars)
+        notes = () if radars else ("Totals do not say where their radars stand, so none is drawn.",)
         return Coast(
             title=title,
             land=case.land,

@@ -22,7 +22,8 @@ RINGS = 12
 # Two beams that cross at 30° to 150°, the usual rule for total vectors, stay under this.
 GOOD_GDOP = 2.83
 _SMALLEST_ISLAND_KM2 = 0.5
-_CANDIDATES = 24
+_PLACES_TRIED = 24
+# Sea that one radar sees counts this much beside sea with totals. It is a judgement, not a fit.
 _WORTH_OF_ONE_BEAM = 0.2
 
 
@@ -116,7 +117,7 @@ def _candidates(sea: Coast, range_km: float) -> list[Site]:
     places = _shore(sea) if len(_shore(sea)) else np.column_stack(sea.grid.points).round(3)
     points = cartesian_km(*places.T)
     nearest, picked = np.full(len(points), np.inf), []
-    for _ in range(_CANDIDATES):
+    for _ in range(_PLACES_TRIED):
         picked.append(int(nearest.argmax()))
         nearest = np.minimum(nearest, np.linalg.norm(points - points[picked[-1]], axis=1))
     return [_site(sea, (lon, lat), range_km) for lon, lat in places[picked].tolist()]

@@ -18,7 +18,7 @@ from blending.scores.metrics import rms
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class NetworkTrial:
     """`guess_error` and `error` are u + iv minus the truth's, on (time, sea point), in m/s.
 
     `without` is, for each site, the RMS error of a blend of the others.
@@ -54,12 +54,14 @@ class Trial:
         return (_rms(guess.real), _rms(blend.real)), (_rms(guess.imag), _rms(blend.imag))
 
 
-def try_network(sea: Sea, network: Network, gain: Gain) -> Trial:
+def try_network(sea: Sea, network: Network, gain: Gain) -> NetworkTrial:
     sites, X = sites_of(sea, network), anomalies(sea, gain)
     radials = [simulated_radials(sea, site, network.noise, gain.seed) for site in sites]
     guess_error = _vectors(sea.guess - sea.truth.state)
     if not any(one.count for one in radials):
-        return Trial(sea, sites, len(X), guess_error, guess_error, [_rms(guess_error)] * len(sites))
+        return NetworkTrial(
+            sea, sites, len(X), guess_error, guess_error, [_rms(guess_error)] * len(sites)
+        )
 
     lon, lat, heading, y = (
         np.hstack([getattr(one, name) for one in radials])
@@ -79,7 +81,7 @@ def try_network(sea: Sea, network: Network, gain: Gain) -> Trial:
         return guess_error + _vectors((PHt @ weights).T)
 
     without = [_rms(error_with(owner != number)) for number in range(len(sites))]
-    return Trial(sea, sites, len(X), guess_error, error_with(owner >= 0), without)
+    return NetworkTrial(sea, sites, len(X), guess_error, error_with(owner >= 0), without)
 
 
 def simulated_radials(sea: Sea, site: Site, noise: float, seed: int) -> Radials:

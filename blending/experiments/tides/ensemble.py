@@ -17,7 +17,7 @@ from blending.ocean.model.ocean import Ocean
 from blending.ocean.model.recording import Recording, record
 
 # The ensemble's predictions are held for only this many times at once.
-_CHUNK = 96
+_TIMES_AT_ONCE = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +81,8 @@ def _side_by_side(
 ) -> Iterator[tuple[slice, Recording]]:
     """Each chunk's times, and its recordings with the runs on a first axis."""
     oceans, count = list(oceans), sampling.fit.shape[1]
-    for first in range(0, count, _CHUNK):
-        rows = slice(first, min(first + _CHUNK, count))
+    for first in range(0, count, _TIMES_AT_ONCE):
+        rows = slice(first, min(first + _TIMES_AT_ONCE, count))
         leg = Sampling(0 if first else sampling.spin_up, sampling.operator, sampling.fit[:, rows])
         steps, tides = leg.fit.shape[1], []
         seen = np.empty((len(oceans), steps, leg.operator.shape[0]), np.float32)

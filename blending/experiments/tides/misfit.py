@@ -10,7 +10,7 @@ from blending.prepare.tides import fit_tides, harmonics
 _LEAST_COVERAGE = 0.1
 
 
-class Misfit:
+class TidalMisfit:
     """Sums over a period of observed less modelled totals on (time, u and then v at each point).
 
     `names` are the constituents of the changes that will be asked about, with M2 first.

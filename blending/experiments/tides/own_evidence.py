@@ -29,7 +29,8 @@ from blending.runs.case import load_case
 from blending.runs.inputs import Inputs
 
 # The runs' predictions are held for only this many times at once.
-_CHUNK = 120
+_TIMES_AT_ONCE = 120
+# Members that differ by less than this differ by rounding alone.
 _NO_SPREAD = 1e-7
 
 
@@ -78,8 +79,8 @@ class Ensemble:
 
         area = covered_area(sites).padded(10 + 3 * cell_reach_km(self._members.grid).max())
         evidence = Evidence.none(len(self._runs) - 1)
-        for first in range(0, rows.size, _CHUNK):
-            part = rows[first : first + _CHUNK]
+        for first in range(0, rows.size, _TIMES_AT_ONCE):
+            part = rows[first : first + _TIMES_AT_ONCE]
             chunk = [site.on_times(case.times[part], part) for site in sites]
             seen = [np.empty((len(self._runs), *site.velocity.shape), np.float32) for site in chunk]
             for number, run in enumerate(self._runs):

@@ -11,7 +11,7 @@ from blending.compute.storage import Arrays, cached_arrays
 from blending.core.arrays import Complexes, Floats
 from blending.core.operator import interpolation, radial_operator, stacked_operator
 from blending.experiments.tides.ensemble import Sampling, run_alone, run_ensemble
-from blending.experiments.tides.misfit import Misfit
+from blending.experiments.tides.misfit import TidalMisfit
 from blending.experiments.tides.twin import Observed, observed, version
 from blending.methods.boundary_tide import constituents
 from blending.methods.boundary_tide.analysis import Evidence, combination, ensemble_weights
@@ -37,7 +37,7 @@ class Scores:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class TideRun:
     """Tides are on (constituent, ζ and u and v, sea point), and `maps` on (total and M2, point).
 
     `gauges` holds M2. Unless `rerun`, all is from the members' linear combination (eq. 32).
@@ -80,14 +80,14 @@ class Study:
         self._free_misfits = self._misfits(arrays["free"])
 
     @cached_property
-    def free(self) -> Outcome:
+    def free(self) -> TideRun:
         return self._combined(np.zeros(self.prior.members))
 
     def weights(self, weighting: Weighting) -> Floats:
         terms = [(self.evidence[kind], weighting.error_of(kind)) for kind in weighting.kinds]
         return ensemble_weights(terms) if terms else np.zeros(self.prior.members)
 
-    def trajectory(self, weighting: Weighting) -> Outcome:
+    def trajectory(self, weighting: Weighting) -> TideRun:
         """Without a run. The members' tides are combined, and carry over to the withheld days."""
         return self._combined(self.weights(weighting))
 
@@ -95,7 +95,7 @@ class Study:
         change = combination(self.weights(weighting), self._tides)
         return self._scores(self._free_tide + change, self._free_misfits, self._at_radar(change))
 
-    def rerun(self, weighting: Weighting, progress: Progress = quiet) -> Outcome:
+    def rerun(self, weighting: Weighting, progress: Progress = quiet) -> TideRun:
         """The model with the corrected boundary, over the assimilated and the withheld days."""
         correction = combination(self.weights(weighting), self.perturbations)
         try:
@@ -104,7 +104,7 @@ class Study:
             raise BlowUp(f"{error} The correction is too wild: choose larger errors.") from error
         return self._outcome(correction, run.tide, self._misfits(run.seen), 0 * run.tide, True)
 
-    def _combined(self, weights: Floats) -> Outcome:
+    def _combined(self, weights: Floats) -> TideRun:
         correction, change = (combination(weights, x) for x in (self.perturbations, self._tides))
         tide = self._free_tide + change
         return self._outcome(correction, tide, self._free_misfits, change, False)
@@ -113,16 +113,16 @@ class Study:
         self,
         correction: Complexes,
         tide: Complexes,
-        misfits: dict[str, Misfit],
+        misfits: dict[str, TidalMisfit],
         change: Complexes,
         rerun: bool,
-    ) -> Outcome:
+    ) -> TideRun:
         seen = self._at_radar(change)
         maps = {period: misfit.maps(seen) for period, misfit in misfits.items()}
         gauges = tide[0, 0, self.observed.gauge_points]
-        return Outcome(correction, tide, gauges, maps, self._scores(tide, misfits, seen), rerun)
+        return TideRun(correction, tide, gauges, maps, self._scores(tide, misfits, seen), rerun)
 
-    def _scores(self, tide: Complexes, misfits: dict[str, Misfit], seen: Complexes) -> Scores:
+    def _scores(self, tide: Complexes, misfits: dict[str, TidalMisfit], seen: Complexes) -> Scores:
         known, m2 = self.observed, tide[0, 0]
         total, of_m2 = zip(*(misfit.overall(seen) for misfit in misfits.values()), strict=True)
         at_gauges = tidal_rms(m2[known.gauge_points], known.gauges[0])
@@ -158,11 +158,11 @@ class Study:
         ocean = self.bight.model(dict(zip(self.corrected, correction, strict=True)))
         return run_alone(ocean, Sampling(self.bight.spin_up, self._to_totals, self._fit), progress)
 
-    def _misfits(self, seen: Floats) -> dict[str, Misfit]:
+    def _misfits(self, seen: Floats) -> dict[str, TidalMisfit]:
         bight, residual = self.bight, self.observed.totals.velocity - seen
         parts = (slice(bight.assimilated), slice(bight.assimilated, None))
         return {
-            period: Misfit(bight.times[rows], residual[rows], self.names, bight.latitude)
+            period: TidalMisfit(bight.times[rows], residual[rows], self.names, bight.latitude)
             for period, rows in zip(PERIODS, parts, strict=True)
         }
 

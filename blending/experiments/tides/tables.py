@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from blending.experiments.tides.study import PERIODS, Outcome, Study
+from blending.experiments.tides.study import PERIODS, TideRun, Study
 from blending.ocean.twins.german_bight import GAUGES
 from blending.scores.metrics import phase_lag
 
 Rows = list[list[str]]
 
 
-def error_table(runs: Mapping[str, Outcome]) -> Rows:
+def error_table(runs: Mapping[str, TideRun]) -> Rows:
     scores = [run.scores for run in runs.values()]
     rows = [["RMS error", *(name.capitalize() for name in runs)]]
     for period in PERIODS:
@@ -19,7 +19,7 @@ def error_table(runs: Mapping[str, Outcome]) -> Rows:
     return [*rows, ["Altimetric M2 (m)", *(f"{one.altimetry:.3f}" for one in scores)]]
 
 
-def gauge_table(study: Study, runs: Mapping[str, Outcome]) -> Rows:
+def gauge_table(study: Study, runs: Mapping[str, TideRun]) -> Rows:
     """The paper's Table 1."""
     rows = [
         ["M2: amplitude, phase, RMS", *GAUGES],

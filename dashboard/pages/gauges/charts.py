@@ -8,7 +8,7 @@ from blending.experiments.gauges.study import LEAD_HOURS, MODEL
 from blending.methods.stations.filters import FILTERS, TwoSample
 from blending.methods.stations.local_model import Embedding
 from dashboard.pages.gauges.bars import Bars
-from dashboard.pages.gauges.results import Outcome
+from dashboard.pages.gauges.results import GaugeResults
 from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series
 
@@ -42,14 +42,14 @@ class Charts:
             "embedding", f"x(t) ({unit})", "x(t − τ)", unit=unit, from_zero=False, width=0.8
         )
 
-    def show(self, outcome: Outcome, station: int) -> None:
+    def show(self, outcome: GaugeResults, station: int) -> None:
         self._show_series(outcome, station)
         self._show_rmse(outcome)
         self._show_leads(outcome, station)
         self._show_gains(outcome, station)
         self._show_embedding(outcome, station)
 
-    def _show_series(self, outcome: Outcome, station: int) -> None:
+    def _show_series(self, outcome: GaugeResults, station: int) -> None:
         network, given = outcome.study.network, outcome.study.system.given
         times, observed = network.times, network.observed[:, station]
         runs = {MODEL: network.modelled[:, station]}
@@ -70,7 +70,7 @@ class Charts:
         for chart in (self.series, self.error):
             chart.rule("split", times[outcome.study.split])
 
-    def _show_rmse(self, outcome: Outcome) -> None:
+    def _show_rmse(self, outcome: GaugeResults) -> None:
         rmse = {(score.method, score.station): score.rmse for score in outcome.scores}
         rmse |= {(MODEL, score.station): score.model_rmse for score in outcome.scores}
         names = list(dict.fromkeys(score.station for score in outcome.scores))
@@ -83,7 +83,7 @@ class Charts:
             },
         )
 
-    def _show_leads(self, outcome: Outcome, station: int) -> None:
+    def _show_leads(self, outcome: GaugeResults, station: int) -> None:
         study = outcome.study
         hours = study.lead_hours if study.lead_hours.size else np.ones(1)
         errors = {key: x[:, station] for key, x in outcome.lead_errors.items() if x.size}
@@ -101,7 +101,7 @@ class Charts:
             ],
         )
 
-    def _show_gains(self, outcome: Outcome, station: int) -> None:
+    def _show_gains(self, outcome: GaugeResults, station: int) -> None:
         names = outcome.study.network.names
         gauges = [names[gauge] for gauge in outcome.study.system.gauges]
         two_sample = outcome.hindcasts["two-sample"].filter
@@ -127,7 +127,7 @@ class Charts:
                 ],
             )
 
-    def _show_embedding(self, outcome: Outcome, station: int) -> None:
+    def _show_embedding(self, outcome: GaugeResults, station: int) -> None:
         network = outcome.study.network
         found = outcome.embeddings[network.names[station]]
         d, lag, k = (int(found[key]) for key in Embedding._fields)

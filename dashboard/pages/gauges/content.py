@@ -16,7 +16,7 @@ from dashboard.pages.common.upload_box import UploadBox
 from dashboard.pages.gauges import results, summary
 from dashboard.pages.gauges.charts import Charts
 from dashboard.pages.gauges.choices import BAY, Stations, first_choices, joined
-from dashboard.pages.gauges.results import Outcome, Place
+from dashboard.pages.gauges.results import GaugeResults, Place
 from dashboard.pages.gauges.sidebar import Sidebar
 from dashboard.pages.gauges.station_map import StationMap
 from dashboard.plots.layout import plot_row
@@ -34,7 +34,7 @@ class GaugesContent(Content):
         super().__init__(page)
         self._bay, self._working = bay, first_choices()
         self._drawn: Place | None = None
-        self._outcome: Outcome | None = None
+        self._outcome: GaugeResults | None = None
         self._first = self._keyed_job(self._got_first, headline=True)
         self._rest_job, self._save_job = self._job(), self._job()
         self._provenance = LiveText(sizing_mode="stretch_width", margin=(0, 24))
@@ -93,7 +93,7 @@ class GaugesContent(Content):
     def _go_back(self) -> None:
         self._page.choices = self._working
 
-    def _got_first(self, found: tuple[Place, Outcome]) -> None:
+    def _got_first(self, found: tuple[Place, GaugeResults]) -> None:
         place, outcome = found
         self._working = self._page.choices
         if place is not self._drawn:
@@ -120,7 +120,7 @@ class GaugesContent(Content):
         )
         self._page.notice.label_simulated(place.network.simulated)
 
-    def _draw(self, outcome: Outcome) -> None:
+    def _draw(self, outcome: GaugeResults) -> None:
         self._outcome, given = outcome, outcome.study.system.given
         roles = ["measured" if x else given.situation(i) for i, x in enumerate(given.measured)]
         self._map.show(given.measured, roles, self._shown)
@@ -150,7 +150,7 @@ class GaugesContent(Content):
 
 def _first(
     place: Place, unmeasured: list[str], settings: Any, progress: Progress
-) -> Iterator[tuple[Place, Outcome]]:
+) -> Iterator[tuple[Place, GaugeResults]]:
     for outcome in results.first(place.network, unmeasured, settings, progress):
         yield place, outcome
 

@@ -33,7 +33,7 @@ class Place:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class GaugeResults:
     """A copy of what a study has found so far. `other` has the scores of the other situation."""
 
     study: Study
@@ -47,7 +47,7 @@ class Outcome:
     complete: bool = False
 
     @classmethod
-    def of(cls, study: Study) -> "Outcome":
+    def of(cls, study: Study) -> "GaugeResults":
         hindcasts = dict(study.hindcasts)
         scores = [score for method in hindcasts for score in study.scores(method)]
         found = formulas(study), embeddings(study), notes_of(study)
@@ -68,23 +68,23 @@ def uploaded(folder: Path, progress: Progress) -> Place:
 
 def first(
     network: Network, unmeasured: list[str], settings: Gauging, progress: Progress
-) -> Iterator[Outcome]:
+) -> Iterator[GaugeResults]:
     """The hindcasts that are quick enough to answer a click."""
     study = Study(network, unmeasured, settings, progress)
     for method in study.methods:
         if method != SLOW:
             study.hindcast(method, progress)
-    yield Outcome.of(study)
+    yield GaugeResults.of(study)
 
 
-def rest(study: Study, progress: Progress) -> Iterator[Outcome]:
+def rest(study: Study, progress: Progress) -> Iterator[GaugeResults]:
     """The forecasts, genetic programming, and then the other situation."""
     for method in (MODEL, *study.hindcasts):
         study.errors_by_lead(method, progress)
-    yield Outcome.of(study)
+    yield GaugeResults.of(study)
     study.hindcast(SLOW, progress)
     study.errors_by_lead(SLOW, progress)
-    yield (outcome := Outcome.of(study))
+    yield (outcome := GaugeResults.of(study))
     (situation,) = set(SITUATIONS) - {study.settings.situation}
     names = [study.network.names[i] for i in study.targets]
     other = Study(study.network, names, study.settings.changed(situation=situation), progress)

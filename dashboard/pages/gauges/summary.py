@@ -7,7 +7,7 @@ from blending.experiments.gauges.study import Score, mean_improvement
 from blending.methods.stations.filters import FILTERS, TwoSample
 from blending.methods.stations.settings import CALIBRATED, NEVER_MEASURED, SITUATIONS
 from blending.methods.stations.symbolic import LEGEND
-from dashboard.pages.gauges.results import Outcome
+from dashboard.pages.gauges.results import GaugeResults
 from dashboard.widgets.text import figure_or_dash, small_print, table
 
 _HEADINGS = {
@@ -16,7 +16,7 @@ _HEADINGS = {
 }
 
 
-def sentence(outcome: Outcome) -> str:
+def sentence(outcome: GaugeResults) -> str:
     study = outcome.study
     if not study.targets.size:
         return "Every station is measured. Click one on the map to withhold its record."
@@ -35,7 +35,7 @@ def sentence(outcome: Outcome) -> str:
     )
 
 
-def provenance(outcome: Outcome) -> str:
+def provenance(outcome: GaugeResults) -> str:
     study = outcome.study
     start = stamp(study.network.times[study.split])
     count = f" See the {_counted(len(outcome.notes), 'note')} below." if outcome.notes else ""
@@ -45,7 +45,7 @@ def provenance(outcome: Outcome) -> str:
     )
 
 
-def details(outcome: Outcome) -> str:
+def details(outcome: GaugeResults) -> str:
     notes = "".join(map(small_print, outcome.notes))
     parts = {
         **{_HEADINGS[situation]: _scores(outcome, situation) for situation in SITUATIONS},
@@ -61,7 +61,7 @@ def details(outcome: Outcome) -> str:
     )
 
 
-def _scores(outcome: Outcome, situation: str) -> str:
+def _scores(outcome: GaugeResults, situation: str) -> str:
     chosen = situation == outcome.study.settings.situation
     by_station: dict[str, dict[str, Score]] = {}
     for score in outcome.scores if chosen else outcome.other:
@@ -91,7 +91,7 @@ def _scores(outcome: Outcome, situation: str) -> str:
     return table(["Station", "Values", model, *(FILTERS[m].title for m in methods)], rows)
 
 
-def _formulas(outcome: Outcome) -> str:
+def _formulas(outcome: GaugeResults) -> str:
     if not outcome.formulas:
         return "" if outcome.complete else small_print("Running…")
     rows = [
@@ -104,7 +104,7 @@ def _formulas(outcome: Outcome) -> str:
     )
 
 
-def _gain(outcome: Outcome) -> str:
+def _gain(outcome: GaugeResults) -> str:
     study, method = outcome.study, outcome.hindcasts["two-sample"].filter
     assert isinstance(method, TwoSample)
     names, gain = study.network.names, method.steady.gains[-1 if method.steady.converged else 0]
@@ -113,7 +113,7 @@ def _gain(outcome: Outcome) -> str:
     return table(header, rows) if rows else ""
 
 
-def _embeddings(outcome: Outcome) -> str:
+def _embeddings(outcome: GaugeResults) -> str:
     unit = outcome.study.network.unit
     header = ["Station", "d", "τ (steps)", "k", f"RMSE a step ahead ({unit})", "Of persistence"]
     rows = [

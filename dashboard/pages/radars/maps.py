@@ -12,7 +12,7 @@ from blending.experiments.placement.footprint import Footprint
 from blending.experiments.placement.sea import Coast, Sea
 from blending.experiments.placement.settings import Gain, Network, Probe
 from blending.experiments.placement.sites import Site, gdop, seen_by
-from blending.experiments.placement.trial import Trial
+from blending.experiments.placement.trial import NetworkTrial
 from blending.scores.metrics import rms
 from dashboard.plots.chart import Chart, Layer
 from dashboard.plots.style import GDOP, Scale, round_up
@@ -46,7 +46,7 @@ def geometry_layers(sea: Coast, sites: Sequence[Site]) -> list[Layer]:
     ]
 
 
-def trial_layers(trial: Trial) -> list[Layer]:
+def trial_layers(trial: NetworkTrial) -> list[Layer]:
     before, after = (rms(abs(error), axis=0) for error in (trial.guess_error, trial.error))
     errors = Scale("amp", 0, round_up(float(np.percentile(before, 95))))
     title = "Error against the truth (m/s)"

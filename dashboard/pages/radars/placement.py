@@ -8,7 +8,7 @@ from blending.compute.progress import Progress
 from blending.core.places import Position
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES
-from blending.experiments.placement.trial import Trial, try_network
+from blending.experiments.placement.trial import NetworkTrial, try_network
 from blending.scores.metrics import rms
 from dashboard.pages.common.page import Page
 from dashboard.pages.radars import summary
@@ -41,14 +41,14 @@ class PlacementView:
     def follow(self, places: Sequence[Position]) -> None:
         network, gain, _ = settings_in(self._page.choices)
 
-        def work(progress: Progress) -> Iterator[tuple[Trial, list[Layer]]]:
+        def work(progress: Progress) -> Iterator[tuple[NetworkTrial, list[Layer]]]:
             trial = try_network(self._sea, network, gain)
             yield trial, trial_layers(trial)
 
         self._page.visitor.post(lambda: self._marks.show(places, NAMES))
         self.job.run(work, lambda result: self._show(*result), after=_SETTLE)
 
-    def _show(self, trial: Trial, layers: list[Layer]) -> None:
+    def _show(self, trial: NetworkTrial, layers: list[Layer]) -> None:
         self._page.notice.say(summary.trial_sentence(trial))
         self._maps.draw(layers)
         self._table.html = summary.site_table(trial)

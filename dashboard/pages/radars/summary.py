@@ -6,7 +6,7 @@ from blending.experiments.placement.footprint import Footprint
 from blending.experiments.placement.sea import Coast
 from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.sites import GOOD_GDOP, Site, gdop, seen_by
-from blending.experiments.placement.trial import Trial
+from blending.experiments.placement.trial import NetworkTrial
 from blending.reports.text import listed
 from dashboard.widgets.text import figure_or_dash, position, small_print, table
 
@@ -16,7 +16,7 @@ _GOOD_ANGLES = (
 )
 
 
-def trial_sentence(trial: Trial) -> str:
+def trial_sentence(trial: NetworkTrial) -> str:
     before, after = trial.rms()
     count, seen = len(trial.sites), trial.seen_by > 0
     if not seen.any():
@@ -31,7 +31,7 @@ def trial_sentence(trial: Trial) -> str:
     )
 
 
-def site_table(trial: Trial) -> str:
+def site_table(trial: NetworkTrial) -> str:
     after = trial.rms()[1]
     rows = [
         (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from blending.compute.progress import Progress
-from blending.experiments.tides.study import Outcome, Study
+from blending.experiments.tides.study import TideRun, Study
 from blending.methods.boundary_tide.settings import Weighting
 from blending.ocean.twins.german_bight import GAUGES
 from dashboard.jobs.keyed import KeyedJob
@@ -31,8 +31,8 @@ _CHART_HEIGHT = "clamp(220px, 0.39 * (100vh - 165px), 320px)"
 class _Picture(NamedTuple):
     views: MapLayers
     weighting: Weighting
-    trajectory: Outcome
-    rerun: Outcome | None
+    trajectory: TideRun
+    rerun: TideRun | None
     layers: list[Layer]
 
 
@@ -40,7 +40,7 @@ class TidesContent(Content):
     def __init__(self, page: Page) -> None:
         super().__init__(page)
         self._ensemble = self._keyed_job(self._got_study, headline=True)
-        self._rerun: KeyedJob[Outcome] = self._keyed_job(self._repaint, headline=True)
+        self._rerun: KeyedJob[TideRun] = self._keyed_job(self._repaint, headline=True)
         self._sweeps = self._keyed_job(self._draw_curves)
         self._map_job = self._job(quick=True)
         self._layers: MapLayers | None = None

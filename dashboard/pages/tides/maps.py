@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from blending.core.arrays import Complexes, Floats
-from blending.experiments.tides.study import Outcome, Study
+from blending.experiments.tides.study import TideRun, Study
 from dashboard.pages.tides.choices import FIELDS, PERIODS, PERTURBATIONS, View
 from dashboard.pages.tides.cotidal import cotidal
 from dashboard.plots.chart import Chart, Layer
@@ -40,7 +40,7 @@ class MapLayers:
         corrected = self.study.corrected
         return view.constituent if view.constituent in corrected else corrected[0]
 
-    def layers(self, view: View, outcome: Outcome) -> list[Layer]:
+    def layers(self, view: View, outcome: TideRun) -> list[Layer]:
         how = "rerun" if outcome.rerun else "linear combination"
         if view.maps in PERIODS:
             return self._errors(PERIODS[view.maps], outcome, how)
@@ -48,7 +48,7 @@ class MapLayers:
             return self._perturbation(self.constituent(view), view.member)
         return self._tides(view.maps, self.constituent(view), outcome, how)
 
-    def _tides(self, field: str, name: str, outcome: Outcome, how: str) -> list[Layer]:
+    def _tides(self, field: str, name: str, outcome: TideRun, how: str) -> list[Layer]:
         study, (part, symbol, unit, step) = self.study, FIELDS[field]
         index, what = study.names.index(name), f"{name} {symbol} ({unit})"
         free, truth = study.free.tide[index, part], study.observed.truth[index, part]
@@ -71,7 +71,7 @@ class MapLayers:
             last,
         ]
 
-    def _errors(self, period: str, outcome: Outcome, how: str) -> list[Layer]:
+    def _errors(self, period: str, outcome: TideRun, how: str) -> list[Layer]:
         free = self.study.free.maps[period]
         scale = Scale("amp", 0, round_up(float(np.nanpercentile(free[0], 90))))
         return [

@@ -10,7 +10,7 @@ import numpy as np
 from blending.compute.cache import Cache
 from blending.compute.progress import Progress
 from blending.core.arrays import Floats
-from blending.experiments.tides.study import Outcome, Scores, Study
+from blending.experiments.tides.study import TideRun, Scores, Study
 from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.twins.german_bight import CoarseSetup, Setup
 from dashboard.jobs.scheduler import one_at_a_time
@@ -23,7 +23,7 @@ _SWEEP_POINTS = 15
 _ensembles = threading.Lock()
 # Results are kept by key and not by study, so that they do not keep old studies alive.
 _studies: Cache[Study] = Cache(3)
-_reruns: Cache[Outcome] = Cache(24)
+_reruns: Cache[TideRun] = Cache(24)
 _sweeps: Cache[tuple[Floats, list[Scores]]] = Cache(128)
 
 
@@ -51,11 +51,11 @@ def studies(setup: Setup, prior: Prior, first_look: bool, progress: Progress) ->
     yield _studies.compute(key, run, progress)
 
 
-def known_rerun(study: Study, weighting: Weighting) -> Outcome | None:
+def known_rerun(study: Study, weighting: Weighting) -> TideRun | None:
     return _reruns.get(_key(study, weighting))
 
 
-def rerun(study: Study, weighting: Weighting, progress: Progress) -> Iterator[Outcome]:
+def rerun(study: Study, weighting: Weighting, progress: Progress) -> Iterator[TideRun]:
     yield _reruns.compute(_key(study, weighting), partial(study.rerun, weighting), progress)
 
 

@@ -1,6 +1,6 @@
 """An analysis in words and in tables."""
 
-from blending.experiments.tides.study import Outcome, Study
+from blending.experiments.tides.study import TideRun, Study
 from blending.experiments.tides.tables import error_table, gauge_table
 from blending.methods.boundary_tide.settings import Weighting
 from blending.reports.text import listed
@@ -18,7 +18,7 @@ _EXPLANATION = small_print(
 )
 
 
-def sentence(study: Study, weighting: Weighting, outcome: Outcome, first_look: bool) -> str:
+def sentence(study: Study, weighting: Weighting, outcome: TideRun, first_look: bool) -> str:
     if not weighting.kinds:
         return "Nothing is assimilated, so the run stays free. Choose radar data or altimetry."
     free, now = study.free.scores, outcome.scores
@@ -35,7 +35,7 @@ def sentence(study: Study, weighting: Weighting, outcome: Outcome, first_look: b
     )
 
 
-def tables(study: Study, trajectory: Outcome, rerun: Outcome | None) -> tuple[str, str]:
+def tables(study: Study, trajectory: TideRun, rerun: TideRun | None) -> tuple[str, str]:
     """Of the gauges, and of the other errors."""
     runs = {"free": study.free, "trajectory": trajectory} | ({"rerun": rerun} if rerun else {})
     gauges, errors = gauge_table(study, runs), error_table(runs)
