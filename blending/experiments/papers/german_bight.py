@@ -7,7 +7,7 @@ from functools import partial
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, part_of
 from blending.experiments.papers.finding import Finding, relative_gain
-from blending.experiments.tides.study import PERIODS, TideRun, Scores, Study
+from blending.experiments.tides.study import PERIODS, Scores, Study, TideRun
 from blending.experiments.tides.tables import harmonic
 from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.model.ocean import BlowUp

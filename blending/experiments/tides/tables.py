@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from blending.experiments.tides.study import PERIODS, TideRun, Study
+from blending.experiments.tides.study import PERIODS, Study, TideRun
 from blending.ocean.twins.german_bight import GAUGES
 from blending.scores.metrics import phase_lag
 

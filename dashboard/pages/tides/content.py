@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from blending.compute.progress import Progress
-from blending.experiments.tides.study import TideRun, Study
+from blending.experiments.tides.study import Study, TideRun
 from blending.methods.boundary_tide.settings import Weighting
 from blending.ocean.twins.german_bight import GAUGES
 from dashboard.jobs.keyed import KeyedJob

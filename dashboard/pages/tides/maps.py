@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from blending.core.arrays import Complexes, Floats
-from blending.experiments.tides.study import TideRun, Study
+from blending.experiments.tides.study import Study, TideRun
 from dashboard.pages.tides.choices import FIELDS, PERIODS, PERTURBATIONS, View
 from dashboard.pages.tides.cotidal import cotidal
 from dashboard.plots.chart import Chart, Layer

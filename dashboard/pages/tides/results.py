@@ -10,7 +10,7 @@ import numpy as np
 from blending.compute.cache import Cache
 from blending.compute.progress import Progress
 from blending.core.arrays import Floats
-from blending.experiments.tides.study import TideRun, Scores, Study
+from blending.experiments.tides.study import Scores, Study, TideRun
 from blending.methods.boundary_tide.settings import Prior, Weighting
 from blending.ocean.twins.german_bight import CoarseSetup, Setup
 from dashboard.jobs.scheduler import one_at_a_time

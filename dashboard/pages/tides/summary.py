@@ -1,6 +1,6 @@
 """An analysis in words and in tables."""
 
-from blending.experiments.tides.study import TideRun, Study
+from blending.experiments.tides.study import Study, TideRun
 from blending.experiments.tides.tables import error_table, gauge_table
 from blending.methods.boundary_tide.settings import Weighting
 from blending.reports.text import listed

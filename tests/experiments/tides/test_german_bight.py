@@ -10,7 +10,7 @@ from blending.compute.progress import quiet
 from blending.experiments.papers.german_bight import findings_of
 from blending.experiments.tides import ensemble
 from blending.experiments.tides.ensemble import Sampling, run_alone, run_ensemble
-from blending.experiments.tides.misfit import Misfit
+from blending.experiments.tides.misfit import TidalMisfit
 from blending.experiments.tides.study import Study
 from blending.methods.boundary_tide.analysis import combination, ensemble_weights
 from blending.methods.boundary_tide.constituents import harmonic_fit
@@ -64,7 +64,7 @@ def test_misfits_are_those_of_eqs_29_and_a2():
     error, change = 0.1 * rng.standard_normal((2, 2, 6, 2)) @ [1, 1j]
     residual = (waves @ error).real + 0.05
     residual[rng.random(residual.shape) < 0.3] = np.nan
-    misfit = Misfit(times, residual, ("M2", "S2"), 54)
+    misfit = TidalMisfit(times, residual, ("M2", "S2"), 54)
 
     squares = (residual - (waves @ change).real) ** 2
     total, m2 = misfit.maps(change)
