@@ -8,24 +8,25 @@ import webbrowser
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from blending import Case, cli
-from blending.api.functions import run_of
-from blending.cli.options import add_command, add_experiment_options
+from blending import cli
 from blending.errors import FileError
 
 if TYPE_CHECKING:
+    from blending import Case
     from dashboard.server.background import Dashboard
 
 DEFAULT_PORT = 5006
 SCOREBOARD = Path("seablend-scoreboard.sqlite")
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser, commands = cli.build_parser()
-    serving = add_command(commands, "serve", _serve, "open the dashboard (the default command)")
-    add_experiment_options(serving)
-    _add_serving_options(serving)
-    exporting = add_command(commands, "scoreboard", _export, "print a workshop's entries as CSV")
+def build_parser(named: str | None = None) -> argparse.ArgumentParser:
+    """With the options of the command that is `named`, or else of all."""
+    parser, commands = cli.build_parser(named)
+    serving = cli.add_command(commands, "serve", "open the dashboard (the default command)")
+    if named in (None, "serve"):
+        _add_serving_options(serving)
+    exporting = cli.add_command(commands, "scoreboard", "print a workshop's entries as CSV")
+    exporting.set_defaults(command=_export)
     exporting.add_argument(
         "file",
         nargs="?",
@@ -42,11 +43,11 @@ def main() -> int:
     first = arguments[0] if arguments else "--"
     if first.startswith("--") and first not in ("--help", "--version"):
         arguments.insert(0, "serve")
-    return cli.execute(build_parser(), arguments)
+    return cli.execute(build_parser(arguments[0]), arguments)
 
 
 def show(
-    case: Case,
+    case: "Case",
     method: str | None = None,
     *,
     port: int | None = None,
@@ -59,6 +60,7 @@ def show(
     In a script it runs until Ctrl+C. In a notebook, or with `block=False`, it returns at once, and
     the result has the `address` and a `stop()`. Only this computer can reach it.
     """
+    from blending.api.functions import run_of
     from dashboard.server.background import Dashboard
 
     shown = Dashboard(run_of(case, method, None, settings), port)
@@ -72,6 +74,10 @@ def show(
 
 
 def _add_serving_options(parser: argparse.ArgumentParser) -> None:
+    from blending.cli.options import add_experiment_options
+
+    parser.set_defaults(command=_serve)
+    add_experiment_options(parser)
     add = parser.add_argument
     add("--port", type=int, metavar="N", help=f"default: {DEFAULT_PORT}, or any free")
     add("--no-browser", action="store_true", help="do not open a browser")

@@ -26,7 +26,7 @@ from dashboard.main import build_parser
 FOLDER = Path(__file__).with_name("reference")
 _MEMBERS = {
     blending.Case: "plot",
-    blending.Blend: "dataset scores checks plot save",
+    blending.Blend: "dataset scores checks warnings plot save",
     blending.Sweep: "best model_rms to_xarray plot",
     blending.Method: "blend",
 }

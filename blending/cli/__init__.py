@@ -5,28 +5,29 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
-from blending.cli import (
-    blend,
-    compare,
-    download,
-    export,
-    gauges,
-    inspect,
-    reproduce,
-    sweep,
-    tides,
-    tune,
-)
-from blending.cli.options import Commands
 from blending.errors import SeablendError
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141
-_COMMANDS = inspect, blend, sweep, compare, tune, tides, gauges, reproduce, export, download
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+# Each has a module of its name here, which takes seconds to import and so waits until it is named.
+_COMMANDS = {
+    "inspect": "say what files hold, and which cannot be used",
+    "blend": "blend, score, and write the results",
+    "sweep": "score each site alone over the main setting",
+    "compare": "score all methods on the same withheld radials",
+    "tune": "search a method's settings against withheld radials",
+    "tides": "correct a model's boundary tide from radar",
+    "gauges": "correct a model at unmeasured stations",
+    "reproduce": "repeat a paper's experiments on its twin",
+    "export": "write a simulated case as .ruv and NetCDF files",
+    "download": "fetch a public record of real radials",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,7 +35,8 @@ class _Parser(argparse.ArgumentParser):
         raise SeablendError(f"{message} (see {self.prog} --help)")
 
 
-def build_parser() -> tuple[argparse.ArgumentParser, Commands]:
+def build_parser(named: str | None = None) -> tuple[argparse.ArgumentParser, Commands]:
+    """With the options of the command that is `named`, or else of all."""
     parser: argparse.ArgumentParser = _Parser(
         prog="seablend",
         description="Blend HF-radar currents, with or without an ocean model.",
@@ -42,9 +44,17 @@ def build_parser() -> tuple[argparse.ArgumentParser, Commands]:
     )
     parser.add_argument("--version", action="version", version=f"seablend {version('seablend')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.register(commands)
+    for name, summary in _COMMANDS.items():
+        command = add_command(commands, name, summary)
+        if named in (None, name):
+            import_module(f"blending.cli.{name}").add_options(command)
     return parser, commands
+
+
+def add_command(commands: Commands, name: str, summary: str) -> argparse.ArgumentParser:
+    return commands.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+    )
 
 
 def execute(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> int:

@@ -4,8 +4,6 @@ import argparse
 
 from blending.cli.options import (
     BEST,
-    Commands,
-    add_command,
     add_experiment_options,
     add_json_flag,
     add_scheduler_option,
@@ -36,8 +34,8 @@ from blending.runs.run import Run
 from blending.scores.coverage import why_patches
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(commands, "blend", blend, "blend, score, and write the results")
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=blend)
     add_experiment_options(parser)
     parser.add_argument(
         "--output",

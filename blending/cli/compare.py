@@ -8,8 +8,6 @@ from dataclasses import asdict
 from tqdm import tqdm
 
 from blending.cli.options import (
-    Commands,
-    add_command,
     add_experiment_options,
     add_json_flag,
     add_scheduler_option,
@@ -42,10 +40,8 @@ from blending.runs.run import Run
 from blending.scores.withholding import SCHEMES, Withholding
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(
-        commands, "compare", compare, "score all methods on the same withheld radials"
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=compare)
     add_experiment_options(parser)
     add_withholding_options(parser, several=True)
     parser.add_argument(

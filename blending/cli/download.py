@@ -3,13 +3,12 @@
 import argparse
 from pathlib import Path
 
-from blending.cli.options import Commands, add_command
 from blending.cli.terminal import progress_bar, tell
 from blending.io.download import RECORDS, download
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(commands, "download", fetch, "fetch a public record of real radials")
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=fetch)
     parser.add_argument("record", metavar="RECORD", help=", ".join(RECORDS))
     parser.add_argument("--folder", metavar="DIR", type=Path, help="default: in the cache folder")
 

@@ -3,16 +3,13 @@
 import argparse
 from pathlib import Path
 
-from blending.cli.options import Commands, add_command
 from blending.cli.terminal import progress_bar
 from blending.ocean.twins import TWINS
 from blending.runs.twin_export import export_twin
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(
-        commands, "export", export, "write a simulated case as .ruv and NetCDF files"
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=export)
     parser.add_argument("case", metavar="CASE", help=", ".join(TWINS))
     parser.add_argument("folder", metavar="FOLDER", type=Path, help="a new or empty folder")
 

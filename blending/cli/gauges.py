@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator, Sequence
 
-from blending.cli.options import Commands, add_command, add_json_flag, add_set_option, assignments
+from blending.cli.options import add_json_flag, add_set_option, assignments
 from blending.cli.terminal import print_json, progress_bar, tell
 from blending.errors import SeablendError
 from blending.io.files.sources import Source, sources
@@ -12,8 +12,8 @@ from blending.methods.stations.settings import Gauging
 from blending.reports import check_destination
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(commands, "gauges", gauges, "correct a model at unmeasured stations")
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=gauges)
     add = parser.add_argument
     add(
         "paths",

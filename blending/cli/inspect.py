@@ -7,8 +7,6 @@ import pandas as pd
 
 from blending.cli.options import (
     PATHS,
-    Commands,
-    add_command,
     add_extent_options,
     add_json_flag,
     add_set_option,
@@ -40,10 +38,8 @@ _HEADINGS = {
 }
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(
-        commands, "inspect", inspect, "say what files hold, and which cannot be used"
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=inspect)
     parser.add_argument("paths", nargs="+", metavar="PATH", help=PATHS)
     add_set_option(
         parser, "model_variables or model_time_origin, where a model's file does not say"

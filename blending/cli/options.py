@@ -4,7 +4,6 @@ import argparse
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeAlias
 
 from blending.errors import SeablendError
 from blending.methods import METHODS, method_named, name_of
@@ -14,19 +13,9 @@ from blending.prepare.pipeline import Preparation
 from blending.runs.experiment import DEFAULT_METHOD, Experiment, read_experiment
 from blending.runs.inputs import DEFAULT_CASE, FILE_KINDS, Inputs
 
-Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Command = Callable[[argparse.Namespace], None]
 BEST = "best"
 PATHS = "files, folders, globs or archives"
-
-
-def add_command(
-    commands: Commands, name: str, command: Command, summary: str
-) -> argparse.ArgumentParser:
-    description = f"{summary[0].upper()}{summary[1:]}."
-    parser = commands.add_parser(name, help=summary, description=description)
-    parser.set_defaults(command=command)
-    return parser
 
 
 def add_paths_option(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:

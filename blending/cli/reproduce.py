@@ -2,17 +2,15 @@
 
 import argparse
 
-from blending.cli.options import Commands, add_command, add_json_flag
+from blending.cli.options import add_json_flag
 from blending.cli.terminal import print_json, progress_bar
 from blending.experiments import papers
 
 _KEYS = ("claim", "published", "ours", "holds", "verdict")
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(
-        commands, "reproduce", reproduce, "repeat a paper's experiments on its twin"
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=reproduce)
     parser.add_argument("case", metavar="CASE", help=", ".join(papers.PAPERS))
     add_json_flag(parser)
 

@@ -5,8 +5,6 @@ import argparse
 import pandas as pd
 
 from blending.cli.options import (
-    Commands,
-    add_command,
     add_experiment_options,
     add_json_flag,
     add_scheduler_option,
@@ -18,8 +16,8 @@ from blending.runs.results import sweep_of
 from blending.scores.coverage import why_patches
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(commands, "sweep", sweep, "score each site alone over the main setting")
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=sweep)
     add_experiment_options(parser)
     add_scheduler_option(parser)
     add_json_flag(parser)

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from blending.cli import add_command
 from blending.cli.options import (
-    Commands,
-    add_command,
     add_json_flag,
     add_paths_option,
     add_scheduler_option,
@@ -26,23 +25,23 @@ from blending.runs.experiment import settings_of
 from blending.runs.inputs import model_variables, time_origin
 
 
-def register(commands: Commands) -> None:
-    parser = commands.add_parser("tides", help="correct a model's boundary tide from radar")
+def add_options(parser: argparse.ArgumentParser) -> None:
     steps = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    twin_step = add_command(steps, "twin", twin, "correct the simulated German Bight")
+    twin_step = add_command(steps, "twin", "correct the simulated German Bight")
+    twin_step.set_defaults(command=twin)
     add_scheduler_option(twin_step)
 
-    first = add_command(steps, "perturb", perturb, "write boundary perturbations for your model")
+    first = add_command(steps, "perturb", "write boundary perturbations for your model")
+    first.set_defaults(command=perturb)
     first.add_argument("grid", metavar="GRID.nc", help="the model's grid and bathymetry")
     first.add_argument("--depth", default="", metavar="NAME", help="the variable with the depths")
     first.add_argument(
         "--open-sides", default="WESN", metavar="WN", help="default: each side that has sea"
     )
 
-    second = add_command(
-        steps, "correct", correct, "read your model's runs, and write the correction"
-    )
+    second = add_command(steps, "correct", "read your model's runs, and write the correction")
+    second.set_defaults(command=correct)
     add = second.add_argument
     add("perturbations", metavar="PERTURBATIONS.nc", help="the file that `perturb` wrote")
     add(

@@ -4,8 +4,6 @@ import argparse
 from dataclasses import asdict, replace
 
 from blending.cli.options import (
-    Commands,
-    add_command,
     add_experiment_options,
     add_json_flag,
     add_scheduler_option,
@@ -31,10 +29,8 @@ from blending.methods import name_of
 from blending.scores.desroziers import Diagnosis, diagnose
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(
-        commands, "tune", tune, "search a method's settings against withheld radials"
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(command=tune)
     add_experiment_options(parser)
     add_withholding_options(parser)
     runs = Search.param.runs
