@@ -54,20 +54,33 @@ def exact_version() -> str:
 
 def cached_arrays(name: str, key: object, build: Callable[[], Arrays]) -> Arrays:
     """Arrays from the cache, or built and stored. A damaged or unwritable cache only costs time."""
-    path = cache_folder() / f"{name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}.npz"
+    arrays = stored_arrays(name, key)
+    if arrays is None:
+        store_arrays(name, key, arrays := build())
+    return arrays
+
+
+def stored_arrays(name: str, key: object) -> Arrays | None:
+    path = _path_of(name, key)
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
         arrays = dict(stored)
         with suppress(OSError):
             path.touch()
         return arrays
+    return None
 
-    arrays = build()
+
+def store_arrays(name: str, key: object, arrays: Arrays) -> None:
+    path = _path_of(name, key)
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch, scratch.open("wb") as file:
             np.savez(file, allow_pickle=False, **arrays)
         _evict_oldest(path.parent)
-    return arrays
+
+
+def _path_of(name: str, key: object) -> Path:
+    return cache_folder() / f"{name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}.npz"
 
 
 def _evict_oldest(folder: Path) -> None:

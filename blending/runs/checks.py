@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from blending.compute.cache import last
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, quiet, reported
 from blending.core.arrays import Floats, Indices, Times
@@ -17,6 +18,7 @@ from blending.core.problem import Problem
 from blending.core.times import HOUR, steps_around
 from blending.methods.base import Method
 from blending.prepare.tides import TidalFit
+from blending.runs.results import kept
 from blending.runs.run import Run
 from blending.scores.coverage import radars_covering
 from blending.scores.instruments import LEADS, Agreement, Releases, Samples
@@ -100,7 +102,7 @@ def checks_of(run: Run, progress: Progress = quiet) -> list[Check]:
     if not run.case.instruments:
         return []
     key = "checks", run.method_key, run.sites
-    return run.case.results.compute(key, partial(_checks, run), progress)
+    return last(kept(run, key, lambda report: [_checks(run, report)], progress))
 
 
 def check_notes(run: Run, checks: Sequence[Check]) -> list[str]:
@@ -122,7 +124,7 @@ def check_curve(run: Run, progress: Progress = quiet) -> Floats:
     work = partial(
         rms_at_instruments, run.given, method, run.case.instruments, lacking_tide(run), True
     )
-    return run.case.results.compute(key, work, progress)
+    return last(kept(run, key, lambda report: [work(report)], progress))
 
 
 def rms_at_instruments(

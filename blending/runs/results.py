@@ -1,11 +1,16 @@
 """Scores and sweeps over the whole record, computed once for each case and settings."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
+
+import numpy as np
 
 from blending.compute.cache import last
 from blending.compute.progress import Progress, part_of, quiet
+from blending.compute.stored_results import Result, stages_or_stored
+from blending.methods import BUILT_IN, name_of
 from blending.runs.run import Run
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
@@ -43,6 +48,27 @@ def sweep_with(run: Run, progress: Progress = quiet) -> Sweep:
     return sweep_of(run, progress)
 
 
+def kept(
+    run: Run,
+    key: Hashable,
+    stages: Callable[[Progress], Iterable[Result]],
+    progress: Progress = quiet,
+) -> Iterator[Result]:
+    """A result's stages, shared by all who ask. A bundled case's default one is kept on disk."""
+    case, kind = run.case, type(run.method)
+    content = case.raw_data.inputs.case and case.raw_data.content_key
+    if not content or name_of(run.method) not in BUILT_IN or run.method_key != kind().key:
+        return case.results.stages(key, stages, progress)
+
+    def from_disk(report: Progress) -> Iterator[Result]:
+        # A case may have been altered since it was loaded.
+        sums = [float(np.nansum(radials.velocity)) for radials in case.problem.radials]
+        whole_key = content, case.preparation.key, len(case.times), sums, key
+        return stages_or_stored(whole_key, partial(stages, report))
+
+    return case.results.stages(key, from_disk, progress)
+
+
 def _sweep_key(run: Run, sites: tuple[str, ...]) -> Hashable:
     return "sweep", run.untuned_key, sites
 
@@ -55,6 +81,6 @@ def _stages(
     doing: str,
 ) -> Iterator[Refining]:
     progress(0.0, doing)
-    for stage in run.case.results.stages(key, lambda progress: stages()):
+    for stage in kept(run, key, lambda progress: stages()):
         progress(stage.done, doing)
         yield stage
