@@ -39,7 +39,11 @@ def random_flows(
         sea &= ndimage.distance_transform_edt(~np.pad(grid.sea, margin)) <= margin
     inner = np.flatnonzero(np.pad(grid.sea, margin))
     smoothing = _SMOOTHING_PER_LENGTH * length_km
-    kinds = [(1 - divergent, *stream_function(sea, dx, dy)), (divergent, *potential(sea, dx, dy))]
+    walls = padded_walls(grid, margin)
+    kinds = [
+        (1 - divergent, *stream_function(sea, dx, dy, walls)),
+        (divergent, *potential(sea, dx, dy, walls)),
+    ]
 
     flows = np.zeros((count, 2 * grid.size))
     for kind, (share, laplacian, velocity) in enumerate(kinds):
@@ -62,8 +66,9 @@ def through_flow(grid: Grid, left: tuple[float, float], right: tuple[float, floa
 
     It has `left` on its left, and a top speed of 1.
     """
-    laplacian, velocity = stream_function(grid.sea, *grid.spacing_km)
-    unknown = _corner_unknowns(grid.sea)
+    walls = padded_walls(grid, 0)
+    laplacian, velocity = stream_function(grid.sea, *grid.spacing_km, walls)
+    unknown = _corner_unknowns(grid.sea, walls)
     coasts = [
         unknown[np.searchsorted(grid.lat, lat), np.searchsorted(grid.lon, lon)]
         for lon, lat in (left, right)
@@ -96,12 +101,19 @@ def pointwise(matrices: Floats) -> sparse.csr_array:
     return sparse.block_array(blocks, format="csr", dtype=np.float32)
 
 
+def padded_walls(grid: Grid, margin: int) -> Mask:
+    """Which cells have a wall to their east, and to their north, with a margin of cells around."""
+    if grid.walls is None:
+        return np.zeros((2, *np.add(grid.sea.shape, 2 * margin)), bool)
+    return np.pad(np.isfinite(grid.walls), [(0, 0), (margin, margin), (margin, margin)])
+
+
 def stream_function(
-    sea: Mask, dx: float, dy: float, *, coasts_at_zero: bool = False
+    sea: Mask, dx: float, dy: float, walls: Mask, *, coasts_at_zero: bool = False
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
     """-∇² on the free values of ψ, and the matrix that turns them into u and v of every cell."""
     ny, nx = sea.shape
-    unknown = _corner_unknowns(sea).ravel()
+    unknown = _corner_unknowns(sea, walls).ravel()
     corners = sparse.csr_array((np.ones(unknown.size), (np.arange(unknown.size), unknown)))
     if coasts_at_zero:
         corners = corners[:, np.bincount(unknown) == 1]
@@ -112,12 +124,14 @@ def stream_function(
     return (d_dx.T @ d_dx + d_dy.T @ d_dy).tocsr(), sparse.vstack([u, v], format="csr")
 
 
-def potential(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array, sparse.csr_array]:
+def potential(
+    sea: Mask, dx: float, dy: float, walls: Mask
+) -> tuple[sparse.csr_array, sparse.csr_array]:
     """The same pair of matrices for φ."""
     ny, nx = sea.shape
     cells = sparse.eye_array(sea.size, format="csr")[:, sea.ravel()]
-    open_x = sparse.diags_array((sea[:, 1:] & sea[:, :-1]).ravel() / dx)
-    open_y = sparse.diags_array((sea[1:] & sea[:-1]).ravel() / dy)
+    open_x = sparse.diags_array((sea[:, 1:] & sea[:, :-1] & ~walls[0, :, :-1]).ravel() / dx)
+    open_y = sparse.diags_array((sea[1:] & sea[:-1] & ~walls[1, :-1]).ravel() / dy)
     d_dx = open_x @ sparse.kron(sparse.eye_array(ny), _difference(nx - 1)) @ cells
     d_dy = open_y @ sparse.kron(_difference(ny - 1), sparse.eye_array(nx)) @ cells
     u = sparse.kron(sparse.eye_array(ny), _average(nx - 1).T) @ d_dx
@@ -125,11 +139,13 @@ def potential(sea: Mask, dx: float, dy: float) -> tuple[sparse.csr_array, sparse
     return (d_dx.T @ d_dx + d_dy.T @ d_dy).tocsr(), sparse.vstack([u, v], format="csr")
 
 
-def _corner_unknowns(sea: Mask) -> Indices:
-    """A number for each corner, shared by all corners of one land mass."""
+def _corner_unknowns(sea: Mask, walls: Mask) -> Indices:
+    """A number for each corner, shared by all corners of one land mass with its walls."""
     corner = np.arange((sea.shape[0] + 1) * (sea.shape[1] + 1)).reshape(sea.shape[0] + 1, -1)
     first = np.tile(corner[:-1, :-1][~sea], 3)
     others = np.concatenate([corner[1:, :-1][~sea], corner[:-1, 1:][~sea], corner[1:, 1:][~sea]])
+    first = np.r_[first, corner[:-1, 1:][walls[0]], corner[1:, :-1][walls[1]]]
+    others = np.r_[others, corner[1:, 1:][walls[0]], corner[1:, 1:][walls[1]]]
     links = sparse.csr_array((np.ones(first.size), (first, others)), shape=(corner.size,) * 2)
     return connected_components(links, directed=False)[1].reshape(corner.shape)
 

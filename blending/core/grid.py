@@ -16,12 +16,16 @@ class Grid(SentOnce):
 
     A *state* on this grid is one vector: u at every sea point, then v at every sea point.
     `unused` marks water that is left out of `sea`, and is an open boundary and no coast.
+
+    `walls` is land that is narrower than the grid, on (link to the east and to the north, lat,
+    lon): how far along each link it lies, from 0 to 1, and NaN where there is none.
     """
 
     lon: Floats
     lat: Floats
     sea: Mask
     unused: Mask | np.bool = np.False_
+    walls: Floats | None = None
 
     @cached_property
     def size(self) -> int:
@@ -37,6 +41,15 @@ class Grid(SentOnce):
     @property
     def water(self) -> Mask:
         return self.sea | self.unused
+
+    @cached_property
+    def open_links(self) -> tuple[Mask, Mask]:
+        """Whether water joins each node to the next one east, and to the next one north."""
+        water = self.water
+        east, north = water[:, :-1] & water[:, 1:], water[:-1] & water[1:]
+        if self.walls is None:
+            return east, north
+        return east & np.isnan(self.walls[0, :, :-1]), north & np.isnan(self.walls[1, :-1])
 
     @cached_property
     def numbers(self) -> Indices:

@@ -21,7 +21,36 @@ def corners(grid: Grid, lon: Floats, lat: Floats) -> tuple[Indices, Floats]:
     weights = np.stack(
         [(north if j else 1 - north) * (east if i else 1 - east) for j, i in offsets], axis=1
     )
-    return points, np.where((points >= 0) & (within_lon & within_lat)[:, None], weights, 0)
+    weights = np.where((points >= 0) & (within_lon & within_lat)[:, None], weights, 0)
+    if grid.walls is None:
+        return points, weights
+    # A position is not to lose its weight, or a drifter beside a wall would count as ashore.
+    kept = weights * _on_the_same_side(grid, row, column, north, east)
+    share = kept.sum(axis=1, keepdims=True)
+    scaled = kept * weights.sum(axis=1, keepdims=True) / share.clip(1e-300)
+    return points, np.where(share > 0, scaled, weights)
+
+
+def _on_the_same_side(
+    grid: Grid, row: Indices, column: Indices, north: Floats, east: Floats
+) -> Mask:
+    """On (position, corner): those that no wall in its square parts from the position."""
+    assert grid.walls is not None
+    (to_east, to_north), (open_east, open_north) = grid.walls, grid.open_links
+    # The square's southern, northern, western and eastern sides, and the corners that they join.
+    sides = [(row, column), (row + 1, column), (row, column), (row, column + 1)]
+    ends = [(0, 1), (2, 3), (0, 2), (1, 3)]
+    cuts = np.array([to_east[x] for x in sides[:2]] + [to_north[x] for x in sides[2:]])
+    is_open = [open_east[x] for x in sides[:2]] + [open_north[x] for x in sides[2:]]
+
+    south_cut, north_cut, west_cut, east_cut = np.nan_to_num(cuts, nan=0.5)
+    in_east = east > south_cut + north * (north_cut - south_cut)
+    in_north = north > west_cut + east * (east_cut - west_cut)
+    reached = (2 * in_north + in_east)[:, None] == np.arange(4)
+    for _ in range(2):
+        for (a, b), passable in zip(ends, is_open, strict=True):
+            reached[:, [a, b]] |= (passable & (reached[:, a] | reached[:, b]))[:, None]
+    return reached | np.isnan(cuts).all(axis=0)[:, None]
 
 
 def interpolation(grid: Grid, lon: Floats, lat: Floats) -> sparse.csr_array:
@@ -50,6 +79,12 @@ def sampled(
     return (weights * np.nan_to_num(values)).sum(axis=1) * (
         1 / np.where(share > least_share, share, np.nan)
     )
+
+
+def nearest_point(grid: Grid, lon: Floats, lat: Floats) -> Indices:
+    """For each position that the grid reaches, the sea point that weighs most in it."""
+    points, weights = corners(grid, lon, lat)
+    return points[np.arange(len(points)), weights.argmax(axis=1)].clip(0)
 
 
 def reaches(grid: Grid, lon: Floats, lat: Floats) -> Mask:

@@ -46,9 +46,8 @@ def smooth_flows(grid: Grid, length_km: float, count: int, seed: int) -> Floats:
     """States on (count, state) of unit variance. A smaller count gives the first of a larger."""
     if grid.size * count > _MOST_STORED_VALUES or grid.size < _FEWEST_STORED_POINTS:
         return _drawn_flows(grid, length_km, count, seed)
-    shape = hashlib.sha256(
-        b"".join(x.tobytes() for x in (grid.lon, grid.lat, grid.sea, grid.water))
-    )
+    layout = grid.lon, grid.lat, grid.sea, grid.water, *grid.open_links
+    shape = hashlib.sha256(b"".join(x.tobytes() for x in layout))
     key = shape.hexdigest(), length_km, count, seed, code_version("core", "methods/first_guess.py")
     return cached_arrays(
         "flows", key, lambda: {"flows": _drawn_flows(grid, length_km, count, seed)}

@@ -73,6 +73,6 @@ def _tile(problem: Problem, weight: Floats) -> Tile:
 def _cropped(grid: Grid, inside: Mask) -> Grid:
     sea = grid.sea & inside[grid.numbers]
     rows, columns = (slice(max(x.min() - 1, 0), x.max() + 2) for x in np.nonzero(sea))
-    return Grid(
-        grid.lon[columns], grid.lat[rows], sea[rows, columns], (grid.water & ~sea)[rows, columns]
-    )
+    unused = (grid.water & ~sea)[rows, columns]
+    walls = None if grid.walls is None else grid.walls[:, rows, columns]
+    return Grid(grid.lon[columns], grid.lat[rows], sea[rows, columns], unused, walls)

@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from blending.core.arrays import Floats
 from blending.core.flows import along_the_coast
 from blending.core.problem import Problem
-from blending.methods.etkf.covariance import gaspari_cohn
+from blending.methods.etkf.covariance import taper
 from blending.methods.etkf.innovations import Superobservations
 from blending.methods.etkf.smooth import smooth_covariance
 from blending.methods.model_error import coverage_km
@@ -86,13 +86,14 @@ def calibrate(
     `start` is the calibration of another ensemble with the same radius, which saves rounds.
     """
     width = coverage_km(problem)
-    places, apart = sample.places, cdist(sample.places, sample.places)
+    places = sample.places
+    apart, across = (cdist(x, x) for x in (places[:, :2], places[:, 2:]))
     radii = [radius_km] if radius_km else [_rounded(share * width) for share in _RADII]
     spacing = max(problem.grid.spacing_km)
     lengths = sorted({_rounded(max(share * width, spacing)) for share in _LENGTHS})
 
     ensemble = np.atleast_2d(np.cov(seen))
-    parts = [ensemble * gaspari_cohn(apart, radius) for radius in radii]
+    parts = [ensemble * taper(apart, across, radius, width) for radius in radii]
     uniform = np.repeat(np.eye(2), problem.grid.size, axis=0)
     x, y = (sample.H @ (along_the_coast(problem.grid) @ uniform)).T
     for length in lengths:

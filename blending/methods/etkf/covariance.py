@@ -10,6 +10,8 @@ from scipy import linalg
 from blending.core.arrays import Floats, Indices
 
 _MEMBERS_AT_ONCE = 1024
+# The Gaussian with the curvature of Gaspari and Cohn's function.
+_GAUSSIAN_PER_RADIUS = np.sqrt(0.3) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,15 @@ def gaspari_cohn(distance: Floats, radius: float) -> Floats:
     near = np.polyval([-1 / 4, 1 / 2, 5 / 8, -5 / 3, 0, 1], z)
     far = np.polyval([1 / 12, -1 / 2, 5 / 8, 5 / 3, -5, 4], z) - 2 / (3 * np.maximum(z, 1))
     return np.where(z <= 1, near, np.where(z < 2, far, 0))
+
+
+def taper(straight: Floats, across: Floats, radius: float, longest: float) -> Floats:
+    """`gaspari_cohn` of the straight distance, times a like Gaussian of the distance `across` land.
+
+    The Gaussian's length is at most `longest`, so that land counts even without a radius.
+    """
+    length = min(_GAUSSIAN_PER_RADIUS * radius, longest)
+    return gaspari_cohn(straight, radius) * np.exp(-((across / length) ** 2).clip(max=60) / 2)
 
 
 def reduced(

@@ -10,6 +10,7 @@ from blending.core.arrays import Floats, Indices
 from blending.core.geometry import plane_km
 from blending.core.operator import as_seen_by, interpolation
 from blending.core.problem import Problem
+from blending.methods.model_error import land_coordinates
 from blending.prepare.cells import nearest_cells
 from blending.prepare.outliers import MAD_TO_STANDARD_DEVIATION
 
@@ -24,7 +25,8 @@ _TIMES_THE_MEDIAN, _STANDARD_ERRORS = 2.0, 2.0
 
 @dataclass(frozen=True, eq=False)
 class Superobservations:
-    """Means over groups of nearby cells. `H` is on (group, state), and `places` are in km.
+    """Means over groups of nearby cells. `H` is on (group, state), and `places` on (group, axis)
+    are east, north and then any `land_coordinates`, in km.
 
     `innovations` and the instrument's `variance` are on (hour, group), and zero where `count` is.
     """
@@ -77,9 +79,19 @@ class Superobservations:
             np.where(present, x, 0) @ member.T / count.clip(1) ** power
             for x, power in ((single, 1), (error**2, 2))
         )
+        if problem.model is not None:
+            # Only the calibration needs these, and without a model there is none.
+            sides = interpolation(problem.grid, lon, lat) @ land_coordinates(problem)
+            places = np.hstack([places, sides])
         first = [group[0] for group in groups]
         return cls(
-            mean @ H, mean @ places, site[first], innovations, variance, count, single[present]
+            mean @ H,
+            mean @ places,
+            site[first],
+            innovations,
+            variance,
+            count,
+            single[present],
         )
 
 

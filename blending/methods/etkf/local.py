@@ -1,26 +1,34 @@
 """Local analyses for a large domain, after Hunt et al. (2007).
 
 Each node of a coarse lattice solves for the members' weights from the radials around it, which
-count less with distance. The increments are blended bilinearly, so that no seam shows.
+count less with their distance through water. The increments are blended bilinearly, so that no
+seam shows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.spatial import KDTree
 
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import cartesian_km
 from blending.core.grid import Grid
+from blending.core.operator import nearest_point
+from blending.core.problem import Problem
+from blending.core.water import detours_km
 from blending.methods.etkf.covariance import gaspari_cohn
 from blending.methods.etkf.update import row_squares
+from blending.methods.model_error import influence
 
 MOST_MODES = 64
 _NODES_PER_RADIUS = 2
 _FEWEST_CELLS_BETWEEN_NODES = 2
+# A point is behind land if the detour to it is over this share of the radius.
+_DETOUR_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,40 +80,71 @@ class Patches:
         return increments.T, None if variance is None else np.sqrt(variance.clip(0))
 
 
-def patches(
-    grid: Grid,
-    L: Floats,
-    scale: float,
-    H: sparse.csr_array,
-    cells: tuple[Floats, Floats],
-    radius_km: float,
-) -> Patches:
-    """For P = scale² LLᵀ, with L on (state, member), and radar cells at these (lon, lat)."""
-    Y = scale * (H.astype(L.dtype) @ L).astype(float)
-    tree = KDTree(cartesian_km(*cells))
+def patches(problem: Problem, L: Floats, scale: float, radius_km: float, *, plain: bool) -> Patches:
+    """For P = scale² LLᵀ, with L on (state, member).
+
+    The `plain` filter measures distance in a straight line, and does not fade beyond the radars.
+    """
+    grid = problem.grid
+    Y = scale * (problem.operator.astype(L.dtype) @ L).astype(float)
+    cells = np.hstack([(radials.lon, radials.lat) for radials in problem.radials])
+    tree, point_of_cell = KDTree(cartesian_km(*cells)), nearest_point(grid, *cells)
+    kept = np.ones(len(L), L.dtype) if plain else influence(problem).astype(L.dtype)
+    nodes = _nodes(grid, radius_km / _NODES_PER_RADIUS)
     found = []
-    for centre, points, share in _nodes(grid, radius_km / _NODES_PER_RADIUS):
-        near = np.array(tree.query_ball_point(centre, radius_km, return_sorted=True), int)
+    for node in nodes if plain else _parted_by_land(grid, nodes, radius_km):
+        near = np.array(tree.query_ball_point(node.place, radius_km, return_sorted=True), int)
+        distance = np.linalg.norm(tree.data[near] - node.place, axis=1)
+        if near.size and not plain:
+            distance += _detours_from(grid, node.points[0], point_of_cell[near], radius_km)
+        near, distance = near[distance < radius_km], distance[distance < radius_km]
         if not near.size:
             continue
-        taper = gaspari_cohn(np.linalg.norm(tree.data[near] - centre, axis=1), radius_km).clip(0)
+        taper = gaspari_cohn(distance, radius_km).clip(0)
         modes = _leading_modes(np.sqrt(taper)[:, None] * Y[near])
-        seen, rows = Y[near] @ modes, np.r_[points, points + grid.size]
+        seen, rows = Y[near] @ modes, np.r_[node.points, node.points + grid.size]
         unseen = (row_squares(Y[near]) - row_squares(seen)).clip(0)
-        flows = L[rows] @ (scale * modes).astype(L.dtype)
-        found.append(Patch(near, taper, seen, unseen, rows, np.tile(share, 2), flows))
+        flows = kept[rows, None] * (L[rows] @ (scale * modes).astype(L.dtype))
+        found.append(Patch(near, taper, seen, unseen, rows, np.tile(node.share, 2), flows))
     return Patches(tuple(found), scale**2 * row_squares(L).astype(float))
 
 
-def _nodes(grid: Grid, apart_km: float) -> Iterator[tuple[Floats, Indices, Floats]]:
-    """Each node's place, the sea points around it, and its share of their analysis."""
+class _Node(NamedTuple):
+    """A place, the sea points around it from the nearest on, and its share of their analysis."""
+
+    place: Floats
+    points: Indices
+    share: Floats
+
+
+def _nodes(grid: Grid, apart_km: float) -> Iterator[_Node]:
     dx, dy = grid.spacing_km
     for (lat, rows, north), (lon, columns, east) in product(
         _tents(grid.lat, apart_km / dy), _tents(grid.lon, apart_km / dx)
     ):
         points = grid.numbers[np.ix_(rows, columns)]
         if (sea := points >= 0).any():
-            yield cartesian_km(lon, lat), points[sea], np.outer(north, east)[sea]
+            share = np.outer(north, east)[sea]
+            order = np.argsort(-share, kind="stable")
+            yield _Node(cartesian_km(lon, lat), points[sea][order], share[order])
+
+
+def _parted_by_land(grid: Grid, nodes: Iterable[_Node], radius_km: float) -> Iterator[_Node]:
+    """Points that lie behind land, as seen from their node, get a node of their own."""
+    on_earth = cartesian_km(*grid.points)
+    for place, points, share in nodes:
+        while points.size:
+            behind = _detours_from(grid, points[0], points, radius_km) > _DETOUR_SHARE * radius_km
+            yield _Node(place, points[~behind], share[~behind])
+            points, share = points[behind], share[behind]
+            if points.size:
+                place = on_earth[points[0]]
+
+
+def _detours_from(grid: Grid, source: int, targets: Indices, radius_km: float) -> Floats:
+    # On a coarse grid, a node's points may lie beyond a small radius.
+    limit = 2 * radius_km + 2 * _FEWEST_CELLS_BETWEEN_NODES * max(grid.spacing_km)
+    return detours_km(grid, np.array([source]), targets, limit)[0]
 
 
 def _tents(axis: Floats, apart: float) -> Iterator[tuple[float, Indices, Floats]]:

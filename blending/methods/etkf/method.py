@@ -101,11 +101,14 @@ class Etkf(Method):
         if self._local_radius(problem):
             patches = prior.local_covariance(problem, settings)
             increments, deviations = patches.update(innovations, R, spread=spread)
+            learnt = patches.variance
         else:
             P, H = prior.covariance(problem, settings), problem.operator
             increments, deviations = update_each(P, H, innovations, R, spread=spread)
+            learnt = P.variance
         if deviations is not None and self._calibrates(problem):
-            lacking = prior.unchecked_variance(problem, settings) + _unresolved(problem, settings)
+            lacking = prior.unchecked_variance(problem, settings, learnt)
+            lacking = lacking + _unresolved(problem, settings)
             deviations = np.sqrt(factors * deviations**2 + lacking)
         return Currents(problem.grid, problem.times[hours], state + increments, deviations)
 

@@ -19,6 +19,7 @@ from blending.methods.etkf.covariance import (
     ensemble_covariance,
     gaspari_cohn,
     reduced,
+    taper,
 )
 from blending.methods.etkf.ensemble import (
     MAX_GLOBAL_VALUES,
@@ -27,13 +28,17 @@ from blending.methods.etkf.ensemble import (
     full_size,
     local_size,
     member_states,
-    member_times,
 )
 from blending.methods.etkf.innovations import Superobservations, sampled_hours
 from blending.methods.etkf.local import Patches, patches
 from blending.methods.etkf.smooth import smooth_covariance, smooth_draw
 from blending.methods.first_guess import first_guess, fitted_mean_flow, mean_flow_variance
-from blending.methods.model_error import variance_beyond_radars
+from blending.methods.model_error import (
+    coverage_km,
+    influence,
+    land_coordinates,
+    variance_beyond_radars,
+)
 
 MAX_CALIBRATED_RANK = 600
 _MOST_CANDIDATES = 2500
@@ -79,6 +84,14 @@ def calibration(problem: Problem, settings: CovarianceSettings) -> Calibration:
 # A class tries many ensemble sizes at once, so many small ones are kept, and always the last nine.
 @cached(_KEPT_BYTES, lambda P: min(P.root.nbytes, _KEPT_BYTES // 9))
 def covariance(problem: Problem, settings: CovarianceSettings) -> Covariance:
+    """Calibrated, the radials say less and less about the error far from them, or behind land."""
+    P = _everywhere(problem, settings)
+    if settings.calibrated and (kept := influence(problem)).min() < 1:
+        return replace(P, root=kept[:, None] * P.root)
+    return P
+
+
+def _everywhere(problem: Problem, settings: CovarianceSettings) -> Covariance:
     check_size(problem, settings.members)
     grid, found = problem.grid, calibration(problem, settings)
     count = settings.members or full_size(problem)
@@ -92,7 +105,7 @@ def covariance(problem: Problem, settings: CovarianceSettings) -> Covariance:
         return ensemble_covariance(states[rows], observed, inflation=inflation)
 
     def block(points: Indices, values: Indices) -> tuple[Floats, Floats]:
-        return _calibrated(grid, states, rows, inflation, found, settings, points, values)
+        return _calibrated(problem, states, rows, inflation, found, settings, points, values)
 
     every, rank = np.arange(grid.size), MAX_CALIBRATED_RANK if found.variances else None
     if 2 * grid.size * observed.size > MAX_GLOBAL_VALUES:
@@ -113,7 +126,7 @@ def _of_smooth_flows(grid: Grid, count: int, seed: int, length_km: float) -> Cov
 
 
 def _calibrated(
-    grid: Grid,
+    problem: Problem,
     states: Floats,
     members: Indices,
     inflation: float,
@@ -123,20 +136,23 @@ def _calibrated(
     values: Indices,
 ) -> tuple[Floats, Floats]:
     """The rows of P[:, values] for u and v at `points`, which hold the values, and P's diagonal."""
+    grid, width = problem.grid, coverage_km(problem)
     rows = np.r_[points, points + grid.size]
     ensemble = states[members] if points.size == grid.size else states[np.ix_(members, rows)]
     columns, variance = ensemble_columns(ensemble, np.searchsorted(rows, values), inflation)
     on_earth = cartesian_km(*grid.points)
     needed, position = np.unique(values % grid.size, return_inverse=True)
     apart = cdist(on_earth[points], on_earth[needed])
-    taper = sum(factor * gaspari_cohn(apart, radius) for radius, factor in found.factors.items())
+    sides = land_coordinates(problem) if settings.calibrated else np.empty((grid.size, 0))
+    across = cdist(sides[points], sides[needed]) if sides.size else np.zeros(1)
+    tapers = sum(x * taper(apart, across, radius, width) for radius, x in found.factors.items())
     for half in np.split(columns, 2):
-        half *= np.take(taper, position, axis=1)
+        half *= np.take(tapers, position, axis=1)
     variance *= sum(found.factors.values())
     if not found.variances:
         return columns, variance
 
-    places = plane_km(*grid.points, grid.box.centre).astype(np.float32)
+    places = np.hstack([plane_km(*grid.points, grid.box.centre), sides], dtype=np.float32)
     shape = along_the_coast(grid)
     variances = {length: settings.inflation**2 * x for length, x in found.variances.items()}
     uu, uv, vv = smooth_covariance(places[points], places[needed], variances)
@@ -161,24 +177,18 @@ def local_covariance(problem: Problem, settings: CovarianceSettings) -> Patches:
             np.hstack([np.float32(scale) * L, _smooth_members(grid, found, settings.seed)]),
             1,
         )
-    lon, lat = np.hstack([(radials.lon, radials.lat) for radials in problem.radials])
-    H = problem.operator
-    return patches(grid, L, settings.inflation * scale, H, (lon, lat), settings.localisation_km)
+    scale, radius = settings.inflation * scale, settings.localisation_km
+    return patches(problem, L, scale, radius, plain=not settings.calibrated)
 
 
-@cached(8)
-def unchecked_variance(problem: Problem, settings: CovarianceSettings) -> Floats:
-    """On the state: the error variance that the innovations cannot show, and so P lacks.
+def unchecked_variance(problem: Problem, settings: CovarianceSettings, learnt: Floats) -> Floats:
+    """On the state: the error variance that the innovations cannot show, and so `learnt` lacks.
 
     Without a model that is the mean flow's, and with one it lies beyond the radars.
     """
     if problem.model is None:
         return mean_flow_variance(problem, settings.length_km, settings.seed)
-    found, count = calibration(problem, settings), local_size(problem, settings.members)
-    members = problem.model.state[member_times(problem.model, count, settings.seed)]
-    smooth = sum(found.variances.values())
-    learnt = smooth + sum(found.factors.values()) * members.var(axis=0, ddof=1)
-    return settings.inflation**2 * variance_beyond_radars(problem, learnt, smooth)
+    return variance_beyond_radars(problem, learnt)
 
 
 def _smooth_members(grid: Grid, found: Calibration, seed: int) -> Floats:

@@ -7,6 +7,7 @@ current has a variance of 1 (Daley 1991, section 5.2).
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from blending.core.arrays import Floats
 
@@ -17,13 +18,17 @@ _WAVES_PER_DRAW = 16
 def smooth_covariance(
     here: Floats, there: Floats, variances: Mapping[float, float]
 ) -> tuple[Floats, Floats, Floats]:
-    """Its uu, uv and vv on (here, there), for places on (place, 2) and each length's variance."""
+    """Its uu, uv and vv on (here, there), for places on (place, axis) and each length's variance.
+
+    The axes are east and north, and then any that set the two sides of land apart.
+    """
     dx, dy = (here[:, None, axis] - there[:, axis] for axis in (0, 1))
     squared = dx**2 + dy**2
+    across = cdist(here[:, 2:], there[:, 2:], "sqeuclidean").astype(squared.dtype)
     plain, aligned = np.zeros((2, *squared.shape), squared.dtype)
     for length, variance in variances.items():
         apart = squared / length**2
-        bell = variance * np.exp(-apart.clip(max=60) / 2)
+        bell = variance * np.exp(-(apart + across / length**2).clip(max=60) / 2)
         plain += bell * (1 - (1 - DIVERGENT_SHARE) * apart)
         aligned += bell * ((1 - 2 * DIVERGENT_SHARE) / length**2)
     return plain + aligned * dx**2, aligned * dx * dy, plain + aligned * dy**2

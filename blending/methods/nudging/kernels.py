@@ -11,32 +11,44 @@ from numba import njit
 from blending.core.arrays import Floats, Indices
 
 # Beyond three radii a weight is below a ten-thousandth, near enough.
-_FARTHEST = 3.0
+FARTHEST = 3.0
 
 compiled = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, error_model="numpy")
 
 
 @compiled
-def gaussian_sums(points: Floats, cells: Floats, values: Floats) -> Floats:
-    """Σ exp(-r²) `values[cell]` at each point, for positions on (n, 3) in units of the radius."""
-    sums = np.zeros((len(points), values.shape[1]), np.float32)
+def gaussian_sums(
+    points: Floats, cells: Floats, values: Floats, detours: tuple[Indices, Indices, Floats]
+) -> Floats:
+    """Σ exp(-r²) `values[cell]` at each point, for positions on (n, 3) in units of the radius.
+
+    `detours` lengthen r. They are the three arrays of a CSR matrix on (point, cell).
+    """
+    starts, columns, lengths = detours
+    sums, detour = np.zeros((len(points), values.shape[1]), np.float32), np.zeros(len(cells))
     for point in range(len(points)):
         x, y, z = points[point]
+        own = slice(starts[point], starts[point + 1])
+        detour[columns[own]] = lengths[own]
         for cell in range(len(cells)):
             r2 = (cells[cell, 0] - x) ** 2 + (cells[cell, 1] - y) ** 2 + (cells[cell, 2] - z) ** 2
-            if r2 < _FARTHEST**2:
-                weight = np.float32(math.exp(-r2))
+            if r2 < FARTHEST**2:
+                weight = np.float32(math.exp(-((math.sqrt(r2) + detour[cell]) ** 2)))
                 for column in range(values.shape[1]):
                     sums[point, column] += weight * values[cell, column]
+        detour[columns[own]] = 0
     return sums
 
 
 @compiled
-def advect(stack: Floats, flow: Floats, number: Indices, place: Indices, pace: Floats) -> None:
+def advect(
+    stack: Floats, flow: Floats, number: Indices, place: Indices, neighbours: Indices, pace: Floats
+) -> None:
     """Take each value from where its water was a step ago, which is stable for any step.
 
     `number` is the sea point at each (row, column) or -1, `place` its inverse, and `pace` the
-    cells that 1 m/s crosses in a step. Water from beyond the grid brings no correction.
+    cells that 1 m/s crosses in a step. Water from beyond the grid brings no correction, and none
+    comes from a side on which the point lacks one of its `neighbours`, as land is there.
     """
     before, size = stack.copy(), len(stack)
     rows, columns = number.shape
@@ -50,9 +62,17 @@ def advect(stack: Floats, flow: Floats, number: Indices, place: Indices, pace: F
             for column in (west, west + 1):
                 if 0 <= row < rows and 0 <= column < columns:
                     weight = (1 - abs(y - row)) * (1 - abs(x - column))
-                    source = number[row, column] if number[row, column] >= 0 else point
+                    j = _unless_blocked(row, place[point, 0], neighbours[0, point])
+                    i = _unless_blocked(column, place[point, 1], neighbours[1, point])
+                    source = number[j, i] if min(number[row, column], number[j, i]) >= 0 else point
                     for k in range(stack.shape[1]):
                         stack[point, k] += weight * before[source, k]
+
+
+@compiled
+def _unless_blocked(index: int, own: int, neighbours: Indices) -> int:
+    blocked = (index < own and neighbours[0] < 0) or (index > own and neighbours[1] < 0)
+    return own if blocked else index
 
 
 @compiled

@@ -82,7 +82,9 @@ class Nudging(Forecasting):
         doc="Smooths the correction, and spreads it beyond the radials.",
     )
     rotation = param.Boolean(
-        True, label="Coriolis rotation", doc="Turn the correction at the inertial frequency."
+        False,
+        label="Coriolis rotation",
+        doc="Turn the correction at the inertial frequency, which suits only inertial errors.",
     )
     advection = param.Boolean(
         True, label="Advection", doc="Carry the correction along with the first guess’s flow."
@@ -120,8 +122,10 @@ class Nudging(Forecasting):
         return super().idle(problem) | ({"seed"} if problem.model else set())
 
     def notes(self, problem: Problem) -> list[str]:
-        risky = self.forecast_hours and self.rotation and self.nudging_time and problem.model
-        return super().notes(problem) + [_TURNED_AWAY] * bool(risky)
+        notes = super().notes(problem)
+        if self.forecast_hours and self.rotation and self.nudging_time and problem.model:
+            notes.append(_TURNED_AWAY)
+        return notes
 
     def memory_hours(self, problem: Problem) -> float:
         return memory_hours(self._physics(problem))

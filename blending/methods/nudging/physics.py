@@ -23,8 +23,7 @@ class Stencil:
 
 @cached(8)
 def stencil_of(grid: Grid) -> Stencil:
-    number = np.full(grid.sea.shape, -1)
-    number[grid.sea] = np.arange(grid.size)
+    number = grid.numbers
     rows, columns = np.nonzero(grid.sea)
     padded = np.pad(number, 1, constant_values=-1)
     neighbours = np.array(
@@ -33,6 +32,12 @@ def stencil_of(grid: Grid) -> Stencil:
             np.c_[padded[rows + 1, columns], padded[rows + 1, columns + 2]],
         ]
     )
+    east, north = (np.pad(links, 1) for links in grid.open_links)
+    is_open = [
+        np.c_[north[rows, columns + 1], north[rows + 1, columns + 1]],
+        np.c_[east[rows + 1, columns], east[rows + 1, columns + 1]],
+    ]
+    neighbours = np.where(is_open, neighbours, -1)
 
     def degrees_to_neighbours(axis: Floats, index: Indices) -> Floats:
         steps = np.pad(np.diff(axis), 1, mode="edge")
@@ -74,7 +79,7 @@ class Physics:
         turn = np.exp(-1j * seconds * coriolis(self.grid.lat))[stencil.place[:, :1]]
         for flow, pull in zip(flows, pulls, strict=True):
             if self.advection:
-                kernels.advect(stack, flow, stencil.number, stencil.place, pace)
+                kernels.advect(stack, flow, stencil.number, stencil.place, stencil.neighbours, pace)
             if self.diffusivity:
                 for neighbours, coupling in zip(stencil.neighbours, stencil.coupling, strict=True):
                     kernels.diffuse(stack, neighbours, coupling, self.diffusivity * seconds)

@@ -7,18 +7,22 @@ g. The correction c is then pulled by (g - A c) / t_a.
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
 from blending.core.geometry import cartesian_km
-from blending.core.operator import as_seen_by
+from blending.core.grid import Grid
+from blending.core.operator import as_seen_by, nearest_point
 from blending.core.radials import Radials
 from blending.core.times import hours_since
+from blending.core.water import detours_km
 
 # After this many e-folding times, only a ten-thousandth is left.
 NEGLIGIBLE_AFTER = float(np.log(1e4))
-_MAPS_PER_BLOCK = 32
+_MAPS_PER_BLOCK, _SOURCES_AT_ONCE = 32, 128
 _CACHE_BYTES = 64e6
 
 
@@ -81,12 +85,34 @@ def _block(radials: Radials, guess: Currents, radius_km: float, start: int) -> F
     x, y = np.sin(np.radians(radials.heading)), np.cos(np.radians(radials.heading))
     terms = np.stack([present * x * x, present * x * y, present * y * y, misfit * x, misfit * y], 1)
     used = present.any(axis=0)
+    detours = _detours(grid, radials, radius_km)[:, used]
     sums = gaussian_sums(
         cartesian_km(*grid.points) / radius_km,
         cartesian_km(radials.lon[used], radials.lat[used]) / radius_km,
         np.ascontiguousarray(terms.reshape(-1, used.size).T[used], np.float32),
+        (detours.indptr.astype(int), detours.indices.astype(int), detours.data),
     )
     return _capped(np.ascontiguousarray(sums.T).reshape(len(terms), 5, grid.size))
+
+
+@cached(_CACHE_BYTES, lambda x: min(3 * x.data.nbytes + 1000, _CACHE_BYTES / 8))
+def _detours(grid: Grid, radials: Radials, radius_km: float) -> sparse.csr_array:
+    """On (point, cell), in radii: what land adds to the distance, within a radial's reach."""
+    from blending.methods.nudging.kernels import FARTHEST
+
+    points, reach = cartesian_km(*grid.points), FARTHEST * radius_km
+    sources, of_cell = np.unique(nearest_point(grid, radials.lon, radials.lat), return_inverse=True)
+    # Paths start at a cell's nearest point, and steps on the grid lengthen them by under a tenth.
+    margin = 1.5 * max(grid.spacing_km)
+    blocks = []
+    for some in np.array_split(sources, -(-len(sources) // _SOURCES_AT_ONCE)):
+        within = cdist(points[some], points) < reach + margin
+        near = np.flatnonzero(within.any(axis=0))
+        block = np.zeros(within.shape, np.float32)
+        found = detours_km(grid, some, near, 1.1 * (reach + margin))
+        block[:, near] = within[:, near] * found.clip(max=reach) / radius_km
+        blocks.append(sparse.csr_array(block))
+    return sparse.vstack(blocks, format="csr")[of_cell].T.tocsr()
 
 
 def _capped(pull: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The settings of OMA, and its fit of the modes to each hour's radials."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import param
@@ -117,7 +118,7 @@ def _domain(problem: Problem) -> Grid:
     observed[problem.operator.indices % grid.size] = True
     near = ndimage.binary_dilation(grid.sea & observed[grid.numbers], iterations=_FEWEST_CELLS)
     sea = grid.sea & ndimage.binary_fill_holes(near)
-    return Grid(grid.lon, grid.lat, sea, grid.water & ~sea)
+    return replace(grid, sea=sea, unused=grid.water & ~sea)
 
 
 @cached(8)

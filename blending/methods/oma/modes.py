@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
-from blending.core.flows import potential, stream_function
+from blending.core.flows import padded_walls, potential, stream_function
 from blending.core.grid import Grid, components
 
 
@@ -30,12 +30,13 @@ class ModeFamily(NamedTuple):
 def modes_of(grid: Grid, scale_km: float) -> tuple[ModeFamily, ModeFamily, ModeFamily]:
     """The Dirichlet, Neumann and boundary modes of the grid's sea, down to this scale."""
     sea, (dx, dy) = np.pad(grid.sea, 1), grid.spacing_km
+    walls = padded_walls(grid, 1)
     rows = np.flatnonzero(np.tile(sea.ravel(), 2))
     expected = grid.size * dx * dy * np.pi / 4 / scale_km**2
 
-    square, curl = stream_function(sea, dx, dy, coasts_at_zero=True)
+    square, curl = stream_function(sea, dx, dy, walls, coasts_at_zero=True)
     dirichlet = _interior(square, curl[rows], scale_km, expected)
-    square, gradient = potential(sea, dx, dy)
+    square, gradient = potential(sea, dx, dy, walls)
     neumann = _interior(square, gradient[rows], scale_km, expected)
     return dirichlet, neumann, _boundary(grid, square, gradient[rows], scale_km)
 

@@ -13,12 +13,13 @@ from blending.core.arrays import Floats, Mask
 from blending.core.currents import Currents
 from blending.core.grid import Grid
 from blending.core.problem import Problem
+from blending.methods.model_error import variance_in_time
 from blending.methods.spacetime.departures import Departures, Stretch
 from blending.methods.spacetime.modes import MOST_MODES, Modes
 from blending.methods.spacetime.noise import SMALLEST_VARIANCE, Noise, pooled
 from blending.methods.spacetime.passes import Pass
-from blending.methods.spacetime.patterns import Patterns
-from blending.methods.spacetime.timescales import Timescale, first_timescales
+from blending.methods.spacetime.patterns import Patterns, sides_of_land
+from blending.methods.spacetime.timescales import Timescale, first_timescales, total_variance
 
 # Further rounds raise the likelihood, but no longer the skill on withheld data.
 _ROUNDS = 2
@@ -29,13 +30,18 @@ _FIRST_NOISE_SHARE, _FIRST_BIAS_SHARE = 0.6, 0.2
 
 @dataclass(frozen=True, eq=False)
 class Steady:
-    flow: Floats
-    """The mean current, or the model's mean error, as a state."""
+    """The mean current, or the model's mean error."""
+
+    amplitudes: Floats
     radials: Floats
     """What each cell measures of it, with its bias."""
     timescale: Timescale
     uncertainty: Floats
     """The covariance that is left of the timescale's amplitudes."""
+
+    @property
+    def flow(self) -> Floats:
+        return (self.timescale.to_grid @ self.amplitudes).astype(np.float32)
 
     def variance(self, rng: np.random.Generator) -> Floats:
         to_grid = self.timescale.to_grid
@@ -64,7 +70,7 @@ class SteadyPrior:
         amplitudes = Q @ adjoint
         pull = weight * (means - seen @ amplitudes)
         steady = Steady(
-            (self.timescale.to_grid @ amplitudes).astype(np.float32),
+            amplitudes,
             (seen @ amplitudes + bias_variance * pull).astype(np.float32),
             self.timescale,
             Q - Q @ expected @ Q,
@@ -94,6 +100,15 @@ class Learnt:
         unexplained = (timescale.unexplained(rng) for timescale in self.timescales)
         return sum(unexplained, start=self.steady.variance(rng))
 
+    @cached_property
+    def guess_variance(self) -> Floats:
+        """The error variance of the model, or of still water, before any radial is used."""
+        rng = np.random.default_rng([self.seed, 2])
+        variance = total_variance([*self.timescales, self.steady.timescale], rng)
+        if (model := self.record.problem.model) is None:
+            return variance
+        return variance + (1 - self.record.anomaly_factor) ** 2 * variance_in_time(model)
+
     @property
     def nbytes(self) -> float:
         """Its weight in the cache: about its size, but never so much that two do not fit."""
@@ -122,7 +137,7 @@ def learn(problem: Problem, steps: int, seed: int, most_modes: int = MOST_MODES)
 
     # A site that has not yet begun is expected to.
     presence = np.where(record.by_site(record.count)[record.site] > 0, record.count / steps, 0.5)
-    patterns = _patterns(problem.grid, problem.model)
+    patterns = _patterns(problem.grid, problem.model).for_each_side(sides_of_land(problem))
     modes = Modes(record, patterns, presence * variance / noise.by_cell, most_modes, rng)
     timescales = first_timescales(modes, variance, problem.grid.box.centre[1])
     size = max(np.average(record.means**2, weights=record.count), 0.1 * variance, SMALLEST_VARIANCE)

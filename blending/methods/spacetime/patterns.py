@@ -1,16 +1,19 @@
 """The flows that a correction is made of, in groups that each have a variance to be learnt."""
 
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.spatial.distance import cdist
 
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
 from blending.core.flows import along_the_coast, pointwise
 from blending.core.grid import Grid, components
+from blending.core.problem import Problem
 from blending.core.times import hours_since
-from blending.methods.model_error import energy
+from blending.methods.model_error import coverage_km, energy, land_coordinates, observed_points
 from blending.methods.spacetime.waves import Waves
 
 # First guesses at each group's share of the variance.
@@ -21,6 +24,11 @@ _MODEL_SHARES = {0: 0.1, 1: 0.1, 4: 0.1, 16: 0.2, 300: 0.3}
 _MODEL_SAMPLES = 600
 # In a run of this many days, the model's variance ellipses and plain circles count equally.
 _DAYS_FOR_ELLIPSES = 30
+# Land parts two waters if the way round it is long beside this share of a site's width.
+_PARTING_WIDTH = 0.3
+# The waters that the radars see have at most this many sides, each with this share of them or more.
+_MOST_SIDES, _LEAST_SIDE_SHARE = 4, 0.04
+_SAMPLED_POINTS = 200
 
 
 def slices(sizes: list[int]) -> list[slice]:
@@ -50,27 +58,61 @@ class Patterns:
         self.count = sum(self.sizes)
         self.turning = np.arange(len(broad)) + len(waves.sizes)
         """The groups whose patterns come in eastward and northward pairs."""
+        self._sides = np.ones((2 * grid.size, 1, 1), np.float32)
+
+    def for_each_side(self, sides: Floats) -> "Patterns":
+        """With an independent copy of every pattern for each column of `sides_of_land`."""
+        parted, copies = copy(self), sides.shape[1]
+        parted._sides = np.tile(sides, (2, 1)).astype(np.float32)[..., None]
+        parted.sizes = [copies * size for size in self.sizes]
+        parted.groups, parted.count = slices(parted.sizes), copies * self.count
+        return parted
 
     def combine(self, amplitudes: Floats) -> Floats:
         """From (pattern, column) to (state, column)."""
-        waves, listed = np.split(amplitudes.astype(np.float32), [len(self._wave_scale)])
-        return self._shape @ self._waves.combine(self._wave_scale * waves) + self._listed @ listed
+        side_by_side = self._side_by_side(amplitudes).astype(np.float32)
+        waves, listed = np.split(side_by_side, [len(self._wave_scale)])
+        states = self._shape @ self._waves.combine(self._wave_scale * waves) + self._listed @ listed
+        return np.einsum("nsc,nsc->nc", self._sides, states.reshape(*self._sides.shape[:2], -1))
 
     def project(self, states: Floats) -> Floats:
         """The transpose of `combine`."""
-        waves = self._wave_scale * self._waves.project(self._shape.T @ states)
-        return np.concatenate([waves, self._listed.T @ states])
+        parts = (self._sides * states[:, None]).reshape(len(states), -1)
+        waves = self._wave_scale * self._waves.project(self._shape.T @ parts)
+        return np.concatenate([waves, self._listed.T @ parts]).reshape(self.count, -1)
 
     def turned(self, amplitudes: Floats) -> Floats:
         """The paired patterns turned clockwise by a right angle, and zero for the others."""
         turned = np.zeros_like(amplitudes)
         for group in (self.groups[number] for number in self.turning):
-            turned[group][0::2] = amplitudes[group][1::2]
-            turned[group][1::2] = -amplitudes[group][0::2]
+            pairs = self._side_by_side(amplitudes[group])
+            quarter = np.stack([pairs[1::2], -pairs[0::2]], axis=1)
+            turned[group] = quarter.reshape(-1, amplitudes.shape[1])
         return turned
+
+    def _side_by_side(self, amplitudes: Floats) -> Floats:
+        """A pattern's copies are in successive rows. This puts them in one row."""
+        return amplitudes.reshape(-1, self._sides.shape[1] * amplitudes.shape[1])
 
     def by_pattern(self, by_group: Floats) -> Floats:
         return np.repeat(by_group[: len(self.sizes)], self.sizes).astype(np.float32)[:, None]
+
+
+def sides_of_land(problem: Problem) -> Floats:
+    """Weights on (sea point, side) in rows of unit length, which differ where land parts the sea.
+
+    They are the leading eigenvectors of a correlation that falls across land. Open water has one.
+    """
+    places = land_coordinates(problem) / (_PARTING_WIDTH * coverage_km(problem))
+    observed = observed_points(problem)
+    sample = observed[:: -(-observed.size // _SAMPLED_POINTS)]
+    correlation = np.exp(-cdist(places, places[sample], "sqeuclidean").clip(max=60) / 2)
+    values, axes = linalg.eigh(correlation[sample])
+    count = np.clip(np.sum(values > _LEAST_SIDE_SHARE * sample.size), 1, _MOST_SIDES)
+    if count == 1:
+        return np.ones((len(places), 1))
+    sides = correlation @ axes[:, -count:] / np.sqrt(values[-count:])
+    return sides / np.linalg.norm(sides, axis=1, keepdims=True)
 
 
 def _broad_pairs(grid: Grid) -> list[Floats]:

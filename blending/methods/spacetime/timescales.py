@@ -1,5 +1,6 @@
 """The drifts and oscillations by which the modes vary in time, and their variances."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from scipy import linalg
 from blending.core.arrays import Floats
 from blending.core.geometry import coriolis
 from blending.methods.spacetime.modes import KIND_VARIANCE, Modes
+from blending.methods.spacetime.patterns import Patterns
 from blending.methods.spacetime.system import Component
 
 # The memories were chosen by withheld radials of the real records, and by the twins' truths.
@@ -66,7 +68,7 @@ class Timescale:
     def to_grid(self) -> Floats:
         """On (state, amplitude): the current that goes with the amplitudes, errors left out."""
         patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
-        in_phase, lagged = self._by_group()
+        in_phase, lagged = self.by_group()
         together = patterns.by_pattern(in_phase) * mixtures
         if self.period:
             together = np.hstack(
@@ -78,18 +80,15 @@ class Timescale:
     def unexplained(self, rng: np.random.Generator) -> Floats:
         """The variance of the current that would remain were the amplitudes known exactly."""
         patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
-        by_group = self._by_group()[0]
-        drawn = rng.standard_normal((patterns.count, _DRAWS), np.float32)
-        drawn *= np.sqrt(patterns.by_pattern(by_group))
+        by_group = self.by_group()[0]
+        drawn = _drawn(patterns, by_group, rng)
         amplitudes = mixtures.T @ drawn
         if not self.period:
             errors = np.tensordot(self.variances[len(by_group) :], self.shapes[len(by_group) :], 1)
             variances, axes = linalg.eigh(errors)
             amplitudes += axes * np.sqrt(variances.clip(0)) @ rng.standard_normal(amplitudes.shape)
         explained = self.to_grid[:, : self.count] @ amplitudes
-        # Eddies too small for the grid cannot be mapped, but they are currents all the same.
-        subgrid = 0 if self.period else KIND_VARIANCE * self.variances[-1]
-        return subgrid + np.mean((patterns.combine(drawn) - explained) ** 2, axis=1)
+        return self.subgrid_variance + np.mean((patterns.combine(drawn) - explained) ** 2, axis=1)
 
     def learnt(self, found: Floats, expected: Floats) -> "Timescale":
         """One step toward the likeliest variances (MacKay 1992).
@@ -107,7 +106,12 @@ class Timescale:
         errors = (np.arange(len(self.variances)) >= groups) & (not self.period)
         return replace(self, variances=self.variances * np.where(errors, factor, 1))
 
-    def _by_group(self) -> tuple[Floats, Floats]:
+    @property
+    def subgrid_variance(self) -> float:
+        """Eddies too small for the grid cannot be mapped, but they are currents all the same."""
+        return 0.0 if self.period else KIND_VARIANCE * self.variances[-1]
+
+    def by_group(self) -> tuple[Floats, Floats]:
         """Each group's variance, and how much more of it turns anticlockwise than clockwise."""
         patterns = self.modes.patterns
         total, rest = np.split(self.variances.copy(), [len(patterns.groups)])
@@ -117,6 +121,20 @@ class Timescale:
             total[patterns.turning] += anticlockwise + clockwise
             lagged[patterns.turning] = anticlockwise - clockwise
         return total, lagged
+
+
+def total_variance(timescales: Sequence[Timescale], rng: np.random.Generator) -> Floats:
+    """On the state: the variance of the current that they make up together."""
+    patterns = timescales[0].modes.patterns
+    drawn = _drawn(patterns, np.sum([one.by_group()[0] for one in timescales], axis=0), rng)
+    subgrid = sum(one.subgrid_variance for one in timescales)
+    return subgrid + np.mean(patterns.combine(drawn) ** 2, axis=1)
+
+
+def _drawn(patterns: Patterns, variances: Floats, rng: np.random.Generator) -> Floats:
+    """Random amplitudes on (pattern, draw), with each group's variance."""
+    white = rng.standard_normal((patterns.count, _DRAWS), np.float32)
+    return white * np.sqrt(patterns.by_pattern(variances))
 
 
 def first_timescales(modes: Modes, variance: float, latitude: float) -> list[Timescale]:

@@ -10,7 +10,7 @@ from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats
 from blending.core.problem import Problem
 from blending.core.times import HOUR, typical_step
-from blending.methods.model_error import variance_beyond_radars
+from blending.methods.model_error import influence, variance_beyond_radars
 from blending.methods.spacetime.departures import Departures
 from blending.methods.spacetime.detail import detail
 from blending.methods.spacetime.learning import learn, with_errors_times
@@ -106,8 +106,8 @@ def _joined(
     problem: Problem, window: Window, options: Options, shared_error_factor: float, spread: bool
 ) -> Floats:
     """The smoother of all tiles, on (the current and any variance, step with margins, state)."""
-    tiles, count = tiles_of(problem), len(problem.times[_with_margins(window, options)])
-    whole = np.zeros((1 + spread, count, 2 * problem.grid.size), np.float32)
+    tiles, times = tiles_of(problem), problem.times[_with_margins(window, options)]
+    whole = np.zeros((3 if spread else 1, len(times), 2 * problem.grid.size), np.float32)
 
     def smoothed(tile: Tile) -> Floats:
         own = options if options.without in tile.problem.sites else replace(options, without="")
@@ -116,7 +116,21 @@ def _joined(
     parts = map_jobs(smoothed, tiles, local=True)
     for tile, part in zip(tiles, parts, strict=True):
         whole[..., tile.rows] += tile.weight * part
-    return whole
+
+    # Far from the radars, and behind land, the model and its own error return.
+    kept = influence(problem.only(set(problem.sites) - {options.without})).astype(np.float32)
+    whole[0] *= kept
+    if problem.model is not None:
+        whole[0] += (1 - kept) * problem.model.at(times)
+    if not spread:
+        return whole
+    variance, guess_variance = whole[1], whole[2, 0]
+    variance += (1 - kept**2) * (guess_variance - variance)
+    if problem.model is not None:
+        learnt_hours = window.known * typical_step(problem.times) / HOUR
+        variance += variance_beyond_radars(problem, guess_variance)
+        variance *= 1 + _SHORT_RECORD_HOURS / max(learnt_hours, _SHORT_RECORD_HOURS)
+    return whole[:2]
 
 
 # Blends that leave out different sites share most of their tiles.
@@ -124,12 +138,13 @@ def _joined(
 def _smoothed(
     problem: Problem, window: Window, options: Options, shared_error_factor: float, spread: bool
 ) -> Floats:
+    """The current, and with `spread` its error variance and that of the first guess."""
     steps = _with_margins(window, options)
     modes = _MODES_WITH_DETAIL if options.detail else MOST_MODES
     learnt = learn(problem, window.known, options.seed, modes)
     if learnt is None:
         guess = Departures(problem, 0).first_guess_at(steps)
-        return np.array([guess, guess + np.nan][: 1 + spread])
+        return np.array([guess, guess + np.nan, guess + np.nan]) if spread else guess[None]
     record, steady, past_only = learnt.record, learnt.steady, options.past_only
     stretch = record.stretch(steps)
     if options.without:
@@ -145,8 +160,4 @@ def _smoothed(
         return state[None]
     rng = np.random.default_rng([options.seed, 3, window.start])
     variances = done.variance(rng, past_only=past_only) + assumed.lasting_variance
-    if problem.model is not None:
-        learnt_hours = window.known * typical_step(problem.times) / HOUR
-        variances *= 1 + _SHORT_RECORD_HOURS / max(learnt_hours, _SHORT_RECORD_HOURS)
-        variances += variance_beyond_radars(problem, variances)
-    return np.array([state, variances])
+    return np.array(np.broadcast_arrays(state, variances, learnt.guess_variance), np.float32)
