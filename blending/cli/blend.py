@@ -119,6 +119,7 @@ def blend(options: argparse.Namespace) -> None:
                 "withheld": on_patches
                 and dict(zip(("first_guess_rms", "rms"), on_patches, strict=True)),
                 "checks": [one.fields() for one in checks],
+                **run.case.fault_fields,
                 "tides": run.written_tides,
                 "output": paths[0] if paths else None,
                 "outputs": paths,

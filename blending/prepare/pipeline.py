@@ -1,6 +1,6 @@
 """The steps of preparation, in order, each accounting for what it removed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,11 +12,13 @@ from blending.core.arrays import Indices, Mask
 from blending.core.currents import Currents
 from blending.core.extent import Extent
 from blending.core.radials import Radials
-from blending.core.settings import Choice, Quantity, Settings
+from blending.core.settings import Choice, PerSite, Quantity, Settings
 from blending.errors import SeablendError
 from blending.prepare import qartod as qartod_tests
 from blending.prepare.detiding import Found, detiding
+from blending.prepare.faults import Fault
 from blending.prepare.gaps import SCENARIO_MEANING, SCENARIOS
+from blending.prepare.interference import Burst, bursts_in, spoiled_by
 from blending.prepare.outliers import mad_outliers, neighbour_outliers
 from blending.prepare.quality import with_usable_errors
 from blending.prepare.tides import TidalFit
@@ -67,6 +69,45 @@ class Preparation(Settings):
         unit="scaled MAD",
         label="Outlier limit",
         doc="How far a value may lie from what the outlier test expects.",
+    )
+    remove_interference = param.Boolean(
+        True,
+        label="Interference filter",
+        doc="Drop a sector that stands out at all ranges, unless another site sees it too.",
+    )
+    check_radars = param.Boolean(
+        True,
+        label="Check the radars",
+        doc="Test each site's clock, sign, bearings and offset against the model and other sites.",
+    )
+    correct_faults = param.Boolean(
+        False,
+        label="Correct the faults found",
+        doc="Undo the faults of clock, sign, bearings and offset that the check-up names.",
+    )
+    site_clock = PerSite(
+        bounds=(-48, 48),
+        unit="h",
+        label="Clock ahead by",
+        doc="How far a site's time stamps are ahead of UTC. This is taken off them.",
+    )
+    site_sign = PerSite(
+        bounds=(-1, 1),
+        label="Sign of the radials",
+        doc="-1 for a site whose velocities have the wrong sign. They are reversed.",
+    )
+    site_bearing = PerSite(
+        bounds=(-180, 180),
+        unit="°",
+        label="Bearing error",
+        doc="How far clockwise of their stated bearings a site's echoes come from. Its cells are "
+        "turned by this.",
+    )
+    site_offset = PerSite(
+        bounds=(-2, 2),
+        unit="m/s",
+        label="Offset of the radials",
+        doc="What a site adds to its velocities toward the radar. This is taken off them.",
     )
     detide = Choice(
         ["auto", "on", "off"],
@@ -151,6 +192,9 @@ class Preparation(Settings):
     def from_values(cls, values: Mapping[str, object]) -> Self:
         preparation = super().from_values(values)
         preparation.extent()
+        for site, sign in preparation.site_sign.items():
+            if abs(sign) != 1:
+                raise SeablendError(f"site_sign must be 1 or -1, not {sign:g} for {site}.")
         return preparation
 
     def extent(self) -> Extent:
@@ -168,6 +212,14 @@ class Prepared:
     tide_found: Found
     tide: TidalFit | None
     """What was subtracted from the cells that are left."""
+    bursts: tuple[Burst, ...] = ()
+
+    @property
+    def interference(self) -> Fault | None:
+        if not self.bursts:
+            return None
+        size = np.median([abs(burst.size) for burst in self.bursts])
+        return Fault(self.raw.site, "interference", round(float(size), 2))
 
     @property
     def removed(self) -> dict[str, int]:
@@ -192,6 +244,7 @@ class Prepared:
         arrays[f"{site}.removed"] = np.array(list(self.removed_by_cell.values()))
         arrays[f"{site}.outliers_by_time"] = self.outliers_by_time
         arrays[f"{site}.tide_found"] = np.array(self.tide_found.value)
+        arrays[f"{site}.bursts"] = np.array(self.bursts)
         if self.tide:
             arrays[f"{site}.constituents"] = np.array(self.tide.names, dtype=str)
             arrays[f"{site}.amplitudes"] = self.tide.amplitudes
@@ -210,6 +263,7 @@ class Prepared:
             arrays[f"{site}.outliers_by_time"],
             Found(str(arrays[f"{site}.tide_found"])),
             tide,
+            tuple(Burst(int(row), *rest) for row, *rest in arrays[f"{site}.bursts"].tolist()),
         )
 
 
@@ -219,10 +273,12 @@ def prepare_site(
     *,
     unusable_cells: dict[str, Mask],
     model: Currents | None = None,
+    witnesses: Iterable[Radials] = (),
 ) -> Prepared:
     """Only the site's own values take part, so a withheld site cannot leak into another.
 
-    `unusable_cells` has, for each reason, a mask on cells or on (time, cell).
+    The one exception is that other sites, the `witnesses`, can show that what looks like
+    interference is real. `unusable_cells` has, for each reason, a mask on cells or on (time, cell).
     """
     radials = raw
     removed = {}
@@ -236,6 +292,9 @@ def prepare_site(
         reject("flagged by the operator", raw.flagged)
     for reason, cells in unusable_cells.items():
         reject(reason, cells)
+    bursts = tuple(bursts_in(radials, witnesses))
+    if bursts and settings.remove_interference:
+        reject("interference", spoiled_by(bursts, radials))
     # Every test judges the same values, so that none depends on which others are run.
     tested = radials
     for name in () if raw.totals else _qartod_names(settings):
@@ -255,7 +314,8 @@ def prepare_site(
         radials = replace(
             radials, velocity=(radials.velocity - tide.at(radials.times)).astype(np.float32)
         )
-    return Prepared(raw, with_usable_errors(radials).spilled(), removed, outliers, found, tide)
+    radials = with_usable_errors(radials).spilled()
+    return Prepared(raw, radials, removed, outliers, found, tide, bursts)
 
 
 def _qartod_names(settings: Preparation) -> list[str]:

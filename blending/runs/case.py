@@ -1,8 +1,8 @@
 """A case: inputs prepared and ready to blend."""
 
 from collections import ChainMap
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -26,6 +26,8 @@ from blending.core.times import span
 from blending.errors import FileError, SeablendError
 from blending.io.coast import land_within, on_land, sea_mask
 from blending.io.files.sources import listed
+from blending.prepare.checkup.diagnosis import Checkup, check_up
+from blending.prepare.checkup.notes import by_hand_notes, checkup_notes, interference_notes
 from blending.prepare.domain import (
     covered_area,
     model_spacing_km,
@@ -33,6 +35,7 @@ from blending.prepare.domain import (
     rectangular_grid,
     regridded,
 )
+from blending.prepare.faults import SETTING_OF, Fault, combined, corrected
 from blending.prepare.gaps import Gaps
 from blending.prepare.instruments import usable_instruments
 from blending.prepare.notes import site_notes, tide_notes
@@ -45,7 +48,11 @@ from blending.runs.model_doubts import doubts, little_to_gain
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """Radials and model, ready to blend. `sites`, `times`, `simulated` and `notes` are public."""
+    """Radials and model, ready to blend. `sites`, `times`, `simulated` and `notes` are public.
+
+    `raw_data` is as it was read. All else has the `corrections`, but for the `checkup`, which is of
+    the radials as they were corrected by hand.
+    """
 
     raw_data: RawData
     preparation: Preparation
@@ -55,6 +62,8 @@ class Case:
     notes: tuple[str, ...]
     instruments: tuple[Instrument, ...] = ()
     truth: Currents | None = None
+    checkup: Checkup | None = None
+    corrections: tuple[Fault, ...] = ()
 
     @property
     def sites(self) -> tuple[str, ...]:
@@ -76,6 +85,20 @@ class Case:
     def warnings(self) -> list[Caution]:
         return cautions_in(self.notes)
 
+    @property
+    def faults(self) -> list[Fault]:
+        """Those that were found, whether or not they have been corrected."""
+        jammed = [site.interference for site in self.prepared.values() if site.interference]
+        return [*(self.checkup.faults if self.checkup else ()), *jammed]
+
+    @property
+    def fault_fields(self) -> dict[str, list[dict[str, Any]]]:
+        """What results say of the faults that were found, and of those that were undone."""
+        undone = list(self.corrections)
+        if self.preparation.remove_interference:
+            undone += [fault for fault in self.faults if fault.kind == "interference"]
+        return {"faults": [*map(asdict, self.faults)], "corrections": [*map(asdict, undone)]}
+
     @cached_property
     def results(self) -> Cache[Any]:
         """Scores and sweeps, which go when the case does."""
@@ -86,20 +109,30 @@ class Case:
 
     def site_code(self, named: str) -> str:
         """The code of a site that is given by its code or its name, in any letter case."""
-        if named in self.sites:
-            return named
-        for site in self.sites:
-            if named.strip().casefold() in (site.casefold(), self.site_name(site).casefold()):
-                return site
-        raise SeablendError(f"There is no site {named!r}. There are: {', '.join(self.sites)}.")
+        return _site_code(named, self.sites, self.raw_data.site_names)
 
     def prepared_without(self, site: str, hidden: Mask, rows: Indices | None = None) -> Prepared:
-        """A site's `rows`, or all, prepared anew with no part for the `hidden` (time, raw cell)."""
-        raw, model, gaps = self.prepared[site].raw, self.problem.model, _artificial_gaps(self)[site]
-        if rows is not None:
-            raw, gaps = raw.on_times(self.times[rows], rows), gaps[rows]
-        unusable = _unusable(raw, self.problem.grid, self.land, gaps | hidden)
-        return prepare_site(raw, self.preparation, unusable_cells=unusable, model=model)
+        """A site's `rows`, or all, prepared anew with no part for the `hidden` (time, raw cell).
+
+        It keeps its corrections. Other sites may lose the same times, so they are silent then.
+        """
+
+        def record(code: str) -> tuple[Radials, Mask]:
+            raw, gaps = self.prepared[code].raw, _artificial_gaps(self)[code]
+            return (
+                (raw, gaps) if rows is None else (raw.on_times(self.times[rows], rows), gaps[rows])
+            )
+
+        raw, gaps = record(site)
+        silent = np.broadcast_to(hidden, gaps.shape).any(axis=1, keepdims=True)
+        others = (record(code) for code in self.prepared if code != site)
+        return prepare_site(
+            raw,
+            self.preparation,
+            unusable_cells=_unusable(raw, self.problem.grid, self.land, gaps | hidden),
+            model=self.problem.model,
+            witnesses=(other.without(other.flagged | lost | silent) for other, lost in others),
+        )
 
     def __repr__(self) -> str:
         return f"<Case {self.title}: sites {', '.join(self.sites)}, {span(self.times)} UTC>"
@@ -118,17 +151,68 @@ def load_case(
 
 
 def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress = quiet) -> Case:
-    notes = list(raw_data.notes)
+    by_hand = list(_by_hand(raw_data, preparation))
+    case = _corrected_case(raw_data, preparation, by_hand, part_of(progress, 0, 0.9))
+    checkup, notes = None, by_hand_notes(by_hand, twin=bool(raw_data.inputs.case))
+    if preparation.check_radars or preparation.correct_faults:
+        progress(0.9, "Checking the radars")
+        sites = [case.prepared[site] for site in case.sites]
+        checkup = check_up([site.with_tide() for site in sites], case.problem.model)
+        notes += checkup_notes(checkup, sites, applied=preparation.correct_faults)
+        if checkup.faults and preparation.correct_faults:
+            corrections = combined(by_hand, checkup.faults)
+            case = _corrected_case(raw_data, preparation, corrections, part_of(progress, 0.9, 1))
+    progress(1.0, "Preparing the radials")
+    case = replace(case, checkup=checkup)
+    return replace(case, notes=(*case.notes, *notes, *_model_doubts(case)))
+
+
+def _by_hand(raw_data: RawData, preparation: Preparation) -> Iterator[Fault]:
+    sites = {radials.site: radials for radials in raw_data.radials}
+    for kind, key in SETTING_OF.items():
+        for named, value in getattr(preparation, key).items():
+            site = _site_code(named, list(sites), raw_data.site_names)
+            if sites[site].totals and kind in ("bearing", "offset"):
+                raise SeablendError(f"{key} corrects one radar's radials, and {site} holds totals.")
+            if value != (1 if kind == "sign" else 0):
+                yield Fault(site, kind, value)
+
+
+def _site_code(named: str, sites: Sequence[str], names: Mapping[str, str]) -> str:
+    if named in sites:
+        return named
+    for site in sites:
+        if named.strip().casefold() in (site.casefold(), names.get(site, site).casefold()):
+            return site
+    raise SeablendError(f"There is no site {named!r}. There are: {', '.join(sites)}.")
+
+
+def _model_doubts(case: Case) -> list[str]:
+    """A site whose clock or sign is known to be wrong casts no doubt on the model."""
+    model = case.raw_data.model
+    if model is None or case.truth:
+        return []
+    explained = {fault.site for fault in case.faults if fault.kind in ("clock", "sign")}
+    sites = [one.raw for site, one in case.prepared.items() if site not in explained]
+    ashore = on_land(case.land, *model.grid.points).mean()
+    return [*doubts(model, sites, ashore), *little_to_gain(case.problem)]
+
+
+def _corrected_case(
+    as_read: RawData, preparation: Preparation, corrections: Sequence[Fault], progress: Progress
+) -> Case:
+    notes = list(as_read.notes)
+    raw_data = replace(as_read, radials=tuple(corrected(x, corrections) for x in as_read.radials))
+    if raw_data.content_key and corrections:
+        raw_data = replace(raw_data, content_key=f"{raw_data.content_key} {corrections}")
     sites = _on_common_times(raw_data, notes)
     _check_overlap(raw_data)
     progress(0.0, "Finding the coast")
-    as_read, raw_data = raw_data, _on_wanted_grid(raw_data, preparation, notes)
+    raw_data = _on_wanted_grid(raw_data, preparation, notes)
     grid = raw_data.model.grid if raw_data.model else _grid_for(sites, preparation)
     # Enough land to fill a map that is wider or taller than the grid.
     short, long = sorted(grid.box.size_km)
     land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
-    if as_read.model and not as_read.truth:
-        notes += doubts(as_read.model, sites, on_land(land, *as_read.model.grid.points).mean())
     progress(0.4, "Preparing the radials")
     prepared = {one.raw.site: one for one in _prepared(raw_data, sites, preparation, grid, land)}
     accounts = [note for one in prepared.values() for note in site_notes(one)]
@@ -139,15 +223,22 @@ def prepare_case(raw_data: RawData, preparation: Preparation, progress: Progress
             "no radial is left after preparation. " + " ".join(accounts),
         )
     notes += accounts + tide_notes([prepared[one.site] for one in usable], preparation)
-    progress(1.0, "Preparing the radials")
+    for one in prepared.values():
+        notes += interference_notes(one, removed=preparation.remove_interference)
     problem = Problem(grid, sites[0].times, usable, raw_data.model)
-    if not raw_data.truth:
-        notes += little_to_gain(problem)
     instruments = usable_instruments(
         raw_data.instruments, preparation.check_depth, grid, problem.times, notes
     )
     return Case(
-        as_read, preparation, problem, prepared, land, tuple(notes), instruments, raw_data.truth
+        as_read,
+        preparation,
+        problem,
+        prepared,
+        land,
+        tuple(notes),
+        instruments,
+        raw_data.truth,
+        corrections=tuple(corrections),
     )
 
 
@@ -189,9 +280,14 @@ def _prepared(
     grid: Grid,
     land: shapely.Geometry,
 ) -> list[Prepared]:
-    def prepare(raw: Radials, hidden: Mask) -> Prepared:
-        unusable = _unusable(raw, grid, land, hidden)
-        return prepare_site(raw, preparation, unusable_cells=unusable, model=raw_data.model)
+    def prepare(raw: Radials, gaps: dict[Radials, Mask]) -> Prepared:
+        return prepare_site(
+            raw,
+            preparation,
+            unusable_cells=_unusable(raw, grid, land, gaps[raw]),
+            model=raw_data.model,
+            witnesses=(x.without(x.flagged | gaps[x]) for x in sites if x is not raw),
+        )
 
     def prepare_all() -> list[Prepared]:
         masks = Gaps(scenario=preparation.gaps).hidden(sites)
@@ -201,7 +297,8 @@ def _prepared(
             if max(mask.size for mask in masks) > BLOCK_VALUES
             else partial(map_jobs, local=True)
         )
-        return list(each(lambda n: prepare(sites[n], masks[n]), range(len(sites))))
+        gaps = dict(zip(sites, masks, strict=True))
+        return list(each(lambda n: prepare(sites[n], gaps), range(len(sites))))
 
     if raw_data.content_key is None:
         return prepare_all()

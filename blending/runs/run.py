@@ -196,6 +196,7 @@ class Run:
             "history": f"Blended from the radials of {', '.join(self.sites) or 'no site'}",
             "comment": "\n".join(notes),
             "warnings": json.dumps(warnings, ensure_ascii=False),
+            **{key: json.dumps(faults) for key, faults in self.case.fault_fields.items()},
             "tides": self.written_tides,
             "simulated": str(case.simulated).lower(),
             "seablend_format": np.int32(FORMAT_VERSION),
