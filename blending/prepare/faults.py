@@ -65,6 +65,6 @@ def combined(first: Iterable[Fault], then: Iterable[Fault]) -> list[Fault]:
 def turned(radials: Radials, degrees: float) -> Radials:
     """With every cell and its beam moved clockwise about the radar."""
     km, bearing, _ = look_from(radials.origin, radials.lon, radials.lat)
-    origin = (np.full(km.shape, x) for x in radials.origin)
-    lon, lat, heading = WGS84.fwd(*origin, bearing + degrees, 1000 * km)
+    lon, lat = (np.full(km.shape, x) for x in radials.origin)
+    lon, lat, heading = WGS84.fwd(lon, lat, bearing + degrees, 1000 * km)
     return replace(radials, lon=wrap_near(lon, radials.origin[0]), lat=lat, heading=heading % 360)

@@ -57,11 +57,11 @@ def bursts_in(radials: Radials, witnesses: Iterable[Radials] = ()) -> list[Burst
         return []
     sea = _UsualSea(radials, spokes, _some(calm))
     found: dict[int, Burst] = {}
-    for row in np.flatnonzero(edges.any(axis=1)):
+    for row in np.flatnonzero(edges.any(axis=1)).tolist():
         run = sea.oddest_run(row)
         burst = sea.burst(row, run, _SMALLEST_BURST)
         ends = np.flatnonzero(np.diff(run) & edges[row])
-        if burst and any(sea.steps_at_all_ranges(burst, run, end) for end in ends):
+        if burst and any(sea.steps_at_all_ranges(burst, run, end) for end in ends.tolist()):
             found[row] = burst
             for step in (-1, 1):
                 near = row + step
@@ -177,7 +177,7 @@ class _UsualSea:
         if not abs(size) >= least or np.mean(departures / size > 0.5) < _MOST_CELLS:
             return None
         first, last = spokes.bearings[run][[0, -1]]
-        return Burst(int(row), float(first), round(last - first) % 360 + _SPOKE_DEGREES, size)
+        return Burst(row, float(first), round(last - first) % 360 + _SPOKE_DEGREES, size)
 
     def steps_at_all_ranges(self, burst: Burst, run: Mask, end: int) -> bool:
         """Whether most of the departure lies between the spokes `end` and `end` + 1."""
@@ -194,8 +194,8 @@ def _unseen_by(witness: Radials, radials: Radials, bursts: list[Burst]) -> list[
     """The bursts during which the witness shows nothing unusual in the same water."""
     reach = look_from(radials.origin, radials.lon, radials.lat)[0][radials.core_cells].max()
     km, bearing, _ = look_from(radials.origin, witness.lon, witness.lat)
-    other_times = witness.measured.any(axis=1)
-    other_times[[burst.row for burst in bursts]] = False
+    during = np.isin(np.arange(len(witness.times)), [burst.row for burst in bursts])
+    other_times = witness.measured.any(axis=1) & ~during
     if other_times.sum() < _FEWEST_TIMES or km.min() > reach:
         return bursts
     sample = witness.velocity[_some(other_times)]

@@ -26,7 +26,7 @@ _STRETCHES, _STEPS_IN_A_STRETCH = 4, 24
 
 
 def doubts(model: Currents, sites: Collection[Radials], share_on_land: float) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if share_on_land > 0.5:
         words = (
             f"{100 * share_on_land:.0f} % of the model's sea lies on land, by the GSHHG coastline, "

@@ -56,7 +56,7 @@ def coarsened(radials: Radials, hours: Times) -> Radials | None:
 def _bins(radials: Radials) -> Indices:
     """The number of each cell's bin. Totals have squares, with one bin for u and one for v."""
     km = look_from(radials.origin, radials.lon, radials.lat)[0]
-    width = max(np.quantile(km[radials.core_cells], 0.95), 0.1) / _RINGS
+    width = max(float(np.quantile(km[radials.core_cells], 0.95)), 0.1) / _RINGS
     sector = radials.heading // _SECTOR_DEGREES
     place = km[:, None] // width
     if radials.totals:
