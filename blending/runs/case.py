@@ -42,6 +42,7 @@ from blending.prepare.notes import site_notes, tide_notes
 from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_site
 from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
 from blending.prepare.timeline import common_times, nearest_rows
+from blending.prepare.walls import with_walls
 from blending.runs.inputs import Inputs, RawData, gather
 from blending.runs.model_doubts import doubts, little_to_gain
 
@@ -213,6 +214,12 @@ def _corrected_case(
     # Enough land to fill a map that is wider or taller than the grid.
     short, long = sorted(grid.box.size_km)
     land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
+    # A twin's sea was simulated without any land that is narrower than its grid.
+    if not raw_data.simulated:
+        coarser = as_read.model.grid if as_read.model and as_read.model.grid is not grid else None
+        grid = with_walls(grid, land, coarser)
+        if raw_data.model:
+            raw_data = replace(raw_data, model=replace(raw_data.model, grid=grid))
     progress(0.4, "Preparing the radials")
     prepared = {one.raw.site: one for one in _prepared(raw_data, sites, preparation, grid, land)}
     accounts = [note for one in prepared.values() for note in site_notes(one)]

@@ -144,10 +144,11 @@ def _from_table(table: dict[str, Any], folder: Path) -> Experiment:
 
     paths = (tuple(_resolved(path, folder) for path in texts(kind)) for kind in FILE_KINDS)
     inputs = Inputs(keyword(", ".join(texts("case"))) or None, *paths)
+    method = keyword(", ".join(texts("method"))) if "method" in stored else DEFAULT_METHOD
     settings = _by_keyword(settings)
     return Experiment.of(
         inputs,
-        keyword(", ".join(texts("method"))) if "method" in stored else DEFAULT_METHOD,
+        method,
         texts("sites") if "sites" in stored else None,
-        from_version_1(settings, inputs) if str(version) == "1" else settings,
+        from_version_1(settings, inputs, method) if str(version) == "1" else settings,
     )

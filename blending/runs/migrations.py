@@ -19,14 +19,21 @@ _FIRST_ETKF = {
 }
 
 
-def from_version_1(settings: Mapping[str, Any], inputs: Inputs) -> dict[str, Any]:
+def from_version_1(settings: Mapping[str, Any], inputs: Inputs, method: str) -> dict[str, Any]:
     """The settings of an experiment file. One that was typed, with a few keys, is of 0.2.0."""
-    migrated = dict(settings)
+    migrated = as_prepared_before(settings, inputs)
+    if method == "nudging":
+        migrated.setdefault("rotation", True)
     if settings.keys() >= _FIRST_ETKF:
         migrated.setdefault("calibrate", False)
     if settings.keys() >= _FIRST_PREPARATION and "box" not in settings:
         migrated = on_first_grid(migrated, inputs)
     return migrated
+
+
+def as_prepared_before(settings: Mapping[str, Any], inputs: Inputs) -> dict[str, Any]:
+    """Up to release 0.2.0 no interference was dropped. It is still named, and a twin has none."""
+    return dict(settings) if inputs.case else {"remove_interference": False, **settings}
 
 
 def on_first_grid(preparation: Mapping[str, Any], inputs: Inputs) -> dict[str, Any]:

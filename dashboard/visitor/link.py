@@ -54,8 +54,10 @@ class Link:
                 case _:
                     faults.append(f"{quoted(key)} means nothing here.")
         link.version = int(version or VERSION)
-        if version == "1":
-            link._keep_plain_etkf()
+        if link.version == 1:
+            link._keep_default("etkf", "calibrate", "false")
+        if link.version <= 3:
+            link._keep_default("nudging", "rotation", "true")
         link._keep_ocean_model(version)
         return link
 
@@ -67,15 +69,18 @@ class Link:
             run = self.choices.setdefault("forecast", {}).setdefault("run", {})
             run.setdefault("source", "ocean model")
 
-    def _keep_plain_etkf(self) -> None:
-        """The ETKF of version 1 was not calibrated, on any page that the link opens or sets."""
-        for page in {self.page.lower() or "blend", *self.choices} & {"blend", "compare"}:
+    def _keep_default(self, method: str, key: str, former: str) -> None:
+        """A method's former default, on any page that the link opens or sets, and in its pins."""
+        groups_by_page = {"blend": method, "compare": method}
+        if method == "nudging":
+            groups_by_page["forecast"] = "nudging_method"
+        for page in {self.page.lower() or "blend", *self.choices} & groups_by_page.keys():
             groups = self.choices.setdefault(page, {})
-            groups.setdefault("etkf", {}).setdefault("calibrate", "false")
+            groups.setdefault(groups_by_page[page], {}).setdefault(key, former)
             if "pins" in (runs := groups.get("runs", {})):
                 runs["pins"] = re.sub(
-                    r'(\[\s*"etkf"\s*,\s*\{)(\s*\})?',
-                    lambda pin: pin[1] + '"calibrate": false' + (pin[2] or ", "),
+                    rf'(\[\s*"{method}"\s*,\s*\{{)(\s*\}})?',
+                    lambda pin: f'{pin[1]}"{key}": {former}{pin[2] or ", "}',
                     runs["pins"],
                 )
 

@@ -7,7 +7,7 @@ import param
 
 from blending.core.settings import Settings
 from blending.prepare.pipeline import Preparation
-from blending.runs.migrations import on_first_grid
+from blending.runs.migrations import as_prepared_before, on_first_grid
 from dashboard.visitor.link import Link, Texts, quoted, settings_from, texts_of
 from dashboard.visitor.page_state import PageState
 from dashboard.visitor.visitor import Visitor
@@ -51,6 +51,8 @@ class LinkSync(param.Parameterized):
             self._faults.append(f"Its case, {quoted(link.case)}, is not here.")
             return False
         texts = link.preparation
+        if link.version <= 3:
+            texts = as_prepared_before(texts, loader.experiment.inputs)
         if link.version <= 2:
             texts = on_first_grid(texts, loader.experiment.inputs)
         visitor.adopt(loader.prepared(settings_from(Preparation, texts, self._faults)))

@@ -37,6 +37,6 @@ def test_a_nudged_forecast_warns_that_rotation_may_spoil_a_model(small):
         radials=small / "radials", model=small / "model.nc", end="2020-03-01 06:00"
     )
     with pytest.warns(UserWarning, match="may be worse than the model"):
-        blending.blend(case, "nudging", forecast_hours=2).dataset  # noqa: B018
-    plain = blending.blend(case, "nudging", forecast_hours=2, rotation=False)
+        blending.blend(case, "nudging", forecast_hours=2, rotation=True).dataset  # noqa: B018
+    plain = blending.blend(case, "nudging", forecast_hours=2)
     assert "worse than the model" not in plain.dataset.comment
