@@ -50,7 +50,11 @@ def test_a_link_of_version_1_keeps_the_plain_etkf_and_a_new_one_does_not():
     for page in ("blend", "compare"):
         assert not settings_from(Etkf, old.choices[page]["etkf"], []).calibrate
     pinned = settings_from(Runs, old.choices["compare"]["runs"], []).pinned()
-    expected = Etkf(calibrate=False), Etkf(calibrate=False, members=9), METHODS["nudging"]()
+    expected = (
+        Etkf(calibrate=False),
+        Etkf(calibrate=False, members=9),
+        METHODS["nudging"](rotation=True),
+    )
     assert [method.key for method in pinned.values()] == [method.key for method in expected]
     assert read(Link("Blend").query(), []).choices == {}
 
