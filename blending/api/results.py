@@ -38,9 +38,10 @@ class Case(PreparedCase):
 
     def plot(self) -> "Figure":
         """Draws where and when the radars report."""
-        from blending.reports import figures, layout
+        from blending.drawing.printing import as_figure
+        from blending.reports import figures
 
-        return layout.as_figure(*figures.case_rows(self))
+        return as_figure(figures.case_rows(self))
 
     def __repr__(self) -> str:
         grid, skipped = self.problem.grid, len(self.raw_data.skipped)
@@ -127,10 +128,11 @@ class Blend:
         self, hour: Moment | None = None, *, site: str | None = None, figure: str = "currents"
     ) -> "Figure":
         """Draws one of the figures of `save`, by default at the best-observed time."""
-        from blending.reports import figures, layout
+        from blending.drawing.printing import as_figure
+        from blending.reports import figures
 
         check_figure(figure)
-        drawn = layout.as_figure(*figures.rows_of(Subject.of(self._run, hour, site), figure))
+        drawn = as_figure(figures.blend_rows(Subject.of(self._run, hour, site), figure))
         self._warn()
         return drawn
 
@@ -168,9 +170,11 @@ class Sweep(Curves):
 
     def plot(self, *, site: str | None = None) -> "Figure":
         """Draws the curves that are scored at one site, beside the one on withheld patches."""
-        from blending.reports import figures, layout
+        from blending.drawing.printing import as_figure
+        from blending.reports import figures
 
-        return layout.as_figure(figures.sweep_rows(Subject.of(self._run, site=site), self))
+        subject = Subject.of(self._run, site=site)
+        return as_figure([list(figures.sweep_charts(subject, self)), subject.source])
 
     def __repr__(self) -> str:
         patches = self.withheld and self.withheld.best

@@ -1,10 +1,10 @@
 """A run's results as files: currents, scores, settings, figures, animations and a report."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from blending.compute.progress import Progress, quiet
 from blending.errors import FileError, SeablendError
@@ -13,9 +13,20 @@ from blending.io.writers.atomic import check_writable, refuse_other_formats, wri
 from blending.io.writers.netcdf import write_netcdf
 from blending.reports.geojson import geojson
 from blending.reports.scores_csv import scores_csv
-from blending.reports.subject import FRAMES, MOST_FRAMES, OVERVIEW, Moment, Subject, check_figure
+from blending.reports.subject import (
+    FIGURES,
+    FRAMES,
+    MOST_FRAMES,
+    OVERVIEW,
+    Moment,
+    Subject,
+    check_figure,
+)
 from blending.runs.assessment import Assessment
 from blending.runs.run import Run
+
+if TYPE_CHECKING:
+    from blending.drawing.maps import Maps
 
 
 class Output(NamedTuple):
@@ -70,14 +81,15 @@ def write_output(
     site: str | None = None,
     figure: str = OVERVIEW,
     frames: int = FRAMES,
+    map_at: Callable[[Run, int], "Maps"] | None = None,
     assessment: Assessment | None = None,
     progress: Progress = quiet,
 ) -> None:
     """Write the kind of output that the path's suffix asks for.
 
     Maps show `run.case.times[hour]`, by default the best-observed time. An image holds one of
-    `FIGURES`, for `site`, and an animation `frames` times. Currents and vectors carry the warnings
-    of the `assessment`, which is made here unless it is given.
+    `FIGURES`, for `site`, and an animation `frames` times, of the blend or of `map_at` each hour.
+    Currents and vectors carry the warnings of the `assessment`, made here unless it is given.
     """
     kind = check_output(path, run.case.raw_data.files)
     check_figure(figure)
@@ -92,7 +104,7 @@ def write_output(
         from blending.reports.animation import write_animation
 
         with writing(path) as scratch:
-            write_animation(subject, checked_frames(frames), kind, scratch, progress)
+            write_animation(subject, checked_frames(frames), kind, scratch, progress, map_at)
     else:
         write_whole(path, _content(kind, subject, figure, progress))
 
@@ -105,11 +117,14 @@ def _content(kind: str, subject: Subject, figure: str, progress: Progress) -> by
         return (
             "# The inputs are simulated.\n" if run.case.simulated else ""
         ) + run.experiment.to_toml()
-    # These load Matplotlib, which is slow to import.
+    # These load HoloViews and Matplotlib, which are slow to import.
     if kind == "html":
         from blending.reports.report import report
 
         return report(subject, progress)
-    from blending.reports.figures import image
+    from blending.drawing.printing import rendered
+    from blending.reports.figures import blend_rows
 
-    return image(subject, figure, kind, progress)
+    rows = blend_rows(subject, figure, progress)
+    progress(0.9, "Drawing")
+    return rendered(rows, kind, f"{FIGURES[figure]}. {subject.source}")

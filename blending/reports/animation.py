@@ -1,7 +1,7 @@
 """The blend's map through time, as an MP4 film or a GIF."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
@@ -11,11 +11,13 @@ import numpy as np
 from PIL import Image
 
 from blending.compute.progress import Progress, reported
-from blending.reports.basemap import Atlas
-from blending.reports.figures import single_map
-from blending.reports.layout import rendered
-from blending.reports.maps import speed_top
+from blending.drawing.maps import Maps, Row
+from blending.drawing.printing import SINGLE_MAP_WIDTH, rendered
+from blending.drawing.scene import scene_of
 from blending.reports.subject import Subject
+from blending.runs.run import Run
+
+MapAt = Callable[[Run, int], Maps]
 
 FRAMES_PER_SECOND = 5
 _PIXELS_ACROSS = {"mp4": 1280, "gif": 720}
@@ -23,10 +25,13 @@ _GIF_COLOURS = 96
 
 
 def write_animation(
-    subject: Subject, frames: int, kind: str, path: Path, progress: Progress
+    subject: Subject, frames: int, kind: str, path: Path, progress: Progress, map_at: MapAt | None
 ) -> None:
-    """A frame for each time from the subject's on, or for the last ones of the record."""
-    pictures = _pictures(subject.with_forecast(), frames, _PIXELS_ACROSS[kind], progress)
+    """A frame for each time from the subject's on, or for the last ones of the record.
+
+    `map_at` gives each hour's one map, which is otherwise that of the blended current.
+    """
+    pictures = _pictures(subject.with_forecast(), frames, _PIXELS_ACROSS[kind], progress, map_at)
     first = next(pictures)
     if kind == "gif":
         # One palette for all frames keeps the colour bar from flickering.
@@ -58,16 +63,20 @@ def write_animation(
 
 
 def _pictures(
-    subject: Subject, frames: int, pixels: int, progress: Progress
+    subject: Subject, frames: int, pixels: int, progress: Progress, map_at: MapAt | None
 ) -> Iterator[Image.Image]:
     run, count = subject.run, len(subject.run.case.times)
-    hours = np.arange(count)[max(min(subject.hour, count - frames), 0) :][:frames]
+    hours = np.arange(count)[max(min(subject.hour, count - frames), 0) :][:frames].tolist()
     progress(0.0, "Blending")
-    states, atlas = run.method.analyse_for_scores(run.given, hours), Atlas(run.case, single=True)
-    top = speed_top(run.case, atlas, list(states))
-    for hour, state in reported(
-        zip(hours.tolist(), states, strict=True), len(hours), progress, "Drawing"
-    ):
-        rows = single_map(replace(subject, hour=hour), atlas, state, top)
-        content = rendered(rows, "png", {"Software": None}, pixels / atlas.width, atlas.width)
+    maps = (map_at(run, hour) for hour in hours) if map_at else _blended(run, hours)
+    for hour, shown in reported(zip(hours, maps, strict=True), len(hours), progress, "Drawing"):
+        rows: list[Row] = [replace(shown, heading=replace(subject, hour=hour).when), subject.source]
+        content = rendered(rows, "png", "", pixels / SINGLE_MAP_WIDTH)
         yield Image.open(io.BytesIO(content)).convert("RGB")
+
+
+def _blended(run: Run, hours: list[int]) -> Iterator[Maps]:
+    scene = scene_of(run.case)
+    for state in run.method.analyse_for_scores(run.given, np.array(hours)):
+        layer = scene.basemap.currents("Blended current (m/s)", state, scene.speed)
+        yield Maps(scene.basemap, [layer])

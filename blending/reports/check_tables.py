@@ -31,7 +31,7 @@ def check_tables(checks: Sequence[Check], guess: str = "First guess") -> Iterato
         [
             check.instrument.label,
             name,
-            str(one.releases.times.size),
+            number(one.releases.times.size, "d"),
             *(number(one.separation_km[lead], ".1f") for lead in _LEADS_SHOWN),
             number(one.skill, ".2f"),
         ]
@@ -45,7 +45,7 @@ def check_tables(checks: Sequence[Check], guess: str = "First guess") -> Iterato
 
 def _velocities(check: Check, one: Agreement) -> list[str]:
     return [
-        str(check.count),
+        number(check.count, "d"),
         number(check.observed_rms, ".3f"),
         number(one.rms, ".3f"),
         f"{number(one.bias.real, '.3f')}, {number(one.bias.imag, '.3f')}",

@@ -1,151 +1,190 @@
-"""Charts of RMS at one site: against the swept setting, and in time."""
+"""A blend's charts: RMS against the method's main setting, and in time."""
 
-from collections.abc import Callable, Sequence
-from itertools import cycle
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import LogLocator, NullFormatter
 
+from blending.compute.cache import cached
+from blending.core.arrays import Floats, Times, mean_of_finite
+from blending.core.radials import Radials
 from blending.core.times import HOUR, typical_step
+from blending.drawing import style
+from blending.drawing.charts import TIME, Axis, Chart, Series
+from blending.drawing.marks import Labels, Points, Rule
 from blending.prepare.timeline import without_strays
-from blending.reports.layout import LEFT, WIDTH, Row, Sheet, fitted, say
-from blending.reports.maps import SPEED_UNIT
-from blending.reports.subject import Subject
+from blending.reports.score_text import guess_name
+from blending.runs.run import Run
+from blending.scores.metrics import rms
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from blending.scores.validation import Validation
 
-# The dashboard's colours. Dashes tell the lines apart in grey print too.
-_STROKES: dict[str, dict[str, Any]] = {
-    "model": {"color": "#6b7378", "linestyle": "--"},
-    "own guess": {"color": "#e69f00", "linestyle": "--"},
-    "withheld": {"color": "#009e73", "linestyle": "-"},
-    "dependent": {"color": "#d55e00", "linestyle": ":"},
-    "independent": {"color": "#0072b2", "linestyle": "-"},
-}
-_GAP, _RIGHT, _ABOVE, _PLOT, _AXIS, _LEGEND_LINE = 0.6, 0.15, 0.25, 1.2, 0.41, 0.145
-# More points than this hide one another, and are drawn as daily means.
-_MOST_TIMES = 400
+_RMS = Axis("RMS", "m/s")
+_MOST_SITES_IN_FULL = 3
+_SITE_STROKES = ("independent", "nudged", "tide", "instrument", "nudged v", "site 3")
+# A longer record is drawn as daily means, or its lines would merge into a band.
+_MOST_POINTS_DRAWN_RAW = 400
+
+_OnCurve = tuple[Series, float]
 
 
-class Chart(NamedTuple):
-    title: str
-    series: int
-    draw: Callable[[Axes], None]
-    from_zero: bool = True
+def sweep_chart(run: Run, sweep: Sweep, site: str, *, stale: bool = False) -> Chart:
+    """The paper's curves: each site blended alone, and scored at `site`."""
+    case, guess, x = run.case, guess_name(run), np.array(sweep.values)
+    # A large network leaves the legend room only for short labels.
+    few, curves = len(case.sites) <= _MOST_SITES_IN_FULL, {}
+    for number, given in enumerate(case.sites):
+        if (curve := sweep.curves.get((given, site))) is None:
+            continue
+        faint, name = given not in run.sites, case.site_name(given)
+        if given == site:
+            curves[given] = Series(
+                f"dependent.{given}", "Dependent", "dependent", x, curve, None, faint
+            )
+            continue
+        kind = _SITE_STROKES[number % len(_SITE_STROKES)] if len(case.sites) > 2 else "independent"
+        label, marker = f"From {name}" if few else name, style.MARKERS[number % len(style.MARKERS)]
+        curves[given] = Series(f"independent.{given}", label, kind, x, curve, marker, faint)
 
-
-def chart_row(*charts: Chart) -> Row:
-    width = (WIDTH - LEFT - _RIGHT + _GAP) / len(charts) - _GAP
-    columns, height = (1, _PLOT) if len(charts) > 1 else (3, 1.6 * _PLOT)
-    legend_lines = -(-max(chart.series for chart in charts) // columns)
-
-    def draw(sheet: Sheet) -> None:
-        for number, chart in enumerate(charts):
-            axes = sheet.panel(chart.title, LEFT + number * (width + _GAP), _ABOVE, width, height)
-            chart.draw(axes)
-            axes.set_ylabel(f"RMS ({SPEED_UNIT})")
-            if chart.from_zero:
-                axes.set_ylim(0, 1.04 * axes.get_ylim()[1])
-            axes.spines[["top", "right"]].set_visible(False)
-            if axes.lines:
-                below = (0, -_AXIS / height)
-                looks: dict[str, Any] = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1}
-                axes.legend(loc="upper left", bbox_to_anchor=below, ncols=columns, **looks)
-
-    return Row(_ABOVE + height + _AXIS + _LEGEND_LINE * legend_lines + 0.08, draw)
-
-
-def sweep_chart(subject: Subject, sweep: Sweep | None) -> Chart:
-    run, site = subject.run, subject.site
-
-    def draw(axes: Axes) -> None:
-        axes.set_xlabel(_swept(subject))
-        if sweep is None:
-            say(axes, "No site is blended.")
-            return
-        axes.axhline(sweep.model_rms[site], label=subject.guess, **_STROKES["model"])
-        for given, marker in zip(run.sites, cycle("os^DvP")):
-            kind = "dependent" if given == site else "independent"
-            label = f"From {fitted(run.case.site_name(given), 14)} ({kind})"
-            curve = sweep.curves[given, site]
-            axes.plot(sweep.values, curve, marker=marker, label=label, **_STROKES[kind])
-        _scale_for(axes, sweep.values)
-
-    return Chart(
-        f"RMS at {subject.site_name}, one site blended", len(run.sites) + 1, draw, from_zero=False
+    title = f"RMS at {case.site_name(site)}, each site alone"
+    if run.method.needs_two_sites and not any(np.isfinite(one.y).any() for one in curves.values()):
+        title = f"RMS of the {guess.lower()}; one site gives no totals"
+    if case.problem.model is None and len(case.sites) > 1 and few:
+        guess += ", site out"
+    series = [_level(guess, x, sweep.model_rms[site]), *curves.values()]
+    best = {} if sweep.by_patches else sweep.best
+    return _marked(
+        _refining(Chart(title, _swept_axis(run, x), _RMS, series), sweep.done, stale),
+        now=[
+            (curves[x], value) for x in run.sites if (value := run.method.tuned_at(x)) is not None
+        ],
+        best=[(curves[given], value) for given, value in best.items() if given != site],
     )
 
 
-def patch_chart(subject: Subject, curve: Withheld) -> Chart:
-    def draw(axes: Axes) -> None:
-        axes.set_xlabel(_swept(subject))
-        axes.axhline(curve.first_guess_rms, label=subject.guess, **_STROKES["model"])
-        axes.plot(
-            curve.values, curve.rms, marker="o", label="All blended sites", **_STROKES["withheld"]
+def patch_chart(
+    run: Run,
+    curve: Withheld,
+    *,
+    judged_by: bool,
+    instruments: Floats | None = None,
+    stale: bool = False,
+) -> Chart:
+    """The chosen sites together, scored on patches that are withheld from them."""
+    x, right = np.array(curve.values), None
+    blended = Series("withheld", "Blend", "withheld", x, curve.rms, "circle")
+    series = [_level(guess_name(run), x, curve.first_guess_rms), blended]
+    if instruments is not None:
+        right = Axis("Vector RMS", "m/s")
+        series.append(
+            Series("instruments", "Instruments", "instrument", x, instruments, on_right=True)
         )
-        _scale_for(axes, curve.values)
-
-    return Chart("RMS on withheld patches", 2, draw, from_zero=False)
-
-
-def time_chart(subject: Subject, validation: Validation) -> Chart:
-    times, scores = subject.run.case.times, validation.at(subject.site)
-    guesses = validation.first_guesses(subject.site, subject.guess)
-    labels = dict(zip(("model", "own guess"), guesses, strict=False))
-    series = {kind: guesses[label].hourly_rms for kind, label in labels.items()}
-    series |= {kind: score.blended.hourly_rms for kind, score in scores.items()}
-    table = pd.DataFrame(series, index=times).loc[without_strays(times)]
-    strays, times = len(times) - len(table), table.index.to_numpy()
-    daily = len(times) > _MOST_TIMES and times[-1] - times[0] > 14 * 24 * HOUR
-    if daily:
-        table = table.resample("D").mean().shift(12, "h")
-    else:
-        # An empty row breaks the lines at each silence that the time axis leaves out.
-        step = typical_step(times)
-        table = table.reindex(np.union1d(times, times[:-1][np.diff(times) > 2 * step] + step))
-
-    def draw(axes: Axes) -> None:
-        for kind, values in table.items():
-            label = labels.get(str(kind), f"Blended, {kind}")
-            alone = (values.notna() & values.shift(1).isna() & values.shift(-1).isna()).tolist()
-            dots = {"marker": ".", "markevery": alone} if any(alone) else {}
-            axes.plot(table.index, values, label=label, **dots, **_STROKES[str(kind)])
-        if len(table) == 1:
-            axes.set_xlim(times[0] - 3 * HOUR, times[0] + 3 * HOUR)
-        dates = AutoDateLocator(minticks=3, maxticks=7)
-        axes.xaxis.set_major_locator(dates)
-        formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
-        zeros = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
-        axes.xaxis.set_major_formatter(
-            ConciseDateFormatter(dates, formats=formats, zero_formats=zeros, show_offset=False)
-        )
-        days = dict.fromkeys(np.datetime_as_string(times[[0, -1]], unit="D"))
-        left_out = f" (and {strays} off the axis)" * bool(strays)
-        axes.set_xlabel(f"Time (UTC), {' to '.join(days)}{left_out}")
-
-    return Chart(f"RMS at {subject.site_name}{', daily means' * bool(daily)}", len(series), draw)
+    title = "RMS on withheld patches"
+    if not np.isfinite(curve.rms).any():
+        title = "RMS on patches: none can be scored"
+    value = None if run.method.per_site else getattr(run.method, run.method.tuned)
+    return _marked(
+        _refining(Chart(title, _swept_axis(run, x), _RMS, series, right=right), curve.done, stale),
+        now=[] if value is None else [(blended, value)],
+        best=[(blended, curve.best)] if judged_by and curve.best is not None else [],
+    )
 
 
-def _swept(subject: Subject) -> str:
-    method = subject.run.method
-    setting = method.declared()[method.tuned]
-    unit = getattr(setting, "unit", "").replace("m/s", SPEED_UNIT)
-    return setting.label + (f" ({unit})" if unit else "")
+def time_chart(run: Run, validation: Validation, site: str, *, stale: bool = False) -> Chart:
+    times, guesses = run.case.times, validation.first_guesses(site, guess_name(run))
+    lines = {"observed": ("Observed std", _observed_std(run.case.problem.site(site)))}
+    for kind, (label, misfit) in zip(("model", "own guess"), guesses.items(), strict=False):
+        lines[kind] = label, misfit.hourly_rms
+    for kind, score in validation.at(site).items():
+        lines[kind] = kind.capitalize(), score.blended.hourly_rms
+
+    title, window = f"RMS at {run.case.site_name(site)} in time", 1
+    if len(times) > _MOST_POINTS_DRAWN_RAW:
+        window = max(1, round(24 * HOUR / typical_step(times)))
+    if window > 1:
+        title += ", daily means"
+    if strays := len(times) - len(without_strays(times)):
+        title += f" ({strays} off the axis)"
+    marker = "circle" if len(times) == 1 else None
+    series = [
+        Series(kind, label, kind, *_thinned(times, hourly, window), marker, kind == "observed")
+        for kind, (label, hourly) in lines.items()
+    ]
+    stop = run.method.data_stop
+    marks = [] if stop is None else [Rule("stop", stop, dash="dashed", label="data stop")]
+    y, stale = replace(_RMS, from_zero=True), stale or validation.done < 1
+    return Chart(title, TIME, y, series, marks, line_width=1.4, stale=stale)
 
 
-def _scale_for(axes: Axes, values: Sequence[float]) -> None:
-    low, high = min(values), max(values)
-    if low == 0:
-        axes.set_xscale("symlog", linthresh=0.1, linscale=0.8)
-        axes.set_xlim(-0.005, 1.1 * high)
-        axes.xaxis.set_major_formatter("{x:g}")
-    elif high > 10 * low:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter(NullFormatter())
+def height_at(chart: Chart, series: Series, value: float) -> float:
+    """Of the line as it is drawn, straight between its points."""
+    if not chart.x.log:
+        return float(np.interp(value, series.x, series.y))
+    at, along = (np.log(np.maximum(x, chart.x.zero_at or 0)) for x in (value, series.x))
+    return float(np.interp(at, along, series.y))
+
+
+def _swept_axis(run: Run, values: Floats) -> Axis:
+    setting = run.method.declared()[run.method.tuned]
+    axis, positive = Axis(setting.label, getattr(setting, "unit", "")), values[values > 0]
+    if positive.size < 2 or values.max() <= 10 * values.min():
+        return axis
+    zero_at = positive.min() / 2 if values.min() == 0 else None
+    round_values = (float(f"{digit}e{power}") for power in range(-6, 9) for digit in (1, 3))
+    ticks = {x: f"{x:g}" for x in round_values if positive.min() <= x <= positive.max()}
+    if len(ticks) > 5:
+        ticks = {x: text for x, text in ticks.items() if "1" in text}
+    if zero_at:
+        # A label beside that of zero would run into it.
+        ticks = {zero_at: "0"} | {x: text for x, text in ticks.items() if x > 2.5 * zero_at}
+    return replace(axis, log=True, ticks=ticks, zero_at=zero_at)
+
+
+def _level(label: str, x: Floats, level: float) -> Series:
+    return Series("model", label, "model", x, np.full(x.size, level))
+
+
+def _refining(chart: Chart, done: float, stale: bool) -> Chart:
+    if stale or done < 1:
+        state = "recomputing" if stale else f"{done:.0%}"
+        return replace(chart, title=f"{chart.title} · {state}", stale=True)
+    return chart
+
+
+def _marked(chart: Chart, now: Sequence[_OnCurve], best: Sequence[_OnCurve]) -> Chart:
+    """With a dot at each present value, and a star at each best one."""
+    dots, stars = (
+        ([value for _, value in places], [height_at(chart, *place) for place in places])
+        for places in (now, best)
+    )
+    colours = [style.STROKES[series.kind].colour for series, _ in now]
+    words, side = [""] * len(best), (0, 1)
+    if len(best) == 1:
+        # They stand on the side that has room.
+        (series, value), (low, high) = best[0], chart.y_limits
+        across = 1 if value <= series.x[:2].max() else -1 if value >= series.x[-1] else 0
+        words, side = [f"best {value:g}"], (across, -1 if stars[1][0] > (low + 3 * high) / 4 else 1)
+    marks = [
+        Points("now", *dots, colours, size=11),
+        Points("best", *stars, "#ffd23f", style.INK, "star", 17),
+        Labels("best.label", *stars, words, side),
+    ]
+    return replace(chart, marks=marks)
+
+
+@cached(16)
+def _observed_std(radials: Radials) -> Floats:
+    return rms(radials.velocity - mean_of_finite(radials.velocity, 1)[:, None], 1)
+
+
+def _thinned(times: Times, values: Floats, window: int) -> tuple[Times, Floats]:
+    """Means over `window` steps, with a break in the line wherever the time axis jumps."""
+    starts = np.arange(0, len(times), window)
+    padded = np.pad(values, (0, -len(values) % window), constant_values=np.nan)
+    middles = times[np.minimum(starts + window // 2, len(times) - 1)]
+    means = mean_of_finite(padded.reshape(-1, window), axis=1)
+    shown = np.isin(middles, without_strays(times))
+    middles, means = middles[shown], means[shown]
+    jumps = np.flatnonzero(np.diff(middles) > 2 * window * typical_step(times)) + 1
+    return np.insert(middles, jumps, middles[jumps]), np.insert(means, jumps, np.nan)

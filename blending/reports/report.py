@@ -11,10 +11,10 @@ import jinja2
 
 from blending.compute.progress import Progress, part_of
 from blending.core.times import span
+from blending.drawing.printing import rendered
 from blending.reports import score_text
 from blending.reports.check_tables import EXPLANATION, check_tables
-from blending.reports.figures import Panels
-from blending.reports.layout import rendered
+from blending.reports.figures import blend_rows
 from blending.reports.subject import FIGURES, OVERVIEW, SINGLE_MAP, Subject
 from blending.runs.assessment import Assessment
 from blending.runs.case import Case
@@ -70,7 +70,6 @@ def _score_notes(assessment: Assessment) -> list[str]:
 
 def _figures(subject: Subject, progress: Progress) -> Iterator[tuple[str, str]]:
     """Captions, with their PNG in base64."""
-    panels = Panels(subject)
     wanted = [(subject, "currents", f"{FIGURES['currents']}, {subject.when}")]
     for site in subject.run.case.sites:
         at_site = replace(subject, site=site)
@@ -81,7 +80,7 @@ def _figures(subject: Subject, progress: Progress) -> Iterator[tuple[str, str]]:
         ]
     for number, (shown, figure, caption) in enumerate(wanted):
         progress(number / len(wanted), "Drawing")
-        picture = rendered(panels.rows(shown, figure), "png", {"Software": None}, _SCREEN_DPI)
+        picture = rendered(blend_rows(shown, figure), "png", caption, _SCREEN_DPI)
         yield caption, base64.b64encode(picture).decode()
 
 

@@ -76,8 +76,8 @@ def _cells(run: Run, row: ScoreRow) -> list[str]:
         ", ".join(map(name, row.assimilated)) or "no site",
         number(row.model_rms, ".4f"),
         number(row.blended_rms, ".4f"),
-        number(row.rer, ".3f").replace("-", "−"),
-        number(row.skill_score, ".3f").replace("-", "−"),
+        number(row.rer, ".3f", minus="−"),
+        number(row.skill_score, ".3f", minus="−"),
     ]
 
 

@@ -12,6 +12,7 @@ from blending.errors import SeablendError
 from blending.reports.score_text import guess_name
 from blending.runs.case import Case
 from blending.runs.run import Run
+from blending.scores.coverage import well_observed_hour
 
 Moment = int | str | date | np.datetime64
 """An index into a case's times, or a timestamp."""
@@ -46,7 +47,7 @@ class Subject:
         if isinstance(hour, xr.DataArray) and not hour.ndim:
             hour = hour.values[()]
         if hour is None:
-            hour = well_observed_hour(case)
+            hour = well_observed_hour(case.problem)
         elif isinstance(hour, str | date | np.datetime64):
             hour = _step_at(longer.case, hour)
         elif not isinstance(hour, Integral) or not 0 <= hour < count:
@@ -60,12 +61,11 @@ class Subject:
 
     @property
     def is_forecast(self) -> bool:
-        stop = self.run.method.data_stop
-        return bool(self.run.case.times[self.hour] > (self.last_measured if stop is None else stop))
+        return _is_forecast(self.run, self.hour, self.last_measured)
 
     @property
     def when(self) -> str:
-        return f"{stamp(self.run.case.times[self.hour])} UTC" + " (forecast)" * self.is_forecast
+        return when(self.run, self.hour, self.last_measured)
 
     @property
     def site_name(self) -> str:
@@ -82,7 +82,8 @@ class Subject:
         place = f"{case.raw_data.title}. " if case.raw_data.inputs.case else ""
         tides = {"removed": " The tide is removed.", "included": " Any tide is included."}
         tide = tides.get(self.run.tides, "")
-        return f"{'Simulated data. ' * case.simulated}{place}{self.blend}.{tide}"
+        simulated = "Simulated data. " if case.simulated else ""
+        return f"{simulated}{place}{self.blend}.{tide}"
 
     @property
     def blend(self) -> str:
@@ -90,9 +91,14 @@ class Subject:
         return f"{self.run.method.title}, blending {names}"
 
 
-def well_observed_hour(case: Case) -> int:
-    counts = np.array([radials.measured.sum(axis=1) for radials in case.problem.radials])
-    return int(np.log1p(counts).sum(axis=0).argmax())
+def when(run: Run, hour: int, last_measured: np.datetime64 | None = None) -> str:
+    time = f"{stamp(run.case.times[hour])} UTC"
+    return f"{time} (forecast)" if _is_forecast(run, hour, last_measured) else time
+
+
+def _is_forecast(run: Run, hour: int, last_measured: np.datetime64 | None) -> bool:
+    end = last_measured if run.method.data_stop is None else run.method.data_stop
+    return end is not None and bool(run.case.times[hour] > end)
 
 
 def _with_forecast(run: Run) -> Run:

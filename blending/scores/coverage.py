@@ -91,3 +91,8 @@ def _cell_at(radials: Radials, lon: Floats, lat: Floats) -> Indices:
     reach = tree.query(places, k=[min(_NEIGHBOUR + 1, len(places))])[0][:, 0]
     distance, nearest = tree.query(cartesian_km(lon, lat))
     return np.where(distance <= reach[nearest], core[first[nearest]], -1)
+
+
+def well_observed_hour(problem: Problem) -> int:
+    counts = np.array([radials.measured.sum(axis=1) for radials in problem.radials])
+    return int(np.log1p(counts).sum(axis=0).argmax())

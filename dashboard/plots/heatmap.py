@@ -7,8 +7,9 @@ import numpy as np
 from bokeh import events, models
 from bokeh.plotting import figure
 
+from blending.drawing import style
 from blending.experiments.compare.candidates import worded
-from dashboard.plots import style
+from dashboard.plots.layout import restyle
 
 Cell = tuple[Any, Any]
 
@@ -84,7 +85,7 @@ class HeatMap:
                 chosen(self._xs[int(event.x)], self._ys[int(event.y)])
 
         plot.on_event(events.Tap, tapped)
-        style.restyle(plot)
+        restyle(plot)
 
     def show(self, title: str, scores: Mapping[Cell, float], chosen: Cell) -> None:
         """A cell that is not among `scores` is still to come, and one that is NaN has failed."""

@@ -6,8 +6,9 @@ import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
+from blending.drawing import style
 from blending.scores.bootstrap import Interval
-from dashboard.plots import style
+from dashboard.plots.layout import restyle
 from dashboard.plots.marks import Mark, add_marks, mark_columns
 
 
@@ -32,7 +33,7 @@ class IntervalChart:
         self._source = add_marks(plot, tips, "low", "high")
         plot.segment("low", "y", "high", "y", source=self._source, color="colour", line_width=2.5)
         plot.renderers = plot.renderers[::-1]
-        style.restyle(plot)
+        restyle(plot)
         plot.yaxis.update(major_label_text_font_size="12px", axis_line_color=None)
 
     def show(self, marks: Sequence[Mark], intervals: Sequence[Interval]) -> None:

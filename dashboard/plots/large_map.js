@@ -1,4 +1,4 @@
-// Buttons on every map: one large map with a swipe and a scale bar, and the flow. No server takes part.
+// Buttons on every map: one large map with a swipe and a scale bar, and the flow.
 {
   const LOOK = `
     .map-tools { position: absolute; z-index: 5; display: flex; gap: 4px; transform: translateX(-100%); }
@@ -75,6 +75,8 @@
       const left = swiping && number == 0, shown = !large || view == large || left
       restyle(view.parent.el, !large ? {} : !shown ? {display: "none"}
         : {"grid-area": "1 / 1", ...left && {"clip-path": `inset(0 ${100 - cut}% 0 0)`, "z-index": 1}})
+      // This one thing reaches the server, whose export leaves hidden maps out.
+      view.model.tags = shown ? ["map"] : ["map", "hidden"]
       const flowing = (chosen(`${key}.flow`) ?? (large ? "1" : "0")) == "1"
       flowOn(view, shown && flowing)
       if (shown) furnish(view, {key, number, large, swiping, flowing, alone: maps.length == 1})

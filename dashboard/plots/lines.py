@@ -8,8 +8,9 @@ import numpy as np
 from bokeh import events, models
 from bokeh.plotting import figure
 
-from dashboard.plots import style
+from blending.drawing import style
 from dashboard.plots.columns import send_changed
+from dashboard.plots.layout import restyle
 
 # Only the browser knows how wide the chart is. The widths are pixels: a sample, and a letter.
 _WRAP_LEGEND = """
@@ -122,7 +123,7 @@ class LineChart:
             plot.js_on_event(
                 events.DoubleTap, models.CustomJS(args={"plot": plot}, code="plot.reset.emit()")
             )
-        style.restyle(plot)
+        restyle(plot)
         self._width, self._from_zero = width, from_zero
         self._drawn: dict[str, list[models.GlyphRenderer]] = {}
         self._labels: list[tuple[str, str]] = []
@@ -202,7 +203,7 @@ class LineChart:
         self.plot.add_layout(
             axis := models.LinearAxis(y_range_name=title, axis_label=title), "right"
         )
-        style.restyle(self.plot)
+        restyle(self.plot)
         axis.update(axis_label_text_color=colour, major_label_text_color=colour)
 
     def label_ticks(self, labels: dict[float, str]) -> None:

@@ -1,19 +1,29 @@
-"""A row of maps that share their zoom, and whose layers are swapped without rebuilding them."""
+"""A row of maps that share their zoom. A slider repaints them, so only their columns change."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from bokeh import events, models
-from panel.viewable import Viewable, Viewer
+from bokeh.core.properties import validate
 
-from dashboard.plots import mercator, style
-from dashboard.plots.basemap import Viewport, basemap
-from dashboard.plots.chart import Cells, Chart, Layer
-from dashboard.plots.columns import send_changed
-from dashboard.plots.layout import plot_row
-from dashboard.plots.overlays import Overlays
-from dashboard.plots.zoomed import Lattice
+from blending.drawing import mercator, style
+from blending.drawing.elements import VEIL, bokeh_properties
+from blending.drawing.maps import Arrows, Basemap, Layer, Maps
+from blending.drawing.marks import Boxes, Labels, Lines, Mark, Points
+from dashboard.plots.basemap import Viewport, empty_map
+from dashboard.plots.columns import hover_for, repaint, send_changed
+from dashboard.plots.layout import PlotRow, plot_pane, reset_on_double_click
 
+_GLYPHS: dict[type[Mark], Callable[..., models.Glyph]] = {
+    Lines: models.Line,
+    Points: models.Scatter,
+    Labels: models.Text,
+    Boxes: partial(models.Quad, left="x", bottom="y", right="x1", top="y1"),
+}
+_CLEAR = "#00000000"
 _PLACE_REFERENCE = """
 if (plot.properties.inner_width.is_unset) return
 const perPixel = (x.end - x.start) / plot.inner_width
@@ -27,66 +37,36 @@ source.data = {x: [tail, tip, back, tip, back], y: heights}
 
 
 class LiveMap:
-    """Bokeh models are named `map<number>.<part>`, which is how the browser tests find them."""
+    """Bokeh models are named `<name>.<part>`, which is how scripts and tests find them."""
 
-    def __init__(self, chart: Chart, viewport: Viewport, name: str) -> None:
-        self.plot = plot = basemap(chart, viewport)
-        plot.name = name
-        self._cells_drawn: Cells | None = None
-        self._layer: Layer | None = None
-        self._lattice = Lattice(chart, chart.metres_per_speed)
-        self._colours = models.LinearColorMapper(
-            style.palette("speed"), nan_color="#00000000", low=0, high=1
-        )
-        fixed = list(plot.renderers)
+    def __init__(self, basemap: Basemap, viewport: Viewport, name: str) -> None:
+        self.plot = plot = empty_map(viewport, name)
+        self.layer, self._basemap, self._arrows = Layer(" "), basemap, basemap.arrows
+        self.renderers: dict[str, models.GlyphRenderer] = {}
+        self._marks: dict[str, Mark] = {}
+        self._colours = models.LinearColorMapper([_CLEAR], nan_color=_CLEAR, low=0, high=1)
+        [self._land] = plot.renderers
 
-        def source(part: str, **columns: object) -> models.ColumnDataSource:
-            return models.ColumnDataSource(columns, name=f"{name}.{part}")
-
-        left, bottom, right, top = chart.extent
-        x, y = (values[chart.shown].astype(np.float32) for values in chart.positions)
-        blank = np.full(x.size, np.nan, dtype=np.float32)
-        self._image = plot.image(
-            "image",
-            left,
-            bottom,
-            right - left,
-            top - bottom,
-            color_mapper=self._colours,
-            source=source("image", image=[np.full((1, 1), np.nan, dtype=np.float32)]),
-        )
+        self._image = self._add_image("image", self._colours)
         fill = {"field": "value", "transform": self._colours}
-        self._cells = plot.patches(
-            "xs",
-            "ys",
-            fill_color=fill,
-            line_color=None,
-            source=source("cells", xs=[], ys=[], value=[]),
+        cells = models.Patches(fill_color=fill, line_color=None)
+        self._cells = self._add("cells", cells, behind=True, xs=[], ys=[], value=[])
+        self._lines = self._add(
+            "arrows", models.Line(line_color=style.INK), behind=True, x=[], y=[]
         )
-        self._arrows = plot.line(
-            "x", "y", color=style.INK, line_width=1, source=source("arrows", x=[], y=[])
-        )
-        self._points = plot.circle(
-            "x",
-            "y",
-            radius=0.65 * chart.cell_size,
-            fill_color=None,
-            line_color=None,
-            source=source("points", x=x, y=y, value=blank, u=blank, v=blank),
-        )
+        self._veil: models.GlyphRenderer | None = None
+        x, y = (values.astype(np.float32) for values in basemap.positions)
+        unseen = models.Circle(radius=0.65 * basemap.cell_size, fill_color=None, line_color=None)
+        self._points = self._add("points", unseen, x=x, y=y)
         # flow.js reads this.
-        self._points.data_source.tags = [chart.top_speed]
-        self._overlays = Overlays(plot, self._image)
-        plot.renderers = [self._image, self._cells, *fixed, self._arrows, self._points]
+        self._points.data_source.tags = [basemap.top_speed]
 
         self._hover = models.HoverTool(renderers=[self._points, self._cells], limit=1)
         zoom = models.WheelZoomTool(zoom_on_axis=False)
         plot.add_tools(models.PanTool(), zoom, self._hover)
         plot.toolbar.active_scroll = zoom
-        plot.js_on_event(
-            events.DoubleTap, models.CustomJS(args={"plot": plot}, code="plot.reset.emit()")
-        )
-        self._reference = self._reference_arrow(chart, viewport)
+        reset_on_double_click(plot)
+        self._reference = self._reference_arrow(viewport)
         self._message = models.Label(
             x=models.Node(target="frame", symbol="left", offset=8),
             y=models.Node(target="frame", symbol="top", offset=8),
@@ -100,84 +80,115 @@ class LiveMap:
             name=f"{name}.message",
         )
         plot.add_layout(self._message)
-        plot.add_layout(
-            models.ColorBar(
-                color_mapper=self._colours,
-                height=7,
-                padding=2,
-                label_standoff=2,
-                major_tick_line_color=None,
-                major_label_text_font=style.FONT,
-                ticker=models.BasicTicker(desired_num_ticks=5),
-                background_fill_color=None,
-            ),
-            "below",
+        self._colour_bar = models.ColorBar(
+            color_mapper=self._colours,
+            height=7,
+            padding=2,
+            label_standoff=2,
+            major_tick_line_color=None,
+            major_label_text_font=style.FONT,
+            ticker=models.BasicTicker(desired_num_ticks=5),
+            background_fill_color=None,
         )
+        plot.add_layout(self._colour_bar, "below")
 
-    def thin(self, lattice: Lattice) -> None:
-        self._lattice = lattice
-        length = lattice.chart.reference_speed * lattice.metres_per_speed
+    def thin(self, arrows: Arrows) -> None:
+        self._arrows = arrows
+        length = self._basemap.reference_speed * arrows.metres_per_speed
         send_changed(self._scale, {"length": [length]})
-        if self._layer and self._layer.image is not None:
-            send_changed(self._arrows.data_source, lattice.arrows(self._layer))
+        self._send_arrows()
 
     def show(self, layer: Layer) -> None:
-        self._layer = layer
+        before, self.layer, scale = self.layer, layer, layer.scale
         self.plot.title.text = layer.title
-        self._colours.update(
-            palette=style.palette(layer.scale.colours), low=layer.scale.low, high=layer.scale.high
-        )
         self._message.update(text=layer.message, visible=bool(layer.message))
-        self._image.visible = self._points.visible = layer.image is not None
+        self._colour_bar.visible = scale is not None
+        if scale and scale != before.scale:
+            self._colours.update(
+                palette=style.palette(scale.colours), low=scale.low, high=scale.high
+            )
+        on_grid = layer.values is not None and layer.cells is None
+        self._image.visible = self._points.visible = on_grid
         self._cells.visible = layer.cells is not None
-        self._arrows.visible = bool(layer.arrows)
-        for part in self._reference:
-            part.visible = "u" in layer.points
+        for part in (self._lines, *self._reference):
+            part.visible = layer.u is not None
+        self._show_fading(layer)
+        if layer.values is None or scale is None:
+            return
+
+        columns = {"value": layer.values, **layer.details}
         tips = [(layer.quantity, f"@value{{0.000}} {layer.unit}")]
-        if "u" in layer.points:
+        tips += [(name, f"@{{{name}}}{{0.[0]}}") for name in layer.details]
+        if layer.u is not None and layer.v is not None:
+            columns |= {"u": layer.u, "v": layer.v}
             tips += [("Eastward", "@u{0.000} m/s"), ("Northward", "@v{0.000} m/s")]
         self._hover.tooltips = tips
-        self._overlays.show(layer)
+        compact = {name: np.asarray(values, np.float32) for name, values in columns.items()}
+        if layer.cells is None:
+            self._send_image(self._image, layer.values.clip(scale.low, scale.high))
+            send_changed(self._points.data_source, compact)
+            self._send_arrows()
+        elif layer.cells is before.cells:
+            send_changed(self._cells.data_source, compact)
+        else:
+            corners = {"xs": layer.cells.xs.tolist(), "ys": layer.cells.ys.tolist()}
+            self._cells.data_source.data = corners | compact
 
-        if layer.image is not None:
-            send_changed(self._image.data_source, {"image": [layer.image]})
-            send_changed(self._points.data_source, layer.points)
-            send_changed(self._arrows.data_source, self._lattice.arrows(layer))
-        if layer.cells is not None:
-            values = np.asarray(layer.values, dtype=np.float32)
-            if layer.cells is self._cells_drawn:
-                send_changed(self._cells.data_source, {"value": values})
-            else:
-                self._cells.data_source.data = {
-                    "xs": layer.cells.xs,
-                    "ys": layer.cells.ys,
-                    "value": values,
-                }
-            self._cells_drawn = layer.cells
+    def show_marks(self, marks: Sequence[Mark]) -> None:
+        """Each one's renderer is made when it is first shown."""
+        for mark in marks:
+            before = self._marks.get(mark.key)
+            if before is None:
+                glyph = _GLYPHS[type(mark)](**bokeh_properties(mark))
+                self.renderers[mark.key] = self._add(mark.key, glyph, behind=mark.behind)
+                self.plot.add_tools(*hover_for(self.renderers[mark.key], mark))
+            if mark is not before:
+                repaint(self.renderers[mark.key], _projected(mark), before)
+                self._marks[mark.key] = mark
+        shown = {mark.key for mark in marks}
+        for key, renderer in self.renderers.items():
+            renderer.visible = key in shown
 
-    def _reference_arrow(self, chart: Chart, viewport: Viewport) -> list[models.Renderer]:
+    def _add(self, part: str, glyph: models.Glyph, *, behind: bool = False, **columns: Any) -> Any:
+        source = models.ColumnDataSource(columns, name=f"{self.plot.name}.{part}")
+        renderer = models.GlyphRenderer(data_source=source, glyph=glyph, nonselection_glyph=None)
+        renderers = self.plot.renderers
+        renderers.insert(renderers.index(self._land) if behind else len(renderers), renderer)
+        return renderer
+
+    def _add_image(self, part: str, colours: models.ColorMapper) -> models.GlyphRenderer:
+        left, bottom, right, top = mercator.project_box(self._basemap.grid.box)
+        place = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
+        glyph = models.Image(color_mapper=colours, **place)
+        return self._add(part, glyph, behind=True, image=[np.full((1, 1), np.nan, np.float32)])
+
+    def _send_image(self, renderer: models.GlyphRenderer, values: np.ndarray) -> None:
+        send_changed(
+            renderer.data_source, {"image": [self._basemap.image(values).astype(np.float32)]}
+        )
+
+    def _send_arrows(self) -> None:
+        if self.layer.u is not None:
+            x, y = (part.astype(np.float32) for part in self._arrows.lines(self.layer))
+            send_changed(self._lines.data_source, {"x": x, "y": y})
+
+    def _show_fading(self, layer: Layer) -> None:
+        if layer.fading is not None:
+            colours = partial(models.LinearColorMapper, VEIL, low=0, high=1, nan_color=_CLEAR)
+            self._veil = self._veil or self._add_image("veil", colours())
+            self._send_image(self._veil, layer.fading)
+        if self._veil:
+            self._veil.visible = layer.fading is not None
+
+    def _reference_arrow(self, viewport: Viewport) -> list[models.Renderer]:
         """An arrow that stays in the corner, and grows with the others when the map is zoomed."""
-        source = models.ColumnDataSource({"x": [], "y": []}, name=f"{self.plot.name}.reference")
-        length = chart.reference_speed * chart.metres_per_speed
-        self._scale = models.ColumnDataSource({"length": [length]})
-        arguments = {
-            "plot": self.plot,
-            "x": viewport.x,
-            "y": viewport.y,
-            "source": source,
-            "scale": self._scale,
-        }
-        place = models.CustomJS(args=arguments, code=_PLACE_REFERENCE)
-        viewport.x.js_on_change("end", place)
-        viewport.y.js_on_change("start", place)
-        self.plot.js_on_change("inner_width", place)
-        self._scale.js_on_change("data", place)
+        speed = self._basemap.reference_speed
         label = models.Label(
             x=7,
             y=3,
             x_units="screen",
             y_units="screen",
-            text=f"{chart.reference_speed:g} m/s",
+            text=f"{speed:g} m/s",
             text_font=style.FONT,
             text_font_size="11px",
             text_color=style.INK,
@@ -186,60 +197,102 @@ class LiveMap:
             level="glyph",
         )
         self.plot.renderers.append(label)
-        return [label, self.plot.line("x", "y", color=style.INK, line_width=1.5, source=source)]
+        arrow = self._add(
+            "reference", models.Line(line_color=style.INK, line_width=1.5), x=[], y=[]
+        )
+        self._scale = models.ColumnDataSource({"length": [speed * self._arrows.metres_per_speed]})
+        arguments = {"plot": self.plot, "x": viewport.x, "y": viewport.y}
+        arguments |= {"source": arrow.data_source, "scale": self._scale}
+        place = models.CustomJS(args=arguments, code=_PLACE_REFERENCE)
+        viewport.x.js_on_change("end", place)
+        viewport.y.js_on_change("start", place)
+        self.plot.js_on_change("inner_width", place)
+        self._scale.js_on_change("data", place)
+        return [label, arrow]
 
 
-class MapRow(Viewer):
-    def __init__(self, chart: Chart, count: int, *, height: str, name: str = "map") -> None:
-        super().__init__()
-        viewport = Viewport(chart)
-        self.maps = [LiveMap(chart, viewport, f"{name}{number}") for number in range(count)]
-        self._pin: models.ColumnDataSource | None = None
-        viewport.govern([one.plot for one in self.maps])
+class MapRow(PlotRow):
+    """The panes of charts may stand `beside` the maps."""
 
-        def zoomed(view: events.RangesUpdate) -> None:
-            lattice = Lattice.within(chart, view.x0, view.y0, view.x1, view.y1)
-            for one in self.maps:
-                one.thin(lattice)
+    def __init__(
+        self,
+        basemap: Basemap,
+        count: int,
+        *,
+        height: str,
+        name: str = "map",
+        beside: Sequence[Any] = (),
+    ) -> None:
+        viewport = Viewport(basemap)
+        maps = [LiveMap(basemap, viewport, f"{name}{number}") for number in range(count)]
+        super().__init__([*(plot_pane(one.plot) for one in maps), *beside], height)
+        self.maps, self.viewport, self._basemap, self._heading = maps, viewport, basemap, ""
+        self._overlaid: list[dict[str, Sequence[Mark]]] = [{} for _ in maps]
+        viewport.govern([one.plot for one in maps])
+        for one in maps:
+            one.plot.on_event(events.RangesUpdate, self._zoomed)
+        self.overlay("instruments", basemap.instrument_marks)
 
-        for one in self.maps:
-            one.plot.on_event(events.RangesUpdate, zoomed)
-        self._row = plot_row([one.plot for one in self.maps], height)
+    @property
+    def shown(self) -> Maps:
+        """The layers that were last drawn, with their overlays, at the visitor's zoom."""
+        layers = [
+            replace(one.layer, marks=self._marks_on(number))
+            for number, one in enumerate(self.maps)
+            # large_map.js tags those that an enlarged map has pushed aside.
+            if "hidden" not in one.plot.tags
+        ]
+        return Maps(self._basemap, layers, self._heading, self.viewport.box)
 
-    def __panel__(self) -> Viewable:
-        return self._row
+    def draw(self, layers: Sequence[Layer], heading: str = "") -> None:
+        """`heading` tells an exported figure's reader when the maps are, or of what."""
+        self._heading = heading
+        # Checking each colour of the palettes again would take longer than all else here.
+        with validate(False):
+            for one, layer in zip(self.maps, layers, strict=True):
+                one.show(layer)
+        self._draw_marks()
 
-    def draw(self, layers: Sequence[Layer]) -> None:
-        for one, layer in zip(self.maps, layers, strict=True):
-            one.show(layer)
-
-    def show_instruments(self, shown: bool) -> None:
-        for renderer in (x for one in self.maps for x in one.plot.select({"name": "instrument"})):
-            renderer.visible = shown
+    def overlay(self, group: str, marks: Sequence[Mark], *, on: int | None = None) -> None:
+        """Marks that stay while the layers change, `on` one map or on all. They replace `group`."""
+        for overlaid in self._overlaid if on is None else [self._overlaid[on]]:
+            overlaid[group] = marks
+        self._draw_marks()
 
     def pin(self, lon: float, lat: float) -> None:
         """Mark one place on every map."""
-        x, y = mercator.project(np.array([lon]), np.array([lat]))
-        if self._pin is None:
-            self._pin = models.ColumnDataSource({"x": x, "y": y})
-            for one in self.maps:
-                one.plot.scatter(
-                    "x",
-                    "y",
-                    source=self._pin,
-                    size=10,
-                    fill_color="white",
-                    line_color=style.INK,
-                    line_width=2,
-                )
-        send_changed(self._pin, {"x": x, "y": y})
+        self.overlay(
+            "pin", [Points("pin", [lon], [lat], "white", style.INK, size=10, edge_width=2)]
+        )
 
     def on_click(self, clicked: Callable[[float, float], None]) -> None:
         """`clicked` gets the longitude and latitude. Call this before the maps are on the page."""
-
-        def tapped(event: events.Tap) -> None:
-            lon, lat = mercator.unproject(np.array([event.x]), np.array([event.y]))
-            clicked(float(lon[0]), float(lat[0]))
-
         for one in self.maps:
-            one.plot.on_event(events.Tap, tapped)
+            one.plot.on_event(events.Tap, partial(_tapped, clicked))
+
+    def _marks_on(self, number: int) -> list[Mark]:
+        overlaid = (mark for marks in self._overlaid[number].values() for mark in marks)
+        return [*self.maps[number].layer.marks, *overlaid]
+
+    def _draw_marks(self) -> None:
+        for number, one in enumerate(self.maps):
+            one.show_marks([*self._basemap.site_marks, *self._marks_on(number)])
+
+    def _zoomed(self, view: events.RangesUpdate) -> None:
+        box = mercator.unproject_box(view.x0, view.y0, view.x1, view.y1)
+        arrows = self._basemap.arrows_within(box)
+        for one in self.maps:
+            one.thin(arrows)
+
+
+def _tapped(clicked: Callable[[float, float], None], event: events.Tap) -> None:
+    lon, lat = mercator.unproject(np.array([event.x]), np.array([event.y]))
+    clicked(float(lon[0]), float(lat[0]))
+
+
+def _projected(mark: Mark) -> Mark:
+    positions: dict[str, Any] = {}
+    for pair in mark.positions:
+        metres = mercator.project(*(np.asarray(getattr(mark, name), float) for name in pair))
+        positions |= dict(zip(pair, metres, strict=True))
+    return replace(mark, **positions)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bokeh import models
 from bokeh.plotting import figure
 
-from dashboard.plots import style
+from blending.drawing import style
 
 
 @dataclass(frozen=True)

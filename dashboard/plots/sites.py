@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from bokeh import events, models
 
-from dashboard.plots import mercator, style
+from blending.drawing import mercator, style
 from dashboard.plots.maps import MapRow
 
 Position = tuple[float, float]

@@ -6,8 +6,9 @@ import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
+from blending.drawing import style
 from blending.scores.metrics import Taylor
-from dashboard.plots import style
+from dashboard.plots.layout import restyle
 from dashboard.plots.marks import Mark, add_marks, mark_columns
 
 _CORRELATIONS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
@@ -44,7 +45,7 @@ class TaylorDiagram:
         ]
         self._source = add_marks(plot, tips, "correlation", "deviation", "centred_rms")
         self._frame: tuple[float, bool] | None = None
-        style.restyle(plot)
+        restyle(plot)
 
     def show(self, marks: Sequence[Mark], points: Sequence[Taylor]) -> None:
         r, deviation, error = np.array([list(vars(one).values()) for one in points]).T

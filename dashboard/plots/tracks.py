@@ -7,7 +7,7 @@ from bokeh import models
 from bokeh.plotting import figure
 
 from blending.core.arrays import Floats
-from dashboard.plots import mercator, style
+from blending.drawing import mercator, style
 from dashboard.plots.marks import Mark, add_marks, mark_columns
 
 
@@ -15,7 +15,7 @@ class Tracks:
     """Each path runs from a dot to its run's mark. The currents fade into the background."""
 
     def __init__(self, plot: figure) -> None:
-        drawn = {x.data_source.name: x.glyph for x in plot.select(type=models.GlyphRenderer)}
+        drawn = {x.data_source.name: x.glyph for x in plot.renderers if hasattr(x, "glyph")}
         drawn[f"{plot.name}.image"].global_alpha = drawn[f"{plot.name}.arrows"].line_alpha = 0.3
         plot.select_one(models.ColorBar).scale_alpha = 0.3
         self._paths = models.ColumnDataSource({"xs": [], "ys": [], "colour": []})

@@ -10,11 +10,11 @@ import panel_material_ui as pmui
 from bokeh.document import Document
 
 from blending.core.registry import Registry
+from blending.drawing.style import BRAND, BRAND_ON_DARK
 from dashboard.pages import PAGES
+from dashboard.pages.common.export import export_control
 from dashboard.pages.common.page import Page
-from dashboard.pages.common.page_saver import page_saver
 from dashboard.patches.bokeh import PATCH_SCRIPT, patch_bokeh
-from dashboard.plots.style import BRAND, BRAND_ON_DARK
 from dashboard.visitor.cases import Catalogue
 from dashboard.visitor.link_sync import LinkSync
 from dashboard.visitor.visitor import BROWSER_COOKIE, Visitor
@@ -47,6 +47,7 @@ _WHITE_TABS = {
     "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid #fff", "outlineOffset": -4},
     "& .MuiTabs-indicator": {"backgroundColor": "#fff"},
 }
+_WHITE_BUTTON = {"color": "#fff", "borderColor": "#fff9", "fontSize": 13, "textTransform": "none"}
 # Each region is a Bokeh root of its own, so that a moving widget does not lay the plots out again.
 # That, and its busy flag, which costs every visitor time on every event, rule out `pmui.Page`.
 _REGIONS = ("sidebar", "notice", "toolbar", "body")
@@ -81,7 +82,7 @@ def visit(
     visitor.param.watch(lambda event: address.param.update(warning=event.new), "warning")
     items = {
         "address": address,
-        "save": page_saver(visitor),
+        "export": export_control(visitor, margin=0, sx=_WHITE_BUTTON),
         **_pages(visitor),
         **_lessons(visitor),
     }
@@ -132,7 +133,6 @@ def _lessons(visitor: Visitor) -> dict[str, pn.viewable.Viewable]:
             slot.objects = [_LESSONS["panel"](visitor)]
 
     show()
-    sx = {"color": "#fff", "borderColor": "#fff9", "fontSize": 13}
-    opener = button("Lessons", "", lambda: visitor.post(toggle), margin=(0, 8), sx=sx)
+    opener = button("Lessons", "", lambda: visitor.post(toggle), margin=(0, 8), sx=_WHITE_BUTTON)
     visitor.param.watch(show, "lesson")
     return {"lessons": opener, "lesson": slot}

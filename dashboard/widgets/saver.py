@@ -22,7 +22,6 @@ class Saver(JSComponent):
     """Hands files to the browser over the page's own connection, a piece for each receipt."""
 
     piece = param.Dict({})
-    figures = param.Dict({})
 
     _esm = Path(__file__).with_name("saver.js").read_text("utf-8")
 
@@ -34,10 +33,6 @@ class Saver(JSComponent):
         self._waiting.append((uuid.uuid4().hex, file))
         if len(self._waiting) == 1:
             self._offer(0)
-
-    def send_figures(self, name: str, caption: str) -> None:
-        """The browser itself joins the page's plots into one image."""
-        self.figures = {"key": uuid.uuid4().hex, "name": name, "caption": caption}
 
     def _handle_msg(self, receipt: Any) -> None:
         if not self._waiting or receipt["key"] != self._waiting[0][0]:

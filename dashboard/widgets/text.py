@@ -1,14 +1,42 @@
 """Text and tables that change often."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
+import pandas as pd
 import param
 from panel.custom import JSComponent
 
 from blending.core.cautions import reworded
+from blending.reports.text import Number, number
 from blending.runs.remedies import on_page
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its first `labels` columns are words, and the rest numbers. `title` names its export."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    labels: int = 1
+    stale: bool = False
+
+    @property
+    def html(self) -> str:
+        return table(self.header, self.rows, labels=self.labels, stale=self.stale)
+
+    def frame(self) -> pd.DataFrame:
+        """A `Number` gives its unrounded value, and any margin a further column."""
+        columns = []
+        for name, *cells in zip(self.header, *self.rows, strict=True):
+            columns.append(pd.Series([getattr(cell, "value", cell) for cell in cells], name=name))
+            margins = [getattr(cell, "margin", None) for cell in cells]
+            if any(margin is not None for margin in margins):
+                columns.append(pd.Series(margins, name=f"{name} ±"))
+        return pd.concat(columns, axis=1)
 
 
 class LiveText(JSComponent):
@@ -27,6 +55,12 @@ class LiveText(JSComponent):
     }
     """
     _stylesheets = [Path(__file__).with_name("text.css").read_text("utf-8")]  # noqa: RUF012
+    tables: Sequence[Table] = ()
+
+    def show(self, *parts: Table | str) -> None:
+        """Tables, which the page then exports, and HTML."""
+        self.tables = [part for part in parts if isinstance(part, Table)]
+        self.html = "".join(part.html if isinstance(part, Table) else part for part in parts)
 
 
 def table(
@@ -56,8 +90,8 @@ def small_print(*lines: str) -> str:
     )
 
 
-def figure_or_dash(value: float, form: str) -> str:
-    return "–" if value != value else format(value, form).replace("-", "−")
+def figure_or_dash(value: float, form: str) -> Number:
+    return number(value, form, minus="−")
 
 
 def position(lon: float, lat: float, digits: int = 3) -> str:

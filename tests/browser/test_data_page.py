@@ -3,7 +3,7 @@ import shutil
 import numpy as np
 import pytest
 
-from dashboard.plots.mercator import project
+from blending.drawing.mercator import project
 from tests.samples import SILENT_HOUR, lluv
 
 
@@ -23,7 +23,7 @@ def test_the_twins_data_page_shows_coverage_tides_and_wind(visit, bundled_server
     with page.changing("data2.cells", "value") as for_any_reason:
         page.choose("Rejected for", "outliers")
     assert np.nansum(page.column("data2.cells", "value")) < np.nansum(for_any_reason)
-    with page.changing("data1.arrows", "x"):
+    with page.changing("data1.ellipses", "x"):
         page.press("Speed and tides")
     with page.changing("data0.points", "value"):
         page.choose("Month", "2013-11")

@@ -83,7 +83,7 @@ def test_a_large_map_flows_answers_the_sliders_and_survives_a_link(visit, tmp_pa
         page.press("On the maps")
         with page.changing("map1.veil", "image"):
             page.page.locator("aside").get_by_label("Confidence").first.click()
-        assert page.get("map1.hatch", "data.xs[0].length")
+        assert page.get("map1.hatch", "data.x.length")
         drawn = page.get("map1", "renderers.map((x) => x.level + ' ' + x.data_source?.name)")
         order = [drawn.index(f"glyph {x}") for x in ("map1.image", "map1.hatch", "land")]
         assert order == sorted(order), "the hatching lies over the colours, and under the land"

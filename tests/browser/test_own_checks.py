@@ -1,25 +1,17 @@
 """Uploaded radials and instruments, on the pages that check and forecast."""
 
 import shutil
-import zipfile
 
 import numpy as np
-import pandas as pd
 import pytest
-from PIL import Image
 
-from dashboard.plots.mercator import project, unproject
+from blending.drawing.mercator import project, unproject
+from tests.browser.exports import Numbers, assert_as_on_screen
 from tests.samples import write_instruments
 
 
 def click(page, plot, lon, lat):
     page.click_at(plot, *np.ravel(project(np.array([lon]), np.array([lat]))))
-
-
-def saved(page, label):
-    with page.page.expect_download() as download:
-        page.press(label)
-    return download.value.path()
 
 
 def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp_path):
@@ -70,13 +62,7 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
         page.slide("Nudging time", "End")
 
     page.until(page.scores_are_final)
-    page.press("Save this page")
-    assert len(Image.open(saved(page, "All figures")).getcolors(10**7)) > 200
-    with zipfile.ZipFile(saved(page, "All numbers")) as archive:
-        curves = pd.read_csv(archive.open(next(x for x in archive.namelist() if "mean-of" in x)))
-        assert pd.read_csv(archive.open("01-forecast-m-s.csv")).lon.between(103.9, 105.1).all()
-    drawn = page.column("lead.nudging", "y")
-    assert curves[curves.series == "nudging"]["RMS error (m/s)"].tolist() == pytest.approx(drawn)
+    assert_as_on_screen(Numbers(page)["Forecast (m/s)"], page, "forecast0")
 
     page.open("Radars")
     page.until(lambda: "The real network sees" in page.sentence)

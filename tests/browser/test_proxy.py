@@ -5,6 +5,7 @@ import pytest
 import requests
 
 from tests.browser.driver import Visit, serving
+from tests.browser.exports import exported
 from tests.browser.proxy import Proxy
 
 PREFIX = "/user/me/proxy/5006"
@@ -41,10 +42,8 @@ def test_page_login_upload_and_download_work_through_proxies_and_other_origins_a
             page.until(lambda: "without a model" in page.sentence)
             page.open("Blend")
             page.until(lambda: page.get("map0", "title.text") == "First guess (m/s)")
-            page.press("Download")
-            with page.page.expect_download() as download:
-                page.press("Settings (TOML)")
-            download.value.save_as(settings := tmp_path / "settings.toml")
+            settings = tmp_path / "settings.toml"
+            settings.write_bytes(exported(page, "Settings (TOML)").read_bytes())
 
             def status(origin):
                 headers = UPGRADE | {"Origin": origin}

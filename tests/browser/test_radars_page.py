@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 
-from dashboard.plots.mercator import project
+from blending.drawing.mercator import project
 
 SUMATRA, FURTHER_WEST, STRAIT = np.column_stack(
     project(np.array([105.6, 104.7, 105.4]), np.array([-5.75, -5.85, -6.3]))

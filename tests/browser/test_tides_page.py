@@ -13,7 +13,7 @@ def test_the_tides_page_previews_then_reruns_and_explains_a_short_record(visit, 
     assert page.column("s_hf.currents", "y").max() < 100
 
     # No other test may choose this error: a rerun that the server has kept is shown at once.
-    with page.changing("tide2.arrows", "x"):
+    with page.changing("tide2.phases", "x"):
         page.slide("Radar error", "Home")
     assert page.get("tide2.message", "text") == "Linear combination"
     page.until(lambda: "linear combination" in page.sentence)

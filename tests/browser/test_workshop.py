@@ -1,10 +1,10 @@
 import shutil
-from pathlib import Path
 
 import pandas as pd
 
 from dashboard.pages.challenge.scoreboard import Scoreboard
 from tests.browser.driver import serving
+from tests.browser.exports import exported
 
 
 def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
@@ -43,10 +43,7 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
         page.until(lambda: "page=Blend" in page.page.url)
         page.page.reload()
         page.until(lambda: page.get("map0", "title.text") == "First guess (m/s)", "the upload")
-        page.press("Download")
-        with page.page.expect_download() as download:
-            page.press("Settings (TOML)")
-        assert "seablend-" not in Path(download.value.path()).read_text()
+        assert "seablend-" not in exported(page, "Settings (TOML)").read_text()
 
         assert list(temporary.glob("seablend-*/radials.zip"))
         server.process.terminate()

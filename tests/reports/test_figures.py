@@ -4,13 +4,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.quiver import Quiver
 from PIL import Image
 
 import blending
+from blending.drawing.printing import degrees
 from blending.methods import METHODS
 from blending.reports import write_output
-from blending.reports.basemap import degrees
 from blending.runs.run import Run
 from tests.samples import HOUR, SILENT_HOUR, random_problem
 
@@ -45,31 +44,32 @@ def drawn(monkeypatch, tmp_path):
 def test_a_north_east_current_points_north_east_on_a_map_of_true_shape(case, drawn):
     figure, words = drawn(case, hour=0, figure="currents")
     model = figure.axes[0]
-    [arrows] = [one for one in model.collections if isinstance(one, Quiver)]
-    np.testing.assert_allclose([arrows.U, arrows.V], 0.3, atol=1e-6)
+    np.testing.assert_allclose(model.collections[0].get_array(), np.hypot(0.3, 0.3), atol=1e-6)
+    tail, tip = model.transData.transform(model.lines[0].get_xydata()[:2])
+    assert np.degrees(np.arctan2(*(tip - tail))) == pytest.approx(45, abs=0.2)
     (x0, y0), (x1, y1) = model.transData.transform([(104.5, -7.5), (104.6, -7.4)])
     assert (x1 - x0) / (y1 - y0) == pytest.approx(np.cos(np.radians(7.5)), abs=1e-3)
-    assert {"0.2 m s⁻¹", "7.6°S", "Surface current, 2020-03-01 00:00 UTC"} <= set(words)
+    assert {"(a) Model (m/s)", "7.6°S", "Surface current, 2020-03-01 00:00 UTC"} <= set(words)
     assert not any("imulated" in word for word in words)
 
 
 def test_radial_cells_lie_where_they_were_measured(case, drawn):
     figure, _ = drawn(case, hour=2, site="west", figure="radials")
-    [cells], record = figure.axes[0].collections, case.problem.site("WEST")
+    cells, record = figure.axes[0].collections[0], case.problem.site("WEST")
     seen = record.measured[2]
-    centres = np.array([path.vertices[:4].mean(axis=0) for path in cells.get_paths()])
+    centres = cells.get_coordinates().reshape(2, -1, 2, 2).mean(axis=(0, 2))
     np.testing.assert_allclose(centres, np.c_[record.lon, record.lat][seen], atol=2e-3)
-    np.testing.assert_array_equal(cells.get_array(), record.velocity[2, seen])
+    np.testing.assert_array_equal(cells.get_array().compressed(), record.velocity[2, seen])
 
 
-def test_totals_are_drawn_as_speeds_and_have_no_radar(case, drawn):
+def test_totals_are_drawn_as_components_and_have_no_radar(case, drawn):
     west, east = case.problem.radials
     pairs = west.at_cells(np.tile(np.arange(20), 2))
     velocity = np.broadcast_to(np.repeat([0.3, -0.4], 20), pairs.velocity.shape)
     totals = replace(pairs, heading=np.repeat([90.0, 0.0], 20), velocity=velocity, totals=True)
     mixed = replace(case, problem=replace(case.problem, radials=(totals, east)))
     figure, words = drawn(mixed, site=west.site, figure="radials")
-    np.testing.assert_allclose(figure.axes[0].collections[0].get_array(), [0.5] * 40)
+    np.testing.assert_allclose(figure.axes[0].collections[0].get_array().compressed(), velocity[0])
     assert (west.site in words, east.site in words) == (False, True)
 
 
@@ -85,15 +85,18 @@ def test_the_overview_fits_a_page_and_keeps_names_as_text(case, drawn):
 
 def test_the_sweep_chart_holds_the_sweep(case, drawn):
     figure, _ = drawn(case, site="EAST", figure="sweep")
-    lines = {line.get_label(): line.get_ydata() for line in figure.axes[0].lines}
+    *_, from_west = figure.axes[0].lines
     np.testing.assert_array_equal(
-        lines["From WEST (independent)"], blending.sweep(case).curves["WEST", "EAST"]
+        from_west.get_ydata(), blending.sweep(case).curves["WEST", "EAST"]
     )
+    assert figure.axes[0].get_legend().texts[-1].get_text() == "From WEST"
 
 
 def test_an_empty_panel_says_why(case, drawn):
     _, words = drawn(case, [], hour=SILENT_HOUR)
-    assert {"No data at this time.", "This site is not blended.", "No site is blended."} <= {*words}
+    said = " ".join(words)
+    for why in ("EAST has no data at this time", "EAST is not blended", "No site is blended"):
+        assert why in said
 
 
 def test_png_and_pdf_are_as_journals_ask(case, tmp_path):
@@ -118,7 +121,7 @@ def test_a_stray_early_time_is_counted_and_does_not_squeeze_the_record(case, dra
     times = np.r_[problem.times[:1] - 400 * HOUR, problem.times[1:]]
     figure, words = drawn(replace(case, problem=replace(problem, times=times)), figure="rms-time")
     assert np.ptp(figure.axes[0].get_xlim()) < 3
-    assert "Time (UTC), 2020-03-01 to 2020-03-03 (and 1 off the axis)" in words
+    assert any(word.endswith("in time (1 off the axis)") for word in words)
 
 
 def test_long_names_of_neighbouring_sites_do_not_overlap(case, drawn):

@@ -226,12 +226,10 @@ def test_an_impossible_figure_is_refused(run, options, cause, tmp_path):
         write_output(run, tmp_path / "a.png", **options)
 
 
-def test_matplotlib_loads_only_for_figures_and_pyplot_never():
+def test_plotting_libraries_load_only_for_figures():
     script = (
-        "import sys, blending; assert 'matplotlib' not in sys.modules;"
-        "import blending.reports.report as report;"
-        "from blending.reports.layout import colour_map; colour_map('amp');"
-        "assert 'matplotlib.pyplot' not in sys.modules"
+        "import sys, blending, blending.cli;"
+        "assert not {'matplotlib', 'holoviews', 'geoviews', 'bokeh'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
 

@@ -8,10 +8,10 @@ import param
 
 from blending.core.settings import Choice, Settings
 from blending.methods import METHODS, name_of
+from blending.reports import maps
 from blending.runs.case import Case
 from blending.runs.experiment import Experiment
 from blending.runs.run import Run
-from dashboard.pages.blend import maps
 
 EVERY_SITE = "all"
 

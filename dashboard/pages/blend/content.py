@@ -1,19 +1,22 @@
 """The Blend page's plots for one case, kept in step with the visitor's choices."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from bokeh.core.properties import validate
-from bokeh.plotting import figure
+import numpy as np
 
+from blending.drawing.maps import Layer, Maps
+from blending.drawing.scene import Scene
+from blending.reports import curves, maps
+from blending.reports.subject import when
 from blending.runs.assessment import Assessment
 from blending.runs.run import Run
 from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
 from dashboard.jobs.keyed import KeyedJob
-from dashboard.pages.blend import maps, overlays, results, summary
-from dashboard.pages.blend.charts import INSTRUMENTS_AXIS, PatchCurve, RmsInTime, SweepCurves
+from dashboard.pages.blend import overlays, results, summary
 from dashboard.pages.blend.choices import Overlay, View, first_choices
 from dashboard.pages.blend.instruments import Instruments
 from dashboard.pages.blend.sidebar import Sidebar
@@ -21,11 +24,9 @@ from dashboard.pages.blend.state import BlendState
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import place_of
-from dashboard.plots import style
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_pane, plot_row
+from dashboard.plots.charts import ChartPane
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.visitor.cases import CaseLoader
 from dashboard.widgets.controls import folded, view_buttons, view_select
 from dashboard.widgets.player import Player
@@ -58,14 +59,24 @@ class BlendContent(Content):
 
         self._overlay, self._overlaid = Form(page, "overlay"), Overlay()
         self.overlays = folded("On the maps", *self._overlay.controls(())[1])
-        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT)
-        curves = self._new_curves(run)
-        self._history = RmsInTime(self.player.go_near)
-        self._charts = plot_row([*curves, self._history.chart.plot], CHART_HEIGHT)
+        self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT)
+        self._curves, self._patches = (
+            ChartPane(name, partial(self._tune, name), "click to set")
+            for name in ("curve", "patches")
+        )
+        self._history = ChartPane(
+            "history", lambda x, y: self.player.go_near(x), "click to go there"
+        )
+        # The one to judge by comes first.
+        tuning = (
+            [self._patches, self._curves] if self._by_patches else [self._curves, self._patches]
+        )
+        charts = PlotRow([*tuning, self._history], CHART_HEIGHT)
+        self._curves_for = type(run.method)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         checks = Instruments(page, run.case, scene.guess, self._maps, self._got_checks)
         self.instruments = checks
-        page.body.objects = [self._maps, checks.charts, self._charts, self._table, checks.table]
+        page.body.objects = [self._maps, checks.charts, charts, self._table, checks.table]
         page.toolbar.objects = self._toolbar()
 
         self.state.param.watch(lambda event: self._recompute(_SETTLE), "run")
@@ -73,8 +84,8 @@ class BlendContent(Content):
         self.state.param.watch(lambda event: self._draw_record(), "site")
         self.player.param.watch(lambda event: self._choose(hour=event.new), "hour")
         self.player.param.watch(lambda event: self._draw_maps(), "hour")
-        self._maps.draw(first)
-        self._history.chart.rule("now", run.case.times[scene.first_hour])
+        self._maps.draw(first, when(run, scene.first_hour))
+        self._history.point_at(run.case.times[scene.first_hour])
         # The whole record waits for the browser, which needs the cores more.
         page.visitor.post(self._begin)
 
@@ -88,7 +99,8 @@ class BlendContent(Content):
         self._overlay.follow()
         if self._overlaid.key != self._overlay.chosen.key:
             self._overlaid = self._overlay.chosen
-            self._maps.show_instruments(self._overlaid.instruments)
+            marks = self._scene.basemap.instrument_marks if self._overlaid.instruments else []
+            self._maps.overlay("instruments", marks)
             self._draw_maps()
         hour = self._page.choices["view"].hour
         self.player.go_to(self._scene.first_hour if hour is None else hour)
@@ -121,16 +133,16 @@ class BlendContent(Content):
         self._site = view_select(View.param.site, names, lambda site: self._choose(site=site), 130)
         return [self._view.widget, self._site.widget, self.player]
 
-    def _new_curves(self, run: Run) -> list[figure]:
-        """The one to judge by comes first."""
-        self._patches = PatchCurve("patches", run.method, self.state.tune)
-        if run.case.instruments:
-            self._patches.chart.add_right_axis(INSTRUMENTS_AXIS, style.INSTRUMENT)
-        self._curves = SweepCurves("curve", run.method, self.state.tune)
-        self._curves_for = type(run.method)
-        self._sweep.result = self._withheld.result = None
-        plots = [self._patches.chart.plot, self._curves.chart.plot]
-        return plots if self._by_patches else plots[::-1]
+    def _tune(self, name: str, x: float, y: float) -> None:
+        """To the value clicked, for the site of the nearest curve if it has one."""
+        chart = (self._curves if name == "curve" else self._patches).chart
+        if chart is None:
+            return
+        lines = [one for one in chart.series if one.key not in ("model", "instruments")]
+        distances = [abs(curves.height_at(chart, one, x) - y) for one in lines]
+        nearest = lines[np.argmin(np.nan_to_num(distances, nan=np.inf))]
+        value = 0 if x < 1.1 * (chart.x.zero_at or 0) else np.clip(x, *nearest.x[[0, -1]])
+        self.state.tune(nearest.key.partition(".")[2] or None, float(f"{value:.2g}"))
 
     def _recompute(self, after: float) -> None:
         if self._closed or not self._begun:
@@ -141,13 +153,15 @@ class BlendContent(Content):
         self._notice.name_source(place_of(run.case), run.method.paper)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
-            for place, plot in enumerate(self._new_curves(run)):
-                self._charts[place] = plot_pane(plot)
+            self._curves_for = type(run.method)
+            self._sweep.result = self._withheld.result = None
+            self._curves.clear()
+            self._patches.clear()
         # A method with memory works in long batches, which a further move could not stop.
         wait = 0.0 if run.method.hours_are_independent else 2 * after
         later = wait if self._by_patches else 3 * after
-        curves = partial(results.withheld_curves, run)
-        self._withheld.follow(results.patches_key(run), curves, after=later)
+        patches = partial(results.withheld_curves, run)
+        self._withheld.follow(results.patches_key(run), patches, after=later)
         if self._sweep.follow(results.sweep_key(run), partial(results.sweeps, run), after=wait):
             after *= 2
         self._scores.follow(results.validation_key(run), partial(results.scores, run), after=after)
@@ -179,46 +193,62 @@ class BlendContent(Content):
         if not self._scores.stale and (assessment := self.assessment):
             self._notice.say(summary.sentence(assessment), stale=assessment.validation.done < 1)
 
+    def map_at(self) -> Callable[[Run, int], Maps]:
+        """The blend's map at any hour, with the present view, zoom, colouring and overlays."""
+        shown, site = self._maps.shown, self.state.site
+        view = self._hourly_view() if self.state.view != maps.RMS_VIEW else maps.currents
+        marks = self._scene.basemap.instrument_marks if self._overlaid.instruments else []
+
+        def at(run: Run, hour: int) -> Maps:
+            layer = next(
+                x for x in view(run, self._scene, hour, site) if x.title.startswith("Blended")
+            )
+            return replace(shown, layers=[replace(layer, marks=[*layer.marks, *marks])])
+
+        return at
+
+    def _hourly_view(self) -> Callable[[Run, Scene, int, str], list[Layer]]:
+        if self.state.view == "Currents":
+            return partial(overlays.currents, self._overlaid)
+        return maps.HOURLY_VIEWS[self.state.view]
+
     def _draw_maps(self) -> None:
         state, hour = self.state, self.player.hour
-        self._history.chart.rule("now", state.run.case.times[hour])
+        self._history.point_at(state.run.case.times[hour])
         if state.view == maps.RMS_VIEW:
-            shown = self._scores.result
+            shown, heading = self._scores.result, "Over the whole record"
             scored, validation = (shown.run, shown.validation) if shown else (state.run, None)
             layers = partial(maps.rms_maps, scored, self._scene, validation, state.site)
         else:
-            views = maps.HOURLY_VIEWS | {"Currents": partial(overlays.currents, self._overlaid)}
-            layers = partial(views[state.view], state.run, self._scene, hour, state.site)
-        self._map_job.run(lambda progress: [layers()], self._got_maps)
-
-    def _got_maps(self, layers: list[Layer]) -> None:
-        # Checking each colour of the palettes again would take longer than all else here.
-        with validate(False):
-            self._maps.draw(layers)
+            heading = when(state.run, hour)
+            layers = partial(self._hourly_view(), state.run, self._scene, hour, state.site)
+        self._map_job.run(lambda progress: [layers()], partial(self._maps.draw, heading=heading))
 
     def _draw_record(self) -> None:
         self._draw_curves()
         self._draw_scores()
 
     def _draw_curves(self, *_: object) -> None:
-        run, guess, ready = self.state.run, self._scene.guess, False
+        run, ready = self.state.run, False
         if sweep := self._sweep.result:
             stale = self._sweep.stale
-            self._curves.show(run, sweep, self.state.site, guess, stale=stale)
+            self._curves.show(curves.sweep_chart(run, sweep, self.state.site, stale=stale))
             ready = not (self._by_patches or stale) and sweep.done == 1 and bool(sweep.best)
         if curve := self._withheld.result:
             stale = self._withheld.stale
-            self._patches.show(
-                run, curve, self.instruments.curve(run), guess, used=self._by_patches, stale=stale
+            checked = self.instruments.curve(run)
+            chart = curves.patch_chart(
+                run, curve, judged_by=self._by_patches, instruments=checked, stale=stale
             )
+            self._patches.show(chart)
             ready |= self._by_patches and not stale and curve.done == 1 and curve.best is not None
         self.sidebar.best.disabled = not ready
 
     def _draw_scores(self) -> None:
         if assessment := self.assessment:
             run, validation, stale = assessment.run, assessment.validation, self._scores.stale
-            self._history.show(run, validation, self.state.site, self._scene.guess, stale=stale)
-            self._table.html = summary.scores(assessment, stale=stale or validation.done < 1)
+            self._history.show(curves.time_chart(run, validation, self.state.site, stale=stale))
+            self._table.show(*summary.scores(assessment, stale=stale or validation.done < 1))
 
     def _use_best(self) -> None:
         if not self._by_patches and self._sweep.result:

@@ -8,6 +8,10 @@ import panel as pn
 
 from blending.compute.progress import Progress
 from blending.core.arrays import Floats
+from blending.core.geometry import cartesian_km
+from blending.drawing import style
+from blending.drawing.charts import TIME, Axis, Chart, Series
+from blending.drawing.maps import paths, track_of
 from blending.reports.check_tables import EXPLANATION, check_tables
 from blending.runs.case import Case
 from blending.runs.checks import Check, check_curve, check_notes, checks_of
@@ -16,13 +20,13 @@ from blending.scores.instruments import LEADS
 from dashboard.pages.blend import results
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
-from dashboard.plots import style
-from dashboard.plots.instruments import instrument_at
-from dashboard.plots.layout import CHART_HEIGHT, plot_row
-from dashboard.plots.lines import LineChart, Series
+from dashboard.plots.charts import ChartPane
+from dashboard.plots.layout import CHART_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.tracks import Paths
-from dashboard.widgets.text import LiveText, small_print, table
+from dashboard.widgets.text import LiveText, Table, small_print
+
+# A click counts within this share of the map's width.
+_REACH = 0.05
 
 _Found = tuple[Run, list[Check], list[str], Floats | None]
 
@@ -56,9 +60,10 @@ class Instruments:
             self.job.follow(results.validation_key(run), partial(_found, run), after=after)
 
     def curve(self, run: Run) -> Floats | None:
-        return (
-            self._curve[1] if self._curve and self._curve[0] == results.patches_key(run) else None
-        )
+        """NaN until it is known for this run, so that its chart keeps its right axis."""
+        if self._curve and self._curve[0] == results.patches_key(run):
+            return self._curve[1]
+        return np.full(len(run.method.tuned_values), np.nan) if self._case.instruments else None
 
     def checks_of(self, run: Run) -> tuple[Check, ...]:
         """Empty until they are known for this run."""
@@ -77,60 +82,68 @@ class Instruments:
         check = next((x for x in checks if x.instrument.name == self._form.chosen.instrument), None)
         if check is not self._drawn:
             self._drawn = check
-            self._details.show(check, self._guess)
-            if bool(check) != bool(self.charts.objects):
-                self.charts.objects = [self._details.row] if check else []
+            self._show(check)
+
+    def _show(self, check: Check | None) -> None:
+        if check is None:
+            self._maps.overlay("virtual", [])
+            self.charts.objects = []
+            return
+        sides = ("model", check.first_guess), ("independent", check.blended)
+        for number, (kind, side) in enumerate(sides):
+            tracks, colour = side.samples.tracks, style.STROKES[kind].colour
+            marks = [] if tracks is None else paths("virtual", tracks, colour)
+            self._maps.overlay("virtual", marks, on=number)
+        for pane, chart in zip(self._details, _charts(check, self._guess), strict=True):
+            pane.show(chart)
+        self._details[2].visible = check.instrument.kind == "drifter"
+        if not self.charts.objects:
+            self.charts.objects = [self._details]
 
     @cached_property
-    def _details(self) -> "_Details":
-        return _Details(self._maps)
+    def _details(self) -> PlotRow:
+        return PlotRow([ChartPane(x) for x in ("Eastward", "Northward", "apart")], CHART_HEIGHT)
 
     def _clicked(self, lon: float, lat: float) -> None:
-        name = instrument_at(self._maps.maps[0].plot, self._case.instruments, lon, lat)
-        self._page.choose("view", instrument=name)
+        """A meter goes before a track across it."""
+        reach, hits = _REACH * self._maps.viewport.box.size_km[0], []
+        for one in self._case.instruments:
+            apart = cartesian_km(*track_of(one)) - cartesian_km(lon, lat)
+            if (distance := np.linalg.norm(apart, axis=1).min()) < reach:
+                hits.append((distance + (reach / 2 if one.kind == "drifter" else 0), one.name))
+        self._page.choose("view", instrument=min(hits)[1] if hits else "")
 
     def _got(self, found: _Found) -> None:
         run, checks, notes, curve = found
         if curve is not None:
             self._curve = results.patches_key(run), curve
-        tables = (table(*one, labels=2) for one in check_tables(checks, self._guess))
-        self.table.html = "".join(tables) + small_print(*notes, EXPLANATION)
+        tables = zip(
+            ("At instruments", "Virtual drifters"), check_tables(checks, self._guess), strict=False
+        )
+        self.table.show(
+            *(Table(title, *cells, labels=2) for title, cells in tables),
+            small_print(*notes, EXPLANATION),
+        )
         self.follow()
         self._changed()
 
 
-class _Details:
-    def __init__(self, maps: MapRow) -> None:
-        self._east, self._north = (
-            LineChart(name, "Time (UTC)", name, x_axis="datetime", from_zero=False, width=1.4)
-            for name in ("Eastward", "Northward")
-        )
-        self._apart = LineChart("apart", "Hours after release", "Separation", unit="km")
-        self.row = plot_row([x.plot for x in (self._east, self._north, self._apart)], CHART_HEIGHT)
-        self._tracks = [
-            Paths(one.plot, "virtual", style.STROKES[kind].colour)
-            for one, kind in zip(maps.maps, ("model", "independent"), strict=False)
-        ]
-
-    def show(self, check: Check | None, guess: str) -> None:
-        if check is None:
-            for paths in self._tracks:
-                paths.show(None)
-            return
-        one = check.instrument
-        sides = (
-            ("guess", guess, "model", check.first_guess),
-            ("blend", "Blend", "independent", check.blended),
-        )
-        for chart, part in ((self._east, np.real), (self._north, np.imag)):
-            series = [Series(a, b, c, one.times, part(x.samples.velocity)) for a, b, c, x in sides]
-            measured = Series("measured", "Measured", "instrument", one.times, part(one.velocity))
-            chart.show(one.label, [measured, *series])
-        for paths, (*_, side) in zip(self._tracks, sides, strict=True):
-            paths.show(side.samples.tracks)
-        self.row.objects[2].visible = one.kind == "drifter"
-        series = [Series(a, b, c, LEADS, x.separation_km) for a, b, c, x in sides]
-        self._apart.show("Virtual drifters against the real one", series)
+def _charts(check: Check, guess: str) -> Iterator[Chart]:
+    one = check.instrument
+    sides = {
+        ("guess", guess, "model"): check.first_guess,
+        ("blend", "Blend", "independent"): check.blended,
+    }
+    for name, part in (("Eastward", np.real), ("Northward", np.imag)):
+        series = [Series("measured", "Measured", "instrument", one.times, part(one.velocity))]
+        series += [Series(*key, one.times, part(x.samples.velocity)) for key, x in sides.items()]
+        yield Chart(one.label, TIME, Axis(name, "m/s"), series, line_width=1.4)
+    yield Chart(
+        "Virtual drifters against the real one",
+        Axis("Hours after release"),
+        Axis("Separation", "km", from_zero=True),
+        [Series(*key, LEADS, x.separation_km) for key, x in sides.items()],
+    )
 
 
 def _found(run: Run, progress: Progress) -> Iterator[_Found]:

@@ -1,22 +1,23 @@
 """What may be laid over the Currents maps. This runs in workers, and touches no plot."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from blending.compute.cache import cached
 from blending.core.grid import components
 from blending.core.problem import Problem
+from blending.drawing import style
+from blending.drawing.maps import Basemap, Layer
+from blending.drawing.marks import Lines
+from blending.drawing.scene import Scene
+from blending.drawing.style import Scale, round_up
 from blending.methods.least_squares import LeastSquares
 from blending.methods.variational.derivatives import divergence, vorticity
+from blending.reports import maps
 from blending.runs.run import Run
 from blending.scores.coverage import radars_covering
-from dashboard.pages.blend import maps
 from dashboard.pages.blend.choices import Overlay
-from dashboard.plots.chart import Chart, Layer
-from dashboard.plots.scene import Scene
-from dashboard.plots.style import Scale, round_up
 
 _DERIVATIVES = {"vorticity": vorticity, "divergence": divergence}
 # The blend fades between these uncertainties, as shares of the top of the scale of speed.
@@ -25,40 +26,40 @@ _FADING = (0.1, 0.35)
 
 def currents(overlay: Overlay, run: Run, scene: Scene, hour: int, site: str) -> list[Layer]:
     """`maps.currents`, with the overlays on the blend."""
-    chart, hours, over = scene.chart, np.array([hour]), dict[str, dict[str, Any]]()
+    basemap, hours, marks, fading = scene.basemap, np.array([hour]), [], None
     layers = maps.currents(run, scene, hour, site)
     if overlay.colour in _DERIVATIVES:
         layers = [_coloured(layer, scene, overlay.colour) for layer in layers]
     if overlay.confidence:
-        over["hatch"] = _seen_by_few(chart, run.given)
+        marks.append(_seen_by_few(basemap, run.given))
         if (spread := run.method.analyse(run.given, hours, spread=True).spread) is not None:
-            fading = np.interp(np.hypot(*components(spread[0])) / scene.speed.high, _FADING, (0, 1))
-            over["veil"] = {"image": [chart.scalar("", "", fading, scene.speed).image]}
+            share = np.hypot(*components(spread[0]))[basemap.shown] / scene.speed.high
+            fading = np.interp(share, _FADING, (0, 1))
     if overlay.radials:
         record = run.case.problem.site(site)
         beams = 1j * np.exp(-1j * np.radians(record.heading))
-        over["radials"] = chart.vectors(record.lon, record.lat, record.velocity[hour] * beams)
+        velocity = record.velocity[hour] * beams
+        marks.append(basemap.vectors("radials", record.lon, record.lat, velocity, style.SITE))
     if overlay.totals:
         u, v = components(LeastSquares().totals(run.given, hours).state[0])
-        over["totals"] = chart.vectors(*chart.grid.points, u + 1j * v)
-    return [layers[0], replace(layers[1], overlays=over), layers[2]]
+        colour = style.STROKES["independent"].colour
+        marks.append(basemap.vectors("totals", *basemap.grid.points, u + 1j * v, colour))
+    return [layers[0], replace(layers[1], marks=marks, fading=fading), layers[2]]
 
 
 def _coloured(layer: Layer, scene: Scene, quantity: str) -> Layer:
-    chart, unit = scene.chart, "10⁻⁵/s"
-    state = np.full((2, chart.grid.size), np.nan)
-    state[:, chart.shown] = layer.points["u"], layer.points["v"]
+    basemap, unit = scene.basemap, "10⁻⁵/s"
+    state = np.full((2, basemap.grid.size), np.nan)
+    state[:, basemap.shown] = layer.u, layer.v
     # The scale stays put: a fifth of the top speed, lost from one point to the next.
-    top = round_up(1e5 * 0.2 * scene.speed.high / (1000 * max(chart.grid.spacing_km)))
-    values = 1e5 * _DERIVATIVES[quantity](chart.grid, state.ravel())
+    top = round_up(1e5 * 0.2 * scene.speed.high / (1000 * max(basemap.grid.spacing_km)))
+    values = 1e5 * _DERIVATIVES[quantity](basemap.grid, state.ravel())
     title = layer.title.replace(" (m/s)", f": {quantity} ({unit})")
-    drawn = chart.scalar(title, quantity.capitalize(), values, Scale("balance", -top, top), unit)
-    return replace(
-        drawn, points=layer.points | drawn.points, arrows=layer.arrows, message=layer.message
-    )
+    drawn = basemap.scalar(title, quantity.capitalize(), values, Scale("balance", -top, top), unit)
+    return replace(drawn, u=layer.u, v=layer.v, message=layer.message)
 
 
 @cached(16)
-def _seen_by_few(chart: Chart, given: Problem) -> dict[str, Any]:
+def _seen_by_few(basemap: Basemap, given: Problem) -> Lines:
     enough = 1 if any(radials.totals for radials in given.radials) else 2
-    return chart.outline(radars_covering(given) < enough)
+    return basemap.hatching("hatch", radars_covering(given) < enough)

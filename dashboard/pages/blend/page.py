@@ -1,21 +1,22 @@
 """The Blend page: it loads the chosen case."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import param
 
 from blending.compute.progress import Progress, quiet
+from blending.drawing.maps import Layer
+from blending.drawing.scene import Scene, scene_of
 from blending.errors import summarised
+from blending.reports import OUTPUTS, maps
 from blending.runs.case import Case
 from blending.runs.run import Run
-from dashboard.pages.blend import maps
 from dashboard.pages.blend.choices import first_choices
 from dashboard.pages.blend.content import BlendContent
 from dashboard.pages.common.case_page import CasePage
-from dashboard.pages.common.downloads import Downloads
-from dashboard.plots.chart import Layer
-from dashboard.plots.scene import Scene, scene_of
+from dashboard.pages.common.page import FileMaker
+from dashboard.pages.common.run_files import run_file
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
 from dashboard.widgets.controls import COMPACT, folded
@@ -26,7 +27,6 @@ class BlendPage(CasePage):
     def __init__(self, visitor: Visitor) -> None:
         super().__init__(visitor, first_choices(visitor.loader.experiment))
         visitor.param.watch(self._case_changed, "loader")
-        self._downloads = Downloads(self, self._on_screen, lambda: self.content.state.site)
         if visitor.loader.ready:
             # Sending the plots with the page itself saves the browser a second layout.
             self._show(visitor.loader, *next(_opened(visitor.loader, quiet)))
@@ -41,8 +41,18 @@ class BlendPage(CasePage):
         if event.new.name != event.old.name:
             self.choices = first_choices(event.new.experiment)
 
-    def _on_screen(self) -> tuple[Run, int]:
-        return self.content.state.run, self.content.player.hour
+    def files(self) -> dict[str, Callable[[], FileMaker]]:
+        kinds = "netcdf", "csv", "geojson", "toml", "html", "mp4", "gif"
+        return {OUTPUTS[kind].label: partial(self._file, kind) for kind in kinds}
+
+    def _file(self, kind: str) -> FileMaker:
+        content = self.content
+        shown = {
+            "hour": content.player.hour,
+            "site": content.state.site,
+            "map_at": content.map_at(),
+        }
+        return partial(run_file, content.state.run, kind, self.visitor.uploads, **shown)
 
     def _show(self, loader: CaseLoader, run: Run, scene: Scene, first: list[Layer]) -> None:
         self.close_content()
@@ -56,7 +66,6 @@ class BlendPage(CasePage):
             *self.content.sidebar.widgets,
             self.content.instruments.select,
             self.content.overlays,
-            self._downloads,
             about,
         ]
 

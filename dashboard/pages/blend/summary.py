@@ -6,7 +6,7 @@ from blending.reports import score_text
 from blending.runs.assessment import Assessment
 from blending.runs.remedies import on_page
 from blending.scores.coverage import why_patches
-from dashboard.widgets.text import small_print, table
+from dashboard.widgets.text import Table, small_print
 
 
 def sentence(assessment: Assessment) -> str:
@@ -16,7 +16,7 @@ def sentence(assessment: Assessment) -> str:
     return " ".join([score_text.headline(assessment), *(reworded(x, on_page) for x in notes)])
 
 
-def scores(assessment: Assessment, *, stale: bool) -> str:
+def scores(assessment: Assessment, *, stale: bool) -> tuple[Table, str]:
     """The table, and then which score counts, what became of the tide and what the method chose."""
     case = assessment.run.case
     used = "The headline and “Use the best” rest on the independent scores."
@@ -24,4 +24,4 @@ def scores(assessment: Assessment, *, stale: bool) -> str:
         used = f"{why_patches(case.problem)} The headline and “Use the best” do."
     tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
     remarks = small_print(used, *tides, *assessment.method_notes, score_text.EXPLANATION)
-    return table(*score_text.score_table(assessment), labels=3, stale=stale) + remarks
+    return Table("Scores", *score_text.score_table(assessment), labels=3, stale=stale), remarks

@@ -1,6 +1,6 @@
 """The two classes that every page derives from. The manual's Architecture describes their files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import panel as pn
@@ -12,6 +12,9 @@ from dashboard.jobs.keyed import KeyedJob
 from dashboard.visitor.page_state import PageState
 from dashboard.visitor.visitor import Visitor
 from dashboard.widgets.notice import Notice
+from dashboard.widgets.saver import File
+
+FileMaker = Callable[[Progress], File]
 
 
 class Page(PageState):
@@ -37,6 +40,13 @@ class Page(PageState):
         if headline:
             return KeyedJob(self.job(**options), show, self.notice.mark_stale)
         return KeyedJob(self.job(**options), show)
+
+    def files(self) -> Mapping[str, Callable[[], FileMaker]]:
+        """What Export offers here beside figures and numbers, by label.
+
+        Each is called on the event loop, to note what is on screen, and its result in a worker.
+        """
+        return {}
 
     def refuse(self, sentence: str) -> None:
         self.notice.fail(sentence)

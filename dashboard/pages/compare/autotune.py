@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import panel as pn
 
+from blending.drawing.scene import Scene
 from blending.experiments.compare import candidates, tables
 from blending.experiments.compare.comparison import Comparison
 from blending.experiments.compare.tuning import Tuning, tunings
@@ -16,9 +17,8 @@ from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.compare.styles import style_of
 from dashboard.pages.compare.view import SETTLE, View
-from dashboard.plots.layout import plot_row
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.lines import LineChart, Series
-from dashboard.plots.scene import Scene
 from dashboard.widgets.controls import button
 from dashboard.widgets.text import small_print, table
 
@@ -47,7 +47,7 @@ class AutoTuneView(View):
         )
         self.toolbar = [self._form.control("runs"), self._form.control("vary"), self._button]
         self._chart = LineChart("search", "Run", "RMS error", from_zero=False)
-        row = plot_row([self._chart.plot], _HEIGHT)
+        row = PlotRow([self._chart.plot], _HEIGHT)
         self._row = pn.Column(row, sizing_mode="stretch_width", visible=False)
         self.body = [self._row, self.text]
         self._subject: object = None

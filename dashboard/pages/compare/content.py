@@ -6,6 +6,7 @@ from functools import partial
 import panel as pn
 
 from blending.compute.progress import Progress
+from blending.drawing.scene import Scene
 from blending.experiments.compare.comparison import Comparison, comparisons
 from blending.experiments.compare.holdout import Holdout
 from blending.methods.base import Method
@@ -20,7 +21,6 @@ from dashboard.pages.compare.ranking import RankingView
 from dashboard.pages.compare.sidebar import Sidebar
 from dashboard.pages.compare.sweep import SweepView
 from dashboard.pages.compare.view import SETTLE, View
-from dashboard.plots.scene import Scene
 from dashboard.widgets.controls import view_buttons
 
 _VIEWS: dict[str, type[View]] = {

@@ -5,6 +5,8 @@ import panel as pn
 
 from blending.core.arrays import Floats
 from blending.core.grid import components
+from blending.drawing.maps import Layer
+from blending.drawing.scene import Scene
 from blending.experiments.compare.comparison import GUESS, Comparison
 from blending.experiments.compare.drift import TRUTH
 from blending.experiments.compare.holdout import Holdout
@@ -15,11 +17,9 @@ from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import runs_in
 from dashboard.pages.compare.styles import mark_of, series_of
 from dashboard.pages.compare.view import View
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.lines import LineChart
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.widgets.player import Player
 
 
@@ -33,10 +33,10 @@ class DifferenceView(View):
         self.toolbar = [self._form.select("left"), self._form.select("right"), self._clock]
         for select in self.toolbar[:2]:
             select.param.update(sizing_mode="fixed", width=140, margin=(10, 4))
-        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="pair")
+        self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="pair")
         self._errors = LineChart("errors", "Time (UTC)", "RMS", x_axis="datetime")
         self._errors.on_click(self._go_near)
-        self.body = [self._maps, plot_row([self._errors.plot], CHART_HEIGHT)]
+        self.body = [self._maps, PlotRow([self._errors.plot], CHART_HEIGHT)]
         self._sentence = page.keyed_job(self._say)
         self._player: Player | None = None
         self._drawn: Comparison | None = None
@@ -94,9 +94,9 @@ class DifferenceView(View):
         self._errors.show("Error at the withheld radials; click to go to a time", series)
 
     def _layers(self, pair: list[tuple[str, Floats]], step: int) -> list[Layer]:
-        chart, (one, other) = self.scene.chart, (states[step] for _, states in pair)
-        layers = [chart.currents(f"{x}, m/s", own[step], self.scene.speed) for x, own in pair]
-        return [*layers, chart.currents("Difference, m/s", one - other, self.scene.change)]
+        basemap, (one, other) = self.scene.basemap, (states[step] for _, states in pair)
+        layers = [basemap.currents(f"{x}, m/s", own[step], self.scene.speed) for x, own in pair]
+        return [*layers, basemap.currents("Difference, m/s", one - other, self.scene.change)]
 
     def _say(self, sentence: str) -> None:
         self.say(sentence, stale=bool(self._drawn and self._drawn.pending))

@@ -12,6 +12,8 @@ from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.core.geometry import Box
 from blending.core.times import hours_since, stamp
+from blending.drawing.maps import Basemap, Layer
+from blending.drawing.scene import Scene
 from blending.errors import SeablendError
 from blending.experiments.compare.comparison import Comparison
 from blending.experiments.compare.drift import Drift, check_afloat, spread_over
@@ -20,11 +22,9 @@ from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import Release
 from dashboard.pages.compare.styles import mark_of, series_of
 from dashboard.pages.compare.view import View
-from dashboard.plots.chart import Chart, Layer
-from dashboard.plots.layout import plot_row
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.lines import LineChart
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.plots.tracks import Tracks
 from dashboard.widgets.controls import button
 from dashboard.widgets.text import small_print
@@ -48,7 +48,7 @@ class DrifterView(View):
         )
         self.toolbar = [self._form.control("points"), self._form.control("hours"), clear]
         self._frame = pn.Column(sizing_mode="stretch_width")
-        self._mapped: Chart | None = None
+        self._mapped: Basemap | None = None
         self.body = [self._frame, self.text]
         self.text.html = small_print(_EXPLANATION)
 
@@ -59,17 +59,17 @@ class DrifterView(View):
             lambda drifted: self._draw(comparison, *drifted),
         )
 
-    def _build(self, chart: Chart) -> None:
-        self._mapped, self._map = chart, MapRow(chart, 1, height=_HEIGHT, name="drift")
+    def _build(self, basemap: Basemap) -> None:
+        self._mapped, self._map = basemap, MapRow(basemap, 1, height=_HEIGHT, name="drift")
         self._map.on_click(self._release)
         plot = self._map.maps[0].plot
         self._tracks = Tracks(plot)
         self._apart = LineChart("apart", "Hours adrift", "Mean separation", unit="km")
-        self._frame.objects = [plot_row([plot, self._apart.plot], _HEIGHT)]
+        self._frame.objects = [PlotRow([plot, self._apart.plot], _HEIGHT)]
 
     def _release(self, lon: float, lat: float) -> None:
         try:
-            check_afloat(self.scene.chart.grid, np.array([[lon, lat]]))
+            check_afloat(self.scene.basemap.grid, np.array([[lon, lat]]))
         except SeablendError as error:
             self.page.notice.fail(str(error))
             return
@@ -78,18 +78,18 @@ class DrifterView(View):
 
     def _drifted(
         self, comparison: Comparison, release: Release, progress: Progress
-    ) -> Iterator[tuple[Drift, Chart, Layer]]:
+    ) -> Iterator[tuple[Drift, Basemap, Layer]]:
         starts: Floats = release.positions()
         starts = starts if starts.size else spread_over(comparison.holdout.test.withheld)
         drift = Drift.of(comparison, starts, release.hours)
         title = f"{mark_of(comparison, drift.reference).label} at the release, m/s"
         message = f"Released {stamp(drift.times[0])} UTC"
-        chart = _close_up(self.scene.chart, comparison.holdout.test.withheld.box)
-        yield drift, chart, chart.currents(title, drift.first_state, self.scene.speed, message)
+        basemap = _close_up(self.scene.basemap, comparison.holdout.test.withheld.box)
+        yield drift, basemap, basemap.currents(title, drift.first_state, self.scene.speed, message)
 
-    def _draw(self, comparison: Comparison, drift: Drift, chart: Chart, layer: Layer) -> None:
-        if chart is not self._mapped:
-            self._build(chart)
+    def _draw(self, comparison: Comparison, drift: Drift, basemap: Basemap, layer: Layer) -> None:
+        if basemap is not self._mapped:
+            self._build(basemap)
         marks = {name: mark_of(comparison, name) for name in drift.tracks}
         self._map.draw([layer])
         self._tracks.show(list(marks.values()), list(drift.tracks.values()))
@@ -114,5 +114,5 @@ class DrifterView(View):
 
 
 @cached(8)
-def _close_up(chart: Chart, gap: Box) -> Chart:
-    return replace(chart, home=gap.padded(0.1 * max(chart.home.size_km)))
+def _close_up(basemap: Basemap, gap: Box) -> Basemap:
+    return replace(basemap, home=gap.padded(0.1 * max(basemap.home.size_km)))

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from blending.compute.progress import Progress
+from blending.drawing.scene import Scene, scene_of
 from blending.methods import name_of
 from blending.runs.run import Run
 from dashboard.pages.common.case_page import CasePage
 from dashboard.pages.common.place import place_of
 from dashboard.pages.compare.choices import first_choices, runs_in
 from dashboard.pages.compare.content import CompareContent
-from dashboard.plots.scene import Scene, scene_of
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
 

@@ -1,13 +1,13 @@
 """The Ranking view: who wins, by how much, and whether that is more than chance."""
 
+from blending.drawing.scene import Scene
 from blending.experiments.compare import tables
 from blending.experiments.compare.comparison import Comparison
 from dashboard.pages.common.page import Page
 from dashboard.pages.compare.styles import mark_of
 from dashboard.pages.compare.view import View
 from dashboard.plots.intervals import IntervalChart
-from dashboard.plots.layout import plot_row
-from dashboard.plots.scene import Scene
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.taylor import TaylorDiagram
 from dashboard.widgets.text import LiveText, small_print, table
 
@@ -26,7 +26,7 @@ class RankingView(View):
             "behind", "A bar clear of zero is a real loss", "RMS error beyond the best run’s"
         )
         self._taylor = TaylorDiagram("taylor")
-        self.body = [plot_row([self._behind.plot, self._taylor.plot], _HEIGHT), self.text]
+        self.body = [PlotRow([self._behind.plot, self._taylor.plot], _HEIGHT), self.text]
         self._withheld = LiveText(sizing_mode="stretch_width", align="center")
         self.toolbar = [self._withheld]
         self._drawn: Comparison | None = None

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from blending.drawing import style
 from blending.experiments.compare.comparison import CELL_MEAN, GUESS, PERSISTENCE, Comparison
 from blending.experiments.compare.drift import TRUTH
 from blending.methods import METHODS, name_of
 from blending.methods.base import Method
-from dashboard.plots import style
 from dashboard.plots.lines import Series
 from dashboard.plots.marks import Mark
 

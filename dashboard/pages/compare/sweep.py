@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from blending.drawing.scene import Scene
 from blending.errors import SeablendError
 from blending.experiments.compare import candidates
 from blending.experiments.compare.comparison import Comparison
@@ -17,9 +18,8 @@ from dashboard.pages.common.page import Page
 from dashboard.pages.compare.styles import style_of
 from dashboard.pages.compare.view import SETTLE, View
 from dashboard.plots.heatmap import HeatMap
-from dashboard.plots.layout import plot_row
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.lines import LineChart, Series
-from dashboard.plots.scene import Scene
 from dashboard.widgets.text import small_print
 
 _HEIGHT = "clamp(280px, 100vh - 310px, 640px)"
@@ -105,7 +105,7 @@ class SweepView(View):
             if wide:
                 curve.label_ticks({value: f"{value:g}" for value in values})
             curve.on_click(lambda x, y: self._take(min(values, key=lambda own: abs(own - x))))
-        self._frame.objects = [plot_row([self._chart.plot], _HEIGHT)]
+        self._frame.objects = [PlotRow([self._chart.plot], _HEIGHT)]
 
     def _take(self, *values: Any) -> None:
         method = candidates.with_values(self.method, dict(zip(self._axes, values, strict=False)))

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from blending.drawing.scene import Scene
 from blending.experiments.compare.comparison import Comparison
 from blending.methods.base import Method
 from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import adjusted
-from dashboard.plots.scene import Scene
 from dashboard.widgets.text import LiveText
 
 SETTLE = 0.3

@@ -3,11 +3,11 @@
 import numpy as np
 
 from blending.core.arrays import Floats, Times
+from blending.drawing import style
 from blending.prepare import filters
 from blending.prepare.timeline import without_strays
 from blending.runs import diagnostics
 from blending.runs.case import Case
-from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series
 from dashboard.widgets.text import position
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from blending.core.places import place_in
+from blending.drawing.scene import Scene
 from blending.runs import diagnostics
 from blending.runs.case import Case
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import nearest, place_text
 from dashboard.pages.data import charts, maps, summary
 from dashboard.pages.data.choices import COVERAGE, MODEL, TIDES, View
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.widgets.controls import view_buttons, view_select
 from dashboard.widgets.text import LiveText, small_print
 
@@ -36,7 +36,7 @@ class DataContent(Content):
     ) -> None:
         super().__init__(page)
         self._case, self._scene = case, scene
-        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="data")
+        self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="data")
         self._map_job = self._keyed_job(self._maps.draw, quick=True)
         self._site_job, self._cell_job = (self._keyed_job(self._show, quick=True) for _ in range(2))
         self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
@@ -66,7 +66,7 @@ class DataContent(Content):
             rows, text = rows[:-1], _NO_WIND + text
         page.body.objects = [
             self._maps,
-            *(plot_row([self._charts[name].plot for name in row], CHART_HEIGHT) for row in rows),
+            *(PlotRow([self._charts[name].plot for name in row], CHART_HEIGHT) for row in rows),
             LiveText(html=text, sizing_mode="stretch_width", margin=(4, 24, 12, 24)),
         ]
         self.follow()

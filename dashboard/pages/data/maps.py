@@ -3,11 +3,11 @@
 import numpy as np
 
 from blending.core.arrays import Floats
+from blending.drawing.maps import Layer, cell_outlines
+from blending.drawing.scene import Scene
+from blending.drawing.style import GDOP, Scale, round_up
 from blending.runs import diagnostics
 from blending.runs.case import Case
-from dashboard.plots.chart import Layer, cell_outlines
-from dashboard.plots.scene import Scene
-from dashboard.plots.style import GDOP, Scale, round_up
 
 ANY_REASON = "any reason"
 _NO_TOTALS = "Totals need two sites that overlap."
@@ -35,7 +35,7 @@ def coverage(case: Case, scene: Scene, site: str, reason: str) -> list[Layer]:
             unit="%",
         ),
         _or_message(
-            scene.chart.scalar("Error from beam angles, GDOP", "GDOP", dilution, GDOP, unit=""),
+            scene.basemap.scalar("Error from beam angles, GDOP", "GDOP", dilution, GDOP, unit=""),
             dilution,
         ),
         Layer(
@@ -57,7 +57,7 @@ def currents(
     title = f"Mean speed in {month} (m/s)"
     others = [name for name in diagnostics.main_constituents(case) if name != "M2"]
     return [
-        _or_message(scene.chart.scalar(title, "Mean speed", speed, scene.speed), speed),
+        _or_message(scene.basemap.scalar(title, "Mean speed", speed, scene.speed), speed),
         _ellipses(case, scene, "M2"),
         _ellipses(case, scene, constituent if constituent in others else "K1"),
     ]
@@ -73,8 +73,8 @@ def model(case: Case, scene: Scene, site: str) -> list[Layer]:
     mean, deviation, correlation = diagnostics.model_statistics(case, site)
     cells = cell_outlines(case.problem.site(site))
     return [
-        scene.chart.currents(titles[0], mean, scene.speed),
-        scene.chart.scalar(titles[1], "Standard deviation", deviation, scene.change),
+        scene.basemap.currents(titles[0], mean, scene.speed),
+        scene.basemap.scalar(titles[1], "Standard deviation", deviation, scene.change),
         Layer(title, "Correlation", scale, cells=cells, values=correlation, unit=""),
     ]
 
@@ -85,7 +85,7 @@ def _ellipses(case: Case, scene: Scene, name: str) -> Layer:
         return Layer(title, "", scene.speed, message=f"The record is too short for {name}.")
     u, v = diagnostics.tidal_ellipses(case, name)
     size = np.hypot(abs(u), abs(v))
-    return _or_message(scene.chart.ellipses(title, u, v, Scale("tempo", 0, _top(size))), size)
+    return _or_message(scene.basemap.ellipses(title, u, v, Scale("tempo", 0, _top(size))), size)
 
 
 def _top(values: Floats) -> float:

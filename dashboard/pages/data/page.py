@@ -5,6 +5,7 @@ from functools import partial
 
 from blending.compute.progress import Progress
 from blending.core.settings import Settings
+from blending.drawing.scene import Scene, scene_of
 from blending.methods import method_named
 from blending.runs import diagnostics
 from blending.runs.case import Case
@@ -15,7 +16,6 @@ from dashboard.pages.data import charts, summary
 from dashboard.pages.data.choices import first_choices
 from dashboard.pages.data.content import DataContent
 from dashboard.pages.data.sidebar import Sidebar
-from dashboard.plots.scene import Scene, scene_of
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
 

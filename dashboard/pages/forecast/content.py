@@ -10,6 +10,8 @@ import numpy as np
 from blending.compute.progress import Progress
 from blending.core.places import place_in
 from blending.core.times import HOUR, stamp
+from blending.drawing import style
+from blending.drawing.scene import Scene
 from blending.errors import SeablendError
 from blending.experiments.forecast import tables
 from blending.experiments.forecast.cloud import Cloud, cloud_in, for_drifters
@@ -27,10 +29,8 @@ from dashboard.pages.forecast.charts import Charts
 from dashboard.pages.forecast.choices import Shown, method_group
 from dashboard.pages.forecast.results import Forecast, forecast_of
 from dashboard.pages.forecast.sidebar import Sidebar
-from dashboard.plots import style
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.plots.tracks import Paths
 from dashboard.widgets.controls import view_select
 from dashboard.widgets.player import Player
@@ -49,7 +49,7 @@ class ForecastContent(Content):
         self._forecast: KeyedJob[_Forecast] = self._keyed_job(self._draw_maps)
         self._scores: KeyedJob[_Scores] = self._keyed_job(self._draw_scores, headline=True)
 
-        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="forecast")
+        self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="forecast")
         self._maps.on_click(lambda *place: self._choose(place=place_text(*place)))
         plot = self._maps.maps[0].plot
         self._cloud = Paths(plot, "cloud", style.SITE, alpha=0.1, size=4)
@@ -58,7 +58,7 @@ class ForecastContent(Content):
         self._drift, self._table = (
             LiveText(sizing_mode="stretch_width", margin=(0, 24)) for _ in range(2)
         )
-        charts = plot_row(self._charts.plots, CHART_HEIGHT)
+        charts = PlotRow(self._charts.plots, CHART_HEIGHT)
         page.body.objects = [self._maps, self._drift, charts, self._table]
 
         self._sites = {run.case.site_name(site): site for site in run.sites}

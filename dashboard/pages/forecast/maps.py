@@ -5,16 +5,16 @@ import numpy as np
 from blending.core.grid import components
 from blending.core.operator import as_seen_by
 from blending.core.times import stamp
+from blending.drawing.maps import Layer, cell_outlines
+from blending.drawing.scene import Scene
 from dashboard.pages.forecast.results import Forecast
-from dashboard.plots.chart import Layer, cell_outlines
-from dashboard.plots.scene import Scene
 
 
 def layers(forecast: Forecast, scene: Scene, lead: int, site: str, name: str) -> list[Layer]:
     """Beside a site's radials, or without a site beside the totals of all."""
-    step, currents, chart = forecast.step_at(lead), forecast.currents, scene.chart
+    step, currents, basemap = forecast.step_at(lead), forecast.currents, scene.basemap
     state = currents.state[step]
-    first = chart.currents(
+    first = basemap.currents(
         "Forecast (m/s)", state, scene.speed, f"{stamp(currents.times[step])} UTC"
     )
     nothing = "Nothing was measured at this time." if step else "The forecast starts here."
@@ -37,10 +37,10 @@ def layers(forecast: Forecast, scene: Scene, lead: int, site: str, name: str) ->
         nothing = "No beams cross at this time."
     return [
         first,
-        chart.currents("Then measured: totals (m/s)", totals, scene.speed, nothing * silent),
+        basemap.currents("Then measured: totals (m/s)", totals, scene.speed, nothing * silent),
         Layer(title, "Spread", scene.change, message=f"{forecast.title} gives no spread.")
         if currents.spread is None
-        else chart.scalar(
+        else basemap.scalar(
             title, "Spread", np.hypot(*components(currents.spread[step])), scene.change
         ),
     ]

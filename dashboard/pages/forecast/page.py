@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from blending.compute.progress import Progress
+from blending.drawing.scene import Scene, scene_of
 from blending.experiments.forecast.nudged_model import CASE
 from blending.runs.run import Run
 from dashboard.pages.common.case_page import CasePage
@@ -13,7 +14,6 @@ from dashboard.pages.forecast.choices import OCEAN_MODEL, RADARS, first_choices
 from dashboard.pages.forecast.content import ForecastContent
 from dashboard.pages.forecast.ocean_model.content import OceanModelContent
 from dashboard.pages.forecast.ocean_model.results import forecast_of
-from dashboard.plots.scene import Scene, scene_of
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
 

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh import events, models
 
 from blending.core.geometry import Box
-from dashboard.plots import mercator, style
+from blending.drawing import mercator, style
 from dashboard.plots.maps import MapRow
 
 _SIDES = ("left", "bottom", "right", "top")

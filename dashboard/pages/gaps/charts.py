@@ -7,13 +7,14 @@ from bokeh import models
 
 from blending.core.arrays import Floats
 from blending.core.times import typical_step
+from blending.drawing import style
 from blending.experiments.gaps.trial import GapTrial
 from blending.prepare.timeline import without_strays
 from blending.runs.case import Case
 from dashboard.pages.gaps.maps import FILLED, PLAIN
 from dashboard.pages.gaps.results import Statistics
-from dashboard.plots import style
 from dashboard.plots.columns import send_changed
+from dashboard.plots.layout import restyle
 from dashboard.plots.lines import LineChart, Series, plottable
 
 _PLAIN_STROKE, _FILLED_STROKE = "nudged v", "tide"
@@ -109,5 +110,5 @@ class Charts:
         )
         axis = models.LinearAxis(y_range_name="loss", axis_label="Radials hidden (%)")
         plot.add_layout(axis, "right")
-        style.restyle(plot)
+        restyle(plot)
         return source

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from blending.compute.progress import Progress
 from blending.core.geometry import Box
+from blending.drawing.maps import Layer
+from blending.drawing.scene import Scene
 from blending.experiments.gaps.outage import Outage
 from blending.experiments.gaps.trial import GapTrial
 from blending.prepare.gaps import record_hours
@@ -16,10 +18,8 @@ from dashboard.pages.gaps.boxes import Boxes
 from dashboard.pages.gaps.charts import Charts
 from dashboard.pages.gaps.choices import Chosen, View, chosen_on
 from dashboard.pages.gaps.sidebar import Sidebar
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, plot_row
+from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.widgets.controls import view_buttons
 from dashboard.widgets.player import Player
 from dashboard.widgets.text import LiveText
@@ -50,16 +50,16 @@ class GapsContent(Content):
         self._view = view_buttons(View.param.maps, lambda name: page.choose("view", maps=name))
         page.toolbar.objects = [self._view.widget, self.player]
 
-        self._maps = MapRow(scene.chart, 3, height=MAP_HEIGHT, name="gap")
+        self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="gap")
         self._boxes = Boxes(self._maps, lambda box: self._own_gap(**box._asdict()))
         self._charts = charts = Charts(case, self.player.go_near)
-        first = plot_row(
+        first = PlotRow(
             [charts.error.plot, charts.search.plot], CHART_HEIGHT, wide=charts.error.plot
         )
         self._table, self._estimates = (
             LiveText(sizing_mode="stretch_width", margin=(4, 24, 0, 24)) for _ in range(2)
         )
-        second = plot_row([charts.spectrum.plot, charts.range.plot], CHART_HEIGHT)
+        second = PlotRow([charts.spectrum.plot, charts.range.plot], CHART_HEIGHT)
         page.body.objects = [self._maps, first, second, self._table, self._estimates]
 
     def pause(self) -> None:

@@ -10,6 +10,9 @@ from blending.core.arrays import Floats
 from blending.core.geometry import Box
 from blending.core.grid import Grid, components
 from blending.core.operator import as_seen_by
+from blending.drawing.maps import Basemap, Layer, cell_outlines
+from blending.drawing.scene import Scene
+from blending.drawing.style import Scale, round_up
 from blending.experiments.gaps.outage import Outage
 from blending.experiments.gaps.trial import TIDE, GapTrial, reference, tide_hours
 from blending.methods.variational import EofTwoDVar, TwoDVar
@@ -19,9 +22,6 @@ from blending.prepare.notes import tides_held
 from blending.reports.text import listed
 from blending.runs.case import Case
 from blending.scores.coverage import covered_points
-from dashboard.plots.chart import Chart, Layer, cell_outlines
-from dashboard.plots.scene import Scene
-from dashboard.plots.style import Scale, round_up
 
 PLAIN, FILLED = "Plain 2dVar", "Gap-filled 2dVar"
 _RATE_UNIT, _PER_RATE_UNIT = "10⁻⁵/s", 1e5
@@ -71,9 +71,9 @@ class Frame:
 
 
 def currents(frame: Frame) -> list[Layer]:
-    chart, scale = frame.scene.chart, frame.scene.speed
+    basemap, scale = frame.scene.basemap, frame.scene.speed
     pairs = zip(frame.titles, frame.states(), strict=True)
-    return _with_loss(frame, [chart.currents(f"{title} (m/s)", x, scale) for title, x in pairs])
+    return _with_loss(frame, [basemap.currents(f"{title} (m/s)", x, scale) for title, x in pairs])
 
 
 def radials(frame: Frame) -> list[Layer]:
@@ -99,11 +99,11 @@ def radials(frame: Frame) -> list[Layer]:
 
 def rates(name: str, derivative: Derivative) -> Callable[[Frame], list[Layer]]:
     def view(frame: Frame) -> list[Layer]:
-        case, chart = frame.outage.case, frame.scene.chart
+        case, basemap = frame.outage.case, frame.scene.basemap
         scale = _rate_scale(case, frame.scene.first_hour, derivative)
         fields = _PER_RATE_UNIT * derivative(case.problem.grid, frame.states())
         layers = [
-            chart.scalar(f"{title} ({_RATE_UNIT})", name, field, scale, _RATE_UNIT)
+            basemap.scalar(f"{title} ({_RATE_UNIT})", name, field, scale, _RATE_UNIT)
             for title, field in zip(frame.titles, fields, strict=True)
         ]
         return _with_loss(frame, layers)
@@ -116,11 +116,11 @@ def ellipses(frame: Frame) -> list[Layer]:
     if trial is None or not np.isfinite(trial.reference_tide).any():
         why = "The record is too short for a tide." if trial else "Mapping the whole record…"
         return [Layer(title, "Semi-major axis", frame.scene.speed, message=why) for title in titles]
-    sizes = np.hypot(*components(abs(trial.reference_tide)))[frame.scene.chart.shown]
+    sizes = np.hypot(*components(abs(trial.reference_tide)))[frame.scene.basemap.shown]
     scale = Scale("speed", 0, round_up(1.2 * np.nanpercentile(sizes, 95)))
     tides = trial.reference_tide, trial.plain.tide, trial.filled.tide
     layers = [
-        _sparser(frame.scene.chart).ellipses(title, u, v, scale)
+        _sparser(frame.scene.basemap).ellipses(title, u, v, scale)
         for title, (u, v) in zip(titles, np.reshape(tides, (3, 2, -1)), strict=True)
     ]
     hours = tide_hours(trial.outage)
@@ -137,7 +137,7 @@ def modes(frame: Frame) -> list[Layer]:
     top = np.percentile(np.hypot(*components(found[0][1])), 99) if found else scene.speed.high
     scale = Scale("speed", 0, round_up(top))
     layers = [
-        scene.chart.currents(f"Mode {n}, {100 * share:.0f} % of the variance (m/s)", state, scale)
+        scene.basemap.currents(f"Mode {n}, {100 * share:.0f} % of the variance (m/s)", state, scale)
         for n, (share, state) in enumerate(found, start=1)
     ]
     why = "It counts as noise." if found else "The record is too short for EOFs."
@@ -160,9 +160,9 @@ def _with_loss(frame: Frame, layers: list[Layer]) -> list[Layer]:
 
 
 @cached(8)
-def _sparser(chart: Chart) -> Chart:
+def _sparser(basemap: Basemap) -> Basemap:
     """Marks are spaced to suit the first view, and ellipses need twice the room of arrows."""
-    return replace(chart, home=chart.home.padded(max(chart.home.size_km) / 2))
+    return replace(basemap, home=basemap.home.padded(max(basemap.home.size_km) / 2))
 
 
 @cached(16)

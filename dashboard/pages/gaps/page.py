@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from blending.compute.progress import Progress
+from blending.drawing.scene import Scene, scene_of
 from blending.experiments.papers.monterey import CASE
 from blending.methods.variational import EofTwoDVar
 from blending.prepare.gaps import Gaps
@@ -14,7 +15,6 @@ from dashboard.pages.common.page import Page
 from dashboard.pages.common.place import place_of
 from dashboard.pages.gaps.choices import chosen_on, first_choices
 from dashboard.pages.gaps.content import GapsContent
-from dashboard.plots.scene import Scene, scene_of
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
 

@@ -6,7 +6,8 @@ import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
 
-from dashboard.plots import style
+from blending.drawing import style
+from dashboard.plots.layout import restyle
 
 _GROUP_WIDTH = 0.8
 
@@ -31,7 +32,7 @@ class Bars:
         self._source = models.ColumnDataSource({key: [] for key in columns}, name=f"{name}.bars")
         plot.vbar("x", "width", "top", source=self._source, fill_color="colour", line_color="white")
         plot.add_tools(models.HoverTool(tooltips=f"@label: @top{{0.0000}} {unit}"))
-        style.restyle(plot)
+        restyle(plot)
 
     def show(
         self, title: str, groups: Sequence[str], bars: Mapping[tuple[str, str], Sequence[float]]

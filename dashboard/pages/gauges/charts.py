@@ -4,12 +4,12 @@ import numpy as np
 
 from blending.core.arrays import Floats
 from blending.core.series import Network
+from blending.drawing import style
 from blending.experiments.gauges.study import LEAD_HOURS, MODEL
 from blending.methods.stations.filters import FILTERS, TwoSample
 from blending.methods.stations.local_model import Embedding
 from dashboard.pages.gauges.bars import Bars
 from dashboard.pages.gauges.results import GaugeResults
-from dashboard.plots import style
 from dashboard.plots.lines import LineChart, Series
 
 # Each method's label and kind of stroke.

@@ -19,7 +19,7 @@ from dashboard.pages.gauges.choices import BAY, Stations, first_choices, joined
 from dashboard.pages.gauges.results import GaugeResults, Place
 from dashboard.pages.gauges.sidebar import Sidebar
 from dashboard.pages.gauges.station_map import StationMap
-from dashboard.plots.layout import plot_row
+from dashboard.plots.layout import PlotRow
 from dashboard.widgets.saver import File
 from dashboard.widgets.text import LiveText
 
@@ -106,10 +106,10 @@ class GaugesContent(Content):
         self._map = StationMap(place, self._toggle)
         self._charts = charts = Charts(place.network)
         self._page.body.objects = [
-            plot_row([self._map.plot, charts.series.plot], _TOP_HEIGHT, wide=charts.series.plot),
-            plot_row([charts.rmse.plot, charts.leads.plot, charts.gain.plot], _CHART_HEIGHT),
+            PlotRow([self._map.plot, charts.series.plot], _TOP_HEIGHT, wide=charts.series.plot),
+            PlotRow([charts.rmse.plot, charts.leads.plot, charts.gain.plot], _CHART_HEIGHT),
             self._provenance,
-            plot_row(
+            PlotRow(
                 [charts.error.plot, charts.embedding.plot, charts.ukf_gain.plot], _CHART_HEIGHT
             ),
             self._details,

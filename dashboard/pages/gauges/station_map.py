@@ -9,11 +9,12 @@ from bokeh.plotting import figure
 
 from blending.core.arrays import Floats, Mask
 from blending.core.grid import Grid
+from blending.drawing import mercator, style
+from blending.drawing.maps import Basemap
 from blending.ocean.twins import bay
 from dashboard.pages.gauges.results import Place
-from dashboard.plots import mercator, style
-from dashboard.plots.basemap import Viewport, basemap
-from dashboard.plots.chart import Chart
+from dashboard.plots.basemap import Viewport
+from dashboard.plots.layout import restyle
 
 # How far from a station a click may land, as a share of the map's height.
 _REACH = 0.08
@@ -86,9 +87,9 @@ def _coast(place: Place) -> figure:
     assert place.home
     west, south, east, north = place.home
     corners = Grid(np.array([west, east]), np.array([south, north]), np.ones((2, 2), bool))
-    chart = Chart(corners, corners.sea.ravel(), place.land, place.home, {}, 1.0)
-    viewport = Viewport(chart)
-    plot = basemap(chart, viewport)
+    basemap = Basemap(corners, corners.sea.ravel(), place.land, place.home, {}, 1.0)
+    viewport = Viewport(basemap)
+    plot = basemap(basemap, viewport)
     plot.add_tools(models.PanTool(), zoom := models.WheelZoomTool(zoom_on_axis=False))
     plot.toolbar.active_scroll = zoom
     plot.name = "stations"
@@ -121,4 +122,4 @@ def _list(count: int) -> tuple[figure, Floats, Floats]:
 def _plain(**ranges: Any) -> figure:
     plot = figure(title=" ", tools=[], toolbar_location=None, sizing_mode="stretch_both", **ranges)
     plot.grid.visible = False
-    return style.restyle(plot)
+    return restyle(plot)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 from blending.compute.progress import Progress
 from blending.core.places import Position
+from blending.drawing.maps import Layer
 from blending.experiments.placement.sea import Coast
 from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.sites import sites_of
 from dashboard.pages.common.page import Page
 from dashboard.pages.radars import summary
-from dashboard.pages.radars.maps import chart_of, geometry_layers
-from dashboard.plots.chart import Layer
+from dashboard.pages.radars.maps import basemap_of, geometry_layers
 from dashboard.plots.maps import MapRow
 from dashboard.plots.sites import SiteMarks
 from dashboard.widgets.text import LiveText
@@ -21,7 +21,7 @@ _HEIGHT = "max(300px, min(0.75 * (100vh - 165px), 38vw))"
 class CoverageView:
     def __init__(self, page: Page, coast: Coast, edited: Callable[[list[Position]], None]) -> None:
         self._page, self._coast, self.job = page, coast, page.job()
-        self._maps = MapRow(chart_of(coast), 2, height=_HEIGHT, name="network")
+        self._maps = MapRow(basemap_of(coast), 2, height=_HEIGHT, name="network")
         self._marks = SiteMarks(self._maps)
         self._marks.on_edit(edited)
         self._table = LiveText(sizing_mode="stretch_width", margin=(8, 24, 12, 24))

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from blending.compute.progress import Progress
 from blending.core.places import Position
+from blending.drawing.maps import Layer
 from blending.experiments.placement.footprint import Footprint, footprint
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES, Probe, written
@@ -14,9 +15,8 @@ from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.radars import summary
 from dashboard.pages.radars.choices import settings_in
-from dashboard.pages.radars.maps import CHART_HEIGHT, MAP_HEIGHT, chart_of, footprint_layers
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import plot_row
+from dashboard.pages.radars.maps import CHART_HEIGHT, MAP_HEIGHT, basemap_of, footprint_layers
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.maps import MapRow
 from dashboard.plots.sites import SiteMarks
@@ -28,11 +28,11 @@ _RINGS = 16
 class FootprintView:
     def __init__(self, page: Page, sea: Sea) -> None:
         self._page, self._sea, self.job = page, sea, page.job(quick=True)
-        self._maps = MapRow(chart_of(sea), 3, height=MAP_HEIGHT, name="footprint")
+        self._maps = MapRow(basemap_of(sea), 3, height=MAP_HEIGHT, name="footprint")
         self._maps.on_click(lambda lon, lat: page.choose("probe", at=written([(lon, lat)])))
         self._marks = SiteMarks(self._maps)
         self._decay = LineChart("decay", "Distance from the radial (km)", "Correction")
-        self.body = [self._maps, plot_row([self._decay.plot], CHART_HEIGHT)]
+        self.body = [self._maps, PlotRow([self._decay.plot], CHART_HEIGHT)]
         self._form = Form(page, "probe")
         self._at = control_for(Probe.param.at, "", lambda text: page.choose("probe", at=text))
         self.controls = [self._at.widget, self._form.select("radar"), self._form.control("misfit")]

@@ -6,6 +6,7 @@ import panel as pn
 
 from blending.compute.progress import Progress
 from blending.core.places import Position
+from blending.drawing.maps import Layer
 from blending.experiments.placement.sea import Sea
 from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.trial import NetworkTrial, try_network
@@ -13,9 +14,8 @@ from blending.scores.metrics import rms
 from dashboard.pages.common.page import Page
 from dashboard.pages.radars import summary
 from dashboard.pages.radars.choices import settings_in
-from dashboard.pages.radars.maps import CHART_HEIGHT, MAP_HEIGHT, chart_of, trial_layers
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import plot_row
+from dashboard.pages.radars.maps import CHART_HEIGHT, MAP_HEIGHT, basemap_of, trial_layers
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.lines import LineChart, Series
 from dashboard.plots.maps import MapRow
 from dashboard.plots.sites import SiteMarks
@@ -27,13 +27,13 @@ _SETTLE = 0.1
 class PlacementView:
     def __init__(self, page: Page, sea: Sea, edited: Callable[[list[Position]], None]) -> None:
         self._page, self._sea, self.job = page, sea, page.job()
-        self._maps = MapRow(chart_of(sea), 3, height=MAP_HEIGHT, name="network")
+        self._maps = MapRow(basemap_of(sea), 3, height=MAP_HEIGHT, name="network")
         self._marks = SiteMarks(self._maps)
         self._marks.on_edit(edited)
         self._errors = LineChart("truth", "Time (UTC)", "RMS error", x_axis="datetime")
         self._errors.plot.xaxis.ticker.desired_num_ticks = 4
         self._table = LiveText(margin=(8, 24, 12, 12), styles={"flex": "1 1 380px"})
-        chart = plot_row([self._errors.plot], CHART_HEIGHT)
+        chart = PlotRow([self._errors.plot], CHART_HEIGHT)
         chart.styles = {"flex": "1 1 380px", "min-width": "0"}
         self.body = [self._maps, pn.FlexBox(chart, self._table, sizing_mode="stretch_width")]
         self.controls: list[object] = []

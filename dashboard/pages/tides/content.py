@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from blending.compute.progress import Progress
+from blending.drawing.maps import Layer
 from blending.experiments.tides.study import Study, TideRun
 from blending.methods.boundary_tide.settings import Weighting
 from blending.ocean.twins.german_bight import GAUGES
@@ -18,8 +19,7 @@ from dashboard.pages.tides.choices import View
 from dashboard.pages.tides.cotidal import TideMaps
 from dashboard.pages.tides.maps import MAPS, MapLayers
 from dashboard.pages.tides.sidebar import Sidebar
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import plot_row
+from dashboard.plots.layout import PlotRow
 from dashboard.widgets.text import LiveText
 
 # Seconds for a control to come to rest, before each kind of slower work.
@@ -54,7 +54,7 @@ class TidesContent(Content):
         )
         self._gauges = LiveText(width=400, margin=(4, 12, 0, 0))
         self._errors = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        charts = plot_row([curve.plot for curve in self._curves], _CHART_HEIGHT)
+        charts = PlotRow([curve.plot for curve in self._curves], _CHART_HEIGHT)
         left = pn.Column(charts, sizing_mode="stretch_width", styles={"min-width": "480px"})
         both = pn.Row(left, self._gauges, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
         self._below = [both, self._errors]
@@ -113,7 +113,7 @@ class TidesContent(Content):
         views, weighting, trajectory, rerun, layers = picture
         if views is not self._layers:
             return
-        maps = self._maps or TideMaps(views.chart, MAPS, GAUGES, _MAP_HEIGHT)
+        maps = self._maps or TideMaps(views.basemap, MAPS, GAUGES, _MAP_HEIGHT)
         maps.draw(layers)
         if maps is not self._maps:
             self._maps, self._page.body.objects = maps, [maps, *self._below]

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from blending.core.arrays import Complexes, Floats
+from blending.drawing.maps import Basemap, Layer
+from blending.drawing.style import Scale, round_up
 from blending.experiments.tides.study import Study, TideRun
 from dashboard.pages.tides.choices import FIELDS, PERIODS, PERTURBATIONS, View
 from dashboard.pages.tides.cotidal import cotidal
-from dashboard.plots.chart import Chart, Layer
-from dashboard.plots.style import Scale, round_up
 
 # Four maps in a row are narrow.
 _SMALL_INCHES = (1.45, 2.1)
@@ -25,7 +25,7 @@ class MapLayers:
         # East of this lie only the ends of the estuaries.
         home = grid.box._replace(east=9.0)
         sites = {radar.name: (radar.lon, radar.lat) for radar in case.radars}
-        self.chart = Chart(
+        self.basemap = Basemap(
             grid,
             np.ones(grid.size, bool),
             study.bight.land,
@@ -55,7 +55,7 @@ class MapLayers:
         scale, change = _scale("tempo", 1.15 * truth), _scale("amp", 1.2 * (truth - free))
         if (field, name) not in self._fixed:
             self._fixed[field, name] = [
-                cotidal(self.chart, f"{title}, {what}", tide, scale, unit, step)
+                cotidal(self.basemap, f"{title}, {what}", tide, scale, unit, step)
                 for title, tide in (("Free run", free), ("Truth", truth))
             ]
         first, last = self._fixed[field, name]
@@ -63,9 +63,9 @@ class MapLayers:
         corrected = outcome.tide[index, part]
         return [
             first,
-            cotidal(self.chart, f"Correction, {what}", correction, change, unit, step),
+            cotidal(self.basemap, f"Correction, {what}", correction, change, unit, step),
             replace(
-                cotidal(self.chart, f"Corrected, {what}", corrected, scale, unit, step),
+                cotidal(self.basemap, f"Corrected, {what}", corrected, scale, unit, step),
                 message=how.capitalize(),
             ),
             last,
@@ -76,7 +76,7 @@ class MapLayers:
         scale = Scale("amp", 0, round_up(float(np.nanpercentile(free[0], 90))))
         return [
             replace(
-                self.chart.scalar(
+                self.basemap.scalar(
                     f"{run}, RMS {part} (m/s)", "RMS error", self._on_grid(maps[index]), scale
                 ),
                 message=message,
@@ -95,7 +95,7 @@ class MapLayers:
         level, speed = _scale("amp", 1.5 * spread[0]), _scale("amp", 1.5 * spread[1:])
         layers: list[Layer] = [
             cotidal(
-                self.chart,
+                self.basemap,
                 f"Member {member}, {name} {symbol} ({unit})",
                 members[member - 1, part],
                 speed if part else level,
@@ -105,12 +105,12 @@ class MapLayers:
             for part, symbol, unit, _ in FIELDS.values()
         ]
         title = f"All members, RMS of {name} height (m)"
-        overall = self.chart.scalar(title, "RMS amplitude", spread[0], level, "m")
+        overall = self.basemap.scalar(title, "RMS amplitude", spread[0], level, "m")
         return [*layers, overall]
 
     def _on_grid(self, values: Floats) -> Floats:
         """From the points of the totals, which are some of the model's own."""
-        grid, totals = self.chart.grid, self.study.observed.totals
+        grid, totals = self.basemap.grid, self.study.observed.totals
         laid_out = np.full(grid.sea.shape, np.nan)
         rows = np.searchsorted(grid.lat, totals.lat[: values.size])
         laid_out[rows, np.searchsorted(grid.lon, totals.lon[: values.size])] = values

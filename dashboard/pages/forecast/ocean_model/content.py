@@ -7,6 +7,8 @@ import numpy as np
 
 from blending.core.grid import components
 from blending.core.places import place_in
+from blending.drawing.maps import Layer
+from blending.drawing.scene import Scene
 from blending.experiments.forecast.nudged_model import (
     LAST_DATA_HOUR,
     Forecast,
@@ -20,10 +22,8 @@ from dashboard.pages.common.place import nearest, place_text
 from dashboard.pages.forecast.ocean_model import results, summary
 from dashboard.pages.forecast.ocean_model.charts import Charts
 from dashboard.pages.forecast.ocean_model.sidebar import Sidebar
-from dashboard.plots.chart import Layer
-from dashboard.plots.layout import plot_row
+from dashboard.plots.layout import PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.scene import Scene
 from dashboard.widgets.player import Player
 from dashboard.widgets.text import LiveText
 
@@ -47,7 +47,7 @@ class OceanModelContent(Content):
             lambda: not self._map_job.busy,
             marks={LAST_DATA_HOUR: "data stop"},
         )
-        self._maps = MapRow(scene.chart, 4, height=_MAP_HEIGHT, name="run")
+        self._maps = MapRow(scene.basemap, 4, height=_MAP_HEIGHT, name="run")
         self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
         self._charts = charts = Charts(forecast, self._take, self._player.go_near)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
@@ -59,7 +59,7 @@ class OceanModelContent(Content):
         page.toolbar.objects = [self._player]
         page.body.objects = [
             self._maps,
-            *(plot_row(row, _CHART_HEIGHT) for row in rows),
+            *(PlotRow(row, _CHART_HEIGHT) for row in rows),
             self._table,
         ]
 
@@ -152,7 +152,7 @@ class OceanModelContent(Content):
         self._map_job.run(lambda progress: [layers()], self._maps.draw)
 
     def _layers(self, trial: Trial | None, hour: int) -> list[Layer]:
-        chart, scale, radar = self._scene.chart, self._scene.speed, self._forecast.radar[hour]
+        basemap, scale, radar = self._scene.basemap, self._scene.speed, self._forecast.radar[hour]
         lead = hour - LAST_DATA_HOUR
         phase = (
             f"Forecast, {lead} h ahead"
@@ -170,12 +170,12 @@ class OceanModelContent(Content):
         )
         free, change = self._forecast.free.states[hour], "Nudged − free (m/s)"
         return [
-            chart.currents("Free run (m/s)", free, scale),
-            chart.currents("Nudged run (m/s)", trial.states[hour], scale, phase)
+            basemap.currents("Free run (m/s)", free, scale),
+            basemap.currents("Nudged run (m/s)", trial.states[hour], scale, phase)
             if trial
             else Layer("Nudged run (m/s)", "Speed", scale, message="Running the model…"),
-            chart.currents("Radar totals (m/s)", radar, scale, withheld),
-            chart.currents(change, trial.states[hour] - free, self._scene.rms)
+            basemap.currents("Radar totals (m/s)", radar, scale, withheld),
+            basemap.currents(change, trial.states[hour] - free, self._scene.rms)
             if trial
             else Layer(change, "Speed", self._scene.rms),
         ]

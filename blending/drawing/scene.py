@@ -1,4 +1,4 @@
-"""How a case is drawn: its chart, and colour scales that stay put while time plays."""
+"""How a case is drawn: its basemap, and colour scales that stay put while time plays."""
 
 from dataclasses import dataclass
 
@@ -6,17 +6,16 @@ import numpy as np
 
 from blending.compute.cache import cached
 from blending.core.geometry import Box, wrap_near
+from blending.drawing.maps import Basemap
+from blending.drawing.style import Scale, round_up
 from blending.prepare.domain import covered_area
-from blending.reports.subject import well_observed_hour
 from blending.runs.case import Case
-from blending.scores.coverage import covered_points, radars_covering
-from dashboard.plots.chart import Chart
-from dashboard.plots.style import Scale, round_up
+from blending.scores.coverage import covered_points, radars_covering, well_observed_hour
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    chart: Chart
+    basemap: Basemap
     speed: Scale
     radial: Scale
     change: Scale
@@ -40,7 +39,7 @@ def scene_of(case: Case) -> Scene:
     lon, lat = np.array([radials.origin for radials in problem.radials]).T
     lon = wrap_near(lon, grid.box.centre[0])
     home = Box.around(np.r_[lon, home.west, home.east], np.r_[lat, home.south, home.north])
-    chart = Chart(
+    basemap = Basemap(
         grid,
         # Without a model, nothing is known away from the radars.
         covered if problem.model is None else np.ones_like(covered),
@@ -55,12 +54,12 @@ def scene_of(case: Case) -> Scene:
         case.instruments,
     )
     return Scene(
-        chart,
+        basemap,
         speed=Scale("speed", 0, top_speed),
         radial=Scale("balance", -round_up(fastest), round_up(fastest)),
         change=Scale("amp", 0, round_up(0.7 * fastest)),
         spread=Scale("tempo", 0, round_up(0.3 * fastest)),
         rms=Scale("amp", 0, round_up(0.45 * fastest)),
-        first_hour=well_observed_hour(case),
+        first_hour=well_observed_hour(problem),
         guess="First guess" if problem.model is None else "Model",
     )

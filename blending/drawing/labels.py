@@ -12,6 +12,12 @@ _CHARACTER, _HEIGHT, _MARKER = 0.058, 0.1, 0.045
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
+def fitted(words: str, room: int) -> str:
+    """At most `room` characters, without those that no font has and SVG forbids."""
+    printable = "".join(one if one.isprintable() else " " for one in words)
+    return printable if len(printable) <= room else printable[: room - 1] + "…"
+
+
 def label_boxes(text: str, centres: Floats) -> NDArray[np.object_]:
     """The rectangle that the text covers at each of these, on (place, 2)."""
     half = _half_size(text)

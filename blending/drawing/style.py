@@ -1,11 +1,10 @@
-"""Colours and line styles. A series has the same ones on every page."""
+"""Colours and line styles. A series has the same ones on every page and in every file."""
 
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
 
 import numpy as np
-from bokeh.plotting import figure
 
 BRAND, BRAND_ON_DARK = "#0b5d7a", "#6cc4e4"
 INK = "#1c2830"
@@ -42,11 +41,12 @@ MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex"
 
 @dataclass(frozen=True)
 class Scale:
-    """A cmocean colour map between two values."""
+    """A cmocean colour map between two values, which may be `whole` numbers."""
 
     colours: str
     low: float
     high: float
+    whole: bool = False
 
 
 GDOP = Scale("matter", 0, 4)
@@ -68,26 +68,3 @@ def round_up(value: float) -> float:
     return float(
         f"{power * min(s for s in (1, 1.5, 2, 3, 4, 5, 6, 8, 10) if s * power >= value):.3g}"
     )
-
-
-def restyle(plot: figure) -> figure:
-    plot.title.update(text_font=FONT, text_font_size="14px", text_font_style="bold", text_color=INK)
-    for axis in plot.axis:
-        axis.update(
-            axis_label_text_font=FONT,
-            axis_label_text_font_style="normal",
-            axis_label_text_font_size="12px",
-            major_label_text_font=FONT,
-            major_label_text_font_size="8.5pt",
-            axis_label_standoff=2,
-            major_label_standoff=3,
-            minor_tick_line_color=None,
-            major_tick_in=0,
-            major_tick_out=3,
-            axis_line_color="#9aa3a8",
-            major_tick_line_color="#9aa3a8",
-        )
-    plot.toolbar.logo = None
-    # The dark theme inverts a plot's lightness, colour bar and all, and keeps its hues.
-    plot.stylesheets = [":host { filter: var(--chart-filter); }"]
-    return plot
