@@ -7,6 +7,7 @@ import xarray as xr
 from PIL import Image
 
 import blending
+from blending.drawing.mercator import unproject_box
 from blending.drawing.scene import scene_of
 from blending.drawing.style import palette
 from tests.browser.exports import Figure, Numbers, assert_currents, assert_values, exported
@@ -47,6 +48,11 @@ def test_exports_are_of_the_blend_on_screen(visit, small_server, small):
 
     figure, scene = Figure(page), scene_of(case)
     figure.assert_titles("Model", "Blended (m/s)", "Blended − model", "RMS")
+    edges = (
+        page.get("map0", x)
+        for x in ("x_range.start", "y_range.start", "x_range.end", "y_range.end")
+    )
+    in_view = unproject_box(*edges).contains(*grid.points)
     # Each map is followed by its colour bar.
     for image, state, scale in zip(
         figure.images[::2],
@@ -54,7 +60,7 @@ def test_exports_are_of_the_blend_on_screen(visit, small_server, small):
         (scene.speed, scene.speed, scene.change),
         strict=True,
     ):
-        speed = np.hypot(*state.reshape(2, -1)).clip(max=scale.high).mean()
+        speed = np.hypot(*state.reshape(2, -1)).clip(max=scale.high)[in_view].mean()
         assert mean_value(image, scale) == pytest.approx(speed, abs=0.005)
 
     scores = pd.read_csv(exported(page, "Scores (CSV)"))

@@ -27,7 +27,7 @@ def press(page, label, number=0):
 
 
 def width(page, name):
-    return page.page.evaluate(f"(name) => Bokeh.index.find_one({MODEL}).el.offsetWidth", name)
+    return page.page.evaluate(f"(name) => Bokeh.index.find_one({MODEL})?.el.offsetWidth ?? 0", name)
 
 
 def write_toward_java(folder):
@@ -54,7 +54,7 @@ def test_a_large_map_flows_answers_the_sliders_and_survives_a_link(visit, tmp_pa
         page = visit(server, link="?blend.view.hour=2", reduced_motion="no-preference")
         press(page, "⤢", 0)
         page.until(lambda: width(page, "map0") > 650 and not width(page, "map1"))
-        assert width(page, "patches") > 200
+        page.until(lambda: width(page, "patches") > 200)
         page.page.locator(".scale-bar:visible", has_text="km").wait_for()
 
         def particles():
