@@ -20,14 +20,22 @@ from blending.errors import SeablendError
 from blending.io.coast import share_on_land
 from blending.io.inventory import Inventory, read_files
 from blending.io.model import ModelRun
-from blending.prepare.domain import networks
+from blending.prepare.domain import covered_area, networks
+from blending.prepare.instruments import bin_notes
 from blending.prepare.pipeline import Preparation
-from blending.runs.inputs import model_reader
+from blending.runs.inputs import hints_of, model_reader
 from blending.runs.model_doubts import doubts
-from blending.runs.model_source import HOW_TO_GET_A_MODEL, subset_command
+from blending.runs.model_source import HOW_TO_GET_A_MODEL, model_limits, subset_command
 
 Figures = dict[str, dict[str, object]]
-_SETTINGS = ("model_variables", "model_time_origin")
+_SETTINGS = (
+    "model_variables",
+    "model_time_origin",
+    "check_columns",
+    "declination",
+    "profiler_looks",
+    "file_kinds",
+)
 _HEADINGS = {
     "radials": "Radials, before quality control, positive toward the radar",
     "totals": "Totals, before quality control",
@@ -41,9 +49,7 @@ _HEADINGS = {
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(command=inspect)
     parser.add_argument("paths", nargs="+", metavar="PATH", help=PATHS)
-    add_set_option(
-        parser, "model_variables or model_time_origin, where a model's file does not say"
-    )
+    add_set_option(parser, f"what files do not say themselves: {', '.join(_SETTINGS)}")
     add_extent_options(parser)
     add_json_flag(parser)
 
@@ -51,17 +57,22 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def inspect(options: argparse.Namespace) -> None:
     settings = assignments(options)
     for key in settings.keys() - set(_SETTINGS):
-        raise SeablendError(f"There is no setting {key!r} here, only {' and '.join(_SETTINGS)}.")
+        raise SeablendError(f"There is no setting {key!r} here, only {', '.join(_SETTINGS)}.")
     preparation = Preparation.from_values(settings | extent_from(options))
-    reader = model_reader(preparation)
+    reader, extent = model_reader(preparation), preparation.extent()
     with progress_bar() as progress:
-        found = read_files(options.paths, extent=preparation.extent(), progress=progress)
+        found = read_files(
+            options.paths, extent=extent, hints=hints_of(preparation), progress=progress
+        )
+        sites = list(found.radials.values())
+        found.read_wind(covered_area(networks(sites)[0]) if sites else extent.box)
         model = found.read_model(reader, progress)
     if not found.checksums:
         raise found.nothing_usable("file", options.paths)
     if model and model.currents:
         ashore = share_on_land(*model.currents.grid.points)
         found.notes += doubts(model.currents, found.radials.values(), ashore)
+    found.notes += bin_notes(found.instruments)
     if not options.json:
         _print_text(found, model)
         return
@@ -105,6 +116,7 @@ def _of_instruments(found: Inventory, kind: str) -> Figures:
             "mean_v_m_s": float(mean_of_finite(one.v + 0 * one.u)),
             "start": f"{one.times[0]}Z",
             "end": f"{one.times[-1]}Z",
+            "max_speed_m_s": float(np.nanmax(abs(one.velocity))),
         }
     return figures
 
@@ -158,3 +170,4 @@ def _print_text(found: Inventory, model: ModelRun | None) -> None:
         print(line)
     if commands := _model_commands(found, model):
         print(HOW_TO_GET_A_MODEL, *commands, sep="\n  ")
+        print(*dict.fromkeys(map(model_limits, networks(list(found.radials.values())))), sep="\n")

@@ -5,24 +5,29 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import xarray as xr
 
 from blending.compute.disk_arrays import Spool
 from blending.compute.progress import Progress, quiet
 from blending.core.extent import EVERYTHING, Extent
+from blending.core.geometry import Box
 from blending.core.instrument import Instrument
 from blending.core.radials import Radials
 from blending.core.series import Station, Wind
 from blending.errors import FileError, SeablendError
 from blending.io.files import netcdf
 from blending.io.files.grib import is_grib
+from blending.io.files.notes import about_file
 from blending.io.files.objects import digest
 from blending.io.files.sources import PathLike, Source, listed, sources
 from blending.io.files.text import decode
-from blending.io.instruments.netcdf import is_instrument, read_instruments
+from blending.io.hints import NO_HINTS, Hints
+from blending.io.instruments.netcdf import is_instrument, is_one_place, is_track, read_instruments
 from blending.io.model import ModelReader, ModelRun
 from blending.io.radar import ctf
 from blending.io.radar.lluv import is_outside, read_lluv
 from blending.io.radar.netcdf import read_radar_netcdf
+from blending.io.radar.netcdf.recognition import may_be_totals, mentions
 from blending.io.radar.radial_map import (
     OutsideExtent,
     RadialMap,
@@ -35,6 +40,7 @@ from blending.io.radar.radial_map import (
 )
 from blending.io.radar.wera import is_wera_totals, read_wera_totals, refuse_wera_binary
 from blending.io.tables import read_table
+from blending.io.wind import is_wind, read_wind
 
 
 @dataclass
@@ -42,7 +48,7 @@ class Inventory:
     """What was read, and what was not. Each file ends up in `checksums` or in `skipped`.
 
     `radials` holds totals too. Files that may be a model wait in `unread` for `read_model`, since
-    it is the radials that say which part of them is needed.
+    it is the radials that say which part of them is needed. Gridded wind waits likewise.
     """
 
     radials: dict[str, Radials] = field(default_factory=dict)
@@ -50,6 +56,11 @@ class Inventory:
     stations: list[Station] = field(default_factory=list)
     instruments: list[Instrument] = field(default_factory=list)
     unread: list[Source] = field(default_factory=list)
+    unread_wind: list[Source] = field(default_factory=list)
+    possible_totals: dict[str, set[str]] = field(default_factory=dict)
+    """Those of `unread` that a radar could have measured, and whether each says radar or model."""
+    kinds: dict[str, str] = field(default_factory=dict)
+    """What each file that was read was taken for."""
     simulated: bool = False
     checksums: dict[str, str] = field(default_factory=dict)
     skipped: list[FileError] = field(default_factory=list)
@@ -69,21 +80,39 @@ class Inventory:
                 # Of a lazy Dataset, only what was read can be summed.
                 read = run.currents.times, run.currents.state, *run.currents.grid.points
                 self.checksums[one.name] = digest(read) if one.is_object else one.checksum()
+                self.kinds[one.name] = "model"
         self.skip(run.skipped)
         self.notes += run.notes
         self.simulated |= run.simulated
         return run
+
+    def read_wind(self, area: Box | None) -> None:
+        waiting, self.unread_wind = self.unread_wind, []
+        for source in waiting:
+            notes: list[str] = []
+            try:
+                with netcdf.opened(source) as dataset:
+                    self.wind.append(wind := read_wind(source.name, dataset, area, notes))
+            except FileError as error:
+                self.skip([error])
+                continue
+            read = wind.times, wind.u, wind.v
+            self.checksums[source.name] = digest(read) if source.is_object else source.checksum()
+            self.kinds[source.name] = "wind"
+            self.notes += about_file(source.name, notes)
 
     def skip(self, errors: Iterable[FileError]) -> None:
         for error in errors:
             # A new error, as a traceback would keep the whole file in memory.
             self.skipped.append(FileError(error.path, error.reason))
             self.checksums.pop(error.path, None)
+            self.kinds.pop(error.path, None)
 
     def include(self, other: "Inventory") -> None:
         """Take over the account of another set of files."""
         self.simulated |= other.simulated
         self.checksums |= other.checksums
+        self.kinds |= other.kinds
         self.instruments += other.instruments
         self.skipped += other.skipped
         self.notes += other.notes
@@ -103,7 +132,11 @@ class Inventory:
 
 
 def read_files(
-    paths: Iterable[PathLike | Source], *, extent: Extent = EVERYTHING, progress: Progress = quiet
+    paths: Iterable[PathLike | Source],
+    *,
+    extent: Extent = EVERYTHING,
+    hints: Hints = NO_HINTS,
+    progress: Progress = quiet,
 ) -> Inventory:
     """Recognise each file by its content. Radar data outside the `extent` are left out."""
     found, spool = Inventory(), Spool()
@@ -113,7 +146,7 @@ def read_files(
         try:
             if isinstance(source, FileError):
                 raise source
-            read = _read(source, found, extent)
+            read = _read(source, found, extent, hints)
         except OutsideExtent:
             found.outside += 1
             continue
@@ -130,33 +163,59 @@ def read_files(
     return found
 
 
-def _read(source: Source, found: Inventory, extent: Extent) -> list[RadialMap]:
+def _read(source: Source, found: Inventory, extent: Extent, hints: Hints) -> list[RadialMap]:
     """The file's radar maps. Whatever else it holds goes into the inventory."""
-    if is_grib(source):
+    kind = hints.kind_of(source.name)
+    if kind == "unused":
+        raise FileError(source.name, "it is set aside, by file_kinds")
+    maps: list[RadialMap] | None
+    if is_grib(source) or (kind == "model" and netcdf.is_dataset(source)):
         found.unread.append(source)
         return []
     if netcdf.is_dataset(source):
         with netcdf.opened(source) as dataset:
-            maps = read_radar_netcdf(source.name, dataset, extent)
-            if maps is None and is_instrument(dataset):
-                maps, about = [], list[str]()
-                found.instruments += read_instruments(source.name, dataset, about)
-                found.notes += (f"{source.name}: {note}." for note in dict.fromkeys(about))
-                found.simulated |= netcdf.is_simulated(dataset)
+            maps = _read_dataset(source, dataset, found, extent, hints)
         if maps is None:
-            found.unread.append(source)
             return []
     else:
-        maps = _read_text(source, found, extent)
+        maps = _read_text(source, found, extent, hints)
     maps = within(maps, extent)
+    if maps:
+        found.kinds[source.name] = "radar"
     found.checksums[source.name] = source.checksum()
     found.simulated |= any(one.simulated for one in maps)
-    notes = dict.fromkeys(note for one in maps for note in one.notes)
-    found.notes += (f"{source.name}: {note}." for note in notes)
+    found.notes += about_file(source.name, (note for one in maps for note in one.notes))
     return maps
 
 
-def _read_text(source: Source, found: Inventory, extent: Extent) -> list[RadialMap]:
+def _read_dataset(
+    source: Source, dataset: xr.Dataset, found: Inventory, extent: Extent, hints: Hints
+) -> list[RadialMap] | None:
+    """None for a model or a wind, of which only a part is read later."""
+    name, kind = source.name, hints.kind_of(source.name)
+    if kind == "wind" or (kind is None and is_wind(dataset) and not is_track(dataset)):
+        found.unread_wind.append(source)
+        return None
+    # A meter's title may speak of the radars that it is there to check.
+    is_meter = is_instrument(dataset)
+    if not (is_meter and (kind == "instrument" or is_one_place(dataset))):
+        is_radar = kind == "radar" or name in hints.radar_files
+        if (maps := read_radar_netcdf(name, dataset, extent, is_radar=is_radar)) is not None:
+            return maps
+    if not is_meter:
+        found.unread.append(source)
+        if may_be_totals(dataset):
+            found.possible_totals[name] = mentions(dataset)
+        return None
+    notes: list[str] = []
+    found.instruments += read_instruments(name, dataset, hints, notes)
+    found.notes += about_file(name, notes)
+    found.simulated |= netcdf.is_simulated(dataset)
+    found.kinds[name] = "instrument"
+    return []
+
+
+def _read_text(source: Source, found: Inventory, extent: Extent, hints: Hints) -> list[RadialMap]:
     if not (head := source.read(8192)):
         raise FileError(source.name, "it is empty")
     if ctf.is_ctf(start := decode(head)):
@@ -169,7 +228,9 @@ def _read_text(source: Source, found: Inventory, extent: Extent) -> list[RadialM
     # A logger may leave a few zero bytes in its text.
     if start.count("\0") > len(start) / 100:
         raise FileError(source.name, "it is neither text nor NetCDF")
-    tables = read_table(source.name, decode(source.read()))
+    tables = read_table(source.name, decode(source.read()), hints)
+    held = {"instrument": tables.instruments, "wind": tables.wind, "water level": tables.stations}
+    found.kinds[source.name] = next((kind for kind, read in held.items() if read), "radar")
     found.wind += tables.wind
     found.stations += tables.stations
     found.instruments += tables.instruments

@@ -111,6 +111,11 @@ def check_notes(run: Run, checks: Sequence[Check]) -> list[str]:
         name = one.instrument.name
         if lost := one.instrument.count - one.count:
             notes.append(f"{name}: the method gives no current for {lost} of its values.")
+        if ended := one.blended.lost_releases:
+            notes.append(
+                f"{name}: {ended} of {one.blended.releases.times.size} virtual drifters leave the "
+                "map, and are scored only until then."
+            )
         if one.radars < 1.5 and not any(site.totals for site in run.given.radials):
             seen = "one radar, which measures one component" if one.radars >= 0.5 else "no radar"
             notes.append(f"{name} is mostly in view of {seen}.")
@@ -164,6 +169,8 @@ def _checks(run: Run, progress: Progress) -> list[Check]:
         guess, blend = map(Samples.joined, zip(*parts, strict=True))
         # Where a method has holes, the first guess is not scored either.
         guess = replace(guess, velocity=guess.velocity + 0 * blend.velocity)
+        both = 0 * guess.tracks + 0 * blend.tracks
+        guess, blend = (replace(x, tracks=x.tracks + both) for x in (guess, blend))
         first, blended = (Agreement(one.velocity, released, x) for x in (guess, blend))
         seen_by = float(np.mean(interpolation(given.grid, one.lon, one.lat) @ radars))
         checks.append(Check(one, first, blended, seen_by))

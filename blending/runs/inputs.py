@@ -10,15 +10,18 @@ import numpy as np
 
 from blending.compute.progress import Progress, part_of
 from blending.compute.storage import exact_version
+from blending.core.cautions import Caution
 from blending.core.currents import Currents
 from blending.core.extent import EVERYTHING, Extent
+from blending.core.geometry import Box
 from blending.core.instrument import Instrument
 from blending.core.radials import Radials
 from blending.core.series import Wind
 from blending.core.times import HOUR, span
 from blending.errors import FileError, SeablendError
-from blending.io.files.sources import Source, listed
+from blending.io.files.sources import Source, files_in, listed
 from blending.io.files.times import split_origin
+from blending.io.hints import NO_HINTS, Hints
 from blending.io.inventory import Inventory, read_files
 from blending.io.model import ModelReader, ModelRun
 from blending.io.model.description import Description
@@ -36,6 +39,10 @@ _COARSEST_MODEL_KM = 30.0
 _EXPECTED = (
     "it holds no radar data. Radials need a time, a longitude, a latitude and a radial velocity; "
     "totals need u and v in several places at once"
+)
+_NO_RADAR = (
+    "it holds no radar data, or holds a model's variables too. If it is a radar's totals, say so "
+    "with file_kinds, as in NAME=radar"
 )
 
 
@@ -74,6 +81,8 @@ class RawData:
     instruments: tuple[Instrument, ...] = ()
     site_names: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+    # What each of those files was taken for: radar, model, wind, instrument or water level.
+    kinds: dict[str, str] = field(default_factory=dict)
     # Those of `checksums` that the model was read from.
     model_files: tuple[str, ...] = ()
     model_description: Description | None = None
@@ -104,16 +113,27 @@ def gather(
     if inputs.case:
         return _from_twin(inputs, inputs.case, extent, progress)
 
-    reading = part_of(progress, 0, 0.7)
+    hints, reading = hints_of(preparation), part_of(progress, 0, 0.7)
     paths = [path for path in inputs.radials if isinstance(path, str)]
     # Finding a record in the cache reads all of it, where a part would do.
-    if keep and extent == EVERYTHING and len(paths) == len(inputs.radials):
+    if keep and (extent, hints) == (EVERYTHING, NO_HINTS) and len(paths) == len(inputs.radials):
         found, kept = read_radials(paths, reading)
     else:
-        found, kept = read_files(inputs.radials, extent=extent, progress=reading), False
+        found, kept = (
+            read_files(inputs.radials, extent=extent, hints=hints, progress=reading),
+            False,
+        )
+    if unlabelled := _unlabelled_totals(found, inputs):
+        as_radar = replace(hints, radar_files=frozenset(unlabelled))
+        found = read_files(inputs.radials, extent=extent, hints=as_radar, progress=reading)
+        found.notes += _taken_as_totals(found, unlabelled, inputs)
     if not found.radials and not paths and not found.skipped and not found.outside:
         raise FileError(listed(inputs.radials), _EXPECTED)
     if not found.radials:
+        found.skip(
+            FileError(one.name, "it holds wind, and no radar data") for one in found.unread_wind
+        )
+        found.skip(FileError(one.name, _NO_RADAR) for one in found.unread)
         raise found.nothing_usable("radial file", inputs.radials)
     sites = _chosen(found, near)
     observed = set(found.checksums)
@@ -125,16 +145,61 @@ def gather(
         ", ".join(radials.site for radials in sites),
         tuple(sites),
         model,
-        wind=_wind(found, inputs),
-        instruments=_instruments(found, inputs),
+        wind=_wind(found, inputs, hints, covered_area(sites)),
+        instruments=_instruments(found, inputs, hints),
         simulated=found.simulated,
         checksums=found.checksums,
+        kinds=found.kinds,
         model_files=model_files,
         model_description=run.description if run else None,
         skipped=tuple(found.skipped),
         notes=tuple(found.notes),
         content_key=_content_key(found, sites) if kept else None,
     )
+
+
+def hints_of(preparation: Preparation) -> Hints:
+    return Hints.parse(
+        preparation.check_columns,
+        preparation.declination,
+        preparation.profiler_looks,
+        preparation.file_kinds,
+    )
+
+
+def _unlabelled_totals(found: Inventory, inputs: Inputs) -> dict[str, set[str]]:
+    """The files that count as totals because they were given as radials, and what each mentions.
+
+    In a folder that has other radar data, such a file is more likely the model.
+    """
+    possible = found.possible_totals
+    if inputs.model == inputs.radials:
+        return (
+            {} if found.radials else {x: said for x, said in possible.items() if said != {"model"}}
+        )
+    if not possible:
+        return {}
+    models = {os.path.realpath(x) for x in files_in(x for x in inputs.model if isinstance(x, str))}
+    named = {os.path.realpath(str(path)) for path in inputs.radials}
+    return {
+        name: said
+        for name, said in possible.items()
+        if (path := os.path.realpath(name)) not in models and (path in named or not found.radials)
+    }
+
+
+def _taken_as_totals(
+    found: Inventory, unlabelled: dict[str, set[str]], inputs: Inputs
+) -> list[str]:
+    if not (names := [name for name in unlabelled if found.kinds.get(name) == "radar"]):
+        return []
+    words = f"{listed(names)}: taken as a radar's totals"
+    if any("model" in unlabelled[name] for name in names):
+        return [Caution("kind of file", f"{words}, though its title speaks of a model.")]
+    if inputs.model == inputs.radials:
+        sentence, remedy = f"{words}, as no file says that it is.", "Change that with {}."
+        return [Caution("kind of file", sentence, None, remedy, {"file_kinds": None})]
+    return [f"{words}, as it was given as radials."]
 
 
 def _content_key(found: Inventory, sites: Sequence[Radials]) -> str:
@@ -224,7 +289,8 @@ def _model(
         # One folder of everything, as an upload is, need not hold a model.
         return found.read_model(reader, progress)
 
-    named = read_files(inputs.model) if inputs.model else Inventory()
+    named = read_files(inputs.model, hints=hints_of(preparation)) if inputs.model else Inventory()
+    named.skip(FileError(one.name, "it holds wind, and no current") for one in named.unread_wind)
     as_model = {os.path.realpath(source.name) for source in named.unread}
     reason = "it holds no radar data, and was not named as the model"
     found.skip(
@@ -239,9 +305,14 @@ def _model(
     return run
 
 
-def _wind(found: Inventory, inputs: Inputs) -> Wind | None:
+def _wind(found: Inventory, inputs: Inputs, hints: Hints, area: Box) -> Wind | None:
+    found.read_wind(area)
     if inputs.wind:
-        named = read_files(inputs.wind)
+        named = read_files(inputs.wind, hints=hints.expecting("wind"))
+        named.read_wind(area)
+        named.skip(
+            FileError(x.name, "wind is read from NetCDF and tables only") for x in named.unread
+        )
         if not named.wind:
             raise named.nothing_usable("wind", inputs.wind)
         found.include(named)
@@ -262,10 +333,10 @@ def _wind(found: Inventory, inputs: Inputs) -> Wind | None:
     return Wind(found.wind[0].name, times, u[first], v[first])
 
 
-def _instruments(found: Inventory, inputs: Inputs) -> tuple[Instrument, ...]:
+def _instruments(found: Inventory, inputs: Inputs, hints: Hints) -> tuple[Instrument, ...]:
     """Those that were named, and any that lie among the other files."""
     if inputs.check:
-        named = read_files(inputs.check)
+        named = read_files(inputs.check, hints=hints.expecting("instrument"))
         reason = "it holds no current meter and no drifter"
         named.skip(FileError(source.name, reason) for source in named.unread)
         if not named.instruments:

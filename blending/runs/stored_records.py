@@ -62,9 +62,18 @@ def _digest(files: list[Path]) -> str | None:
 
 def _arrays(found: Inventory) -> Arrays:
     large = sum(radials.velocity.size for radials in found.radials.values()) > _MOST_VALUES
-    if large or found.wind or found.stations or found.instruments or found.unread:
+    if (
+        large
+        or found.wind
+        or found.stations
+        or found.instruments
+        or found.unread
+        or found.unread_wind
+    ):
         raise _NotStored(found)
-    about = {key: getattr(found, key) for key in ("simulated", "checksums", "site_figures")}
+    about = {
+        key: getattr(found, key) for key in ("simulated", "checksums", "kinds", "site_figures")
+    }
     about["notes"] = [vars(note) if isinstance(note, Caution) else note for note in found.notes]
     about["skipped"] = [(error.path, error.reason) for error in found.skipped]
     arrays = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}

@@ -35,14 +35,18 @@ def velocity_in(currents: Currents, released: Times) -> Velocity:
     return velocity
 
 
-def carried(velocity: Velocity, lon: Floats, lat: Floats, leads: Floats) -> Floats:
+def carried(
+    velocity: Velocity, lon: Floats, lat: Floats, leads: Floats, *, rest: bool = True
+) -> Floats:
     """Positions on (lead, drifter, lon and lat), by fourth-order Runge-Kutta. Leads are hours.
 
-    A drifter rests where the current is unknown: ashore, off the grid, or in a method's gaps.
+    Where the current is unknown (ashore, off the grid, or in a method's gaps) a drifter may `rest`.
+    Otherwise it is lost, and NaN from then on.
     """
 
     def speed(hour: float, at: Floats) -> Floats:
-        degrees = _DEGREES_PER_HOUR * np.nan_to_num(velocity(hour, *at.T))
+        current = velocity(hour, *at.T)
+        degrees = _DEGREES_PER_HOUR * (np.nan_to_num(current) if rest else current)
         return np.column_stack([degrees.real / np.cos(np.radians(at[:, 1])), degrees.imag])
 
     path = [np.column_stack([lon, lat])]
@@ -69,8 +73,9 @@ def liu_weisberg_skill(virtual: Floats, observed: Floats) -> Floats:
     """max(0, 1 - Σ dᵢ / Σ lᵢ) for each drifter (Liu and Weisberg 2011). Best: 1.
 
     dᵢ is the separation at lead i, and lᵢ the length of the observed track up to it. Tracks are on
-    (lead, drifter, lon and lat), and an observed one is NaN after its end.
+    (lead, drifter, lon and lat), and each drifter is scored until either track ends in NaN.
     """
+    observed = observed + 0 * virtual
     lengths = separation_km(observed[1:], observed[:-1]).cumsum(axis=0)
     apart = np.nansum(separation_km(virtual, observed)[1:], axis=0)
     travelled = np.nansum(lengths, axis=0)

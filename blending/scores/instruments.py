@@ -33,6 +33,7 @@ class Releases:
         """At the first fix of every 12 hours. A track ends where its fixes break off."""
         hours = hours_since(drifter.times, drifter.times[0])
         broken = np.diff(drifter.times) > max(_LONGEST_GAP, 1.5 * typical_step(drifter.times))
+        broken |= np.diff(np.searchsorted(drifter.restarts, drifter.times, side="right")) > 0
         ends = hours[np.r_[np.flatnonzero(broken), -1]]
         end_of = ends[np.searchsorted(ends, hours)]
         fixes = np.flatnonzero(end_of - hours >= LEADS[1])
@@ -46,11 +47,12 @@ class Releases:
         return Releases(self.times[rows], self.observed[:, rows])
 
     def in_currents(self, currents: Currents) -> Floats:
-        """The virtual tracks, which end when the observed ones do."""
+        """The virtual tracks, which end with the observed ones or where the map does."""
         if not self.times.size:
             return self.observed
         lon, lat = self.observed[0].T
-        return carried(velocity_in(currents, self.times), lon, lat, LEADS) + 0 * self.observed
+        virtual = carried(velocity_in(currents, self.times), lon, lat, LEADS, rest=False)
+        return virtual + 0 * self.observed
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,11 @@ class Agreement:
     def separation_km(self) -> Floats:
         """The mean over the releases, at each of `LEADS`."""
         return mean_of_finite(separation_km(self.samples.tracks, self.releases.observed), axis=1)
+
+    @property
+    def lost_releases(self) -> int:
+        lost = np.isnan(self.samples.tracks) & np.isfinite(self.releases.observed)
+        return int(lost.any(axis=(0, 2)).sum())
 
     @property
     def skill(self) -> float:

@@ -6,6 +6,7 @@ from typing import IO
 from blending.errors import SeablendError
 
 MAX_FILES = 200_000
+MAX_FOLDER_DEPTH = 64
 MAX_MEMBER_BYTES = 2 << 30
 MAX_UNPACKED_BYTES = 50 << 30
 # Measurements shrink 3 to 30 times. This stops a bomb long before the limits above would.

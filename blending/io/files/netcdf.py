@@ -1,13 +1,16 @@
 """Opening NetCDF, Zarr and GRIB, with failures turned into the product's own error."""
 
+import mmap
 import threading
 import warnings
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 import xarray as xr
 
 from blending.errors import FileError
@@ -20,6 +23,7 @@ from blending.io.files.units import speed_factor
 MAX_AXIS_LENGTH = 50_000_000
 # Above this a value is a fill that the file does not declare.
 UNDECLARED_FILL = 1e10
+_SMALL_BYTES = 8 << 20
 _SIGNATURES = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 _DAMAGE = (
     *(OSError, EOFError, RuntimeError, ValueError, LookupError, TypeError),
@@ -77,12 +81,28 @@ def _open(source: Source) -> xr.Dataset:
         with source.open() as stream:
             if is_cut_short(stream):
                 raise FileError(source.name, "it is cut short: its header promises more data")
+        if isinstance(content, Path) and source.read(4) == b"\x89HDF":
+            content = _unshared(content)
     return xr.open_dataset(
         content,
         engine="zarr" if source.is_zarr else "netcdf4",
         decode_cf=False,
         create_default_indexes=False,
     )
+
+
+def _unshared(path: Path) -> Path | bytes | memoryview:
+    """The file in a form that HDF5 cannot tell from one that the caller has open.
+
+    HDF5 shares a file that is opened twice, and closing one of them can then crash Python if it has
+    a string variable.
+    """
+    if path.stat().st_size <= _SMALL_BYTES:
+        return path.read_bytes()
+    if str(path.resolve()) not in {one.path for one in psutil.Process().open_files()}:
+        return path
+    with path.open("rb") as file:
+        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
 
 
 def _refuse_pickles(name: str, store: Any) -> None:

@@ -5,6 +5,7 @@ import hashlib
 import io
 import os
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,7 @@ import xarray as xr
 
 from blending.errors import FileError, SeablendError
 from blending.io.files.archives import ZARR_MARKERS, is_archive, unpacked
-from blending.io.files.limits import MAX_FILES, Quota
+from blending.io.files.limits import MAX_FILES, MAX_FOLDER_DEPTH, Quota
 from blending.io.files.objects import as_csv, digest
 
 PathLike = str | os.PathLike[str]
@@ -117,9 +118,7 @@ def given_as(role: str, given: object) -> tuple[str | Source, ...]:
         elif isinstance(one, pd.DataFrame):
             found.append(Source(name, as_csv(one)))
         elif isinstance(one, xr.Dataset):
-            # Unlike a file in a folder, an object given as radials is meant to be a radar's.
-            marked = one.assign_attrs({"instrument": "HF radar"} | one.attrs)
-            found.append(Source(name, marked if role == "radials" else one))
+            found.append(Source(name, one))
     return tuple(found)
 
 
@@ -139,6 +138,11 @@ def _files(named: PathLike, quota: Quota) -> list[Path]:
     if os.path.exists(path):  # noqa: PTH110  (unlike Path.exists, it never raises)
         matches = [path]
     else:
+        if "**" in str(path):
+            # The walk refuses a depth that the glob would take minutes to overflow on.
+            above = str(path).partition("**")[0] or "."
+            for top in glob.iglob(above):  # noqa: PTH207
+                deque(islice(_walk(Path(top)), MAX_FILES), maxlen=0)
         found = glob.iglob(str(path), recursive=True)  # noqa: PTH207
         matches = sorted(map(Path, islice(found, MAX_FILES + 1)))
         quota.check_files(str(named), len(matches))
@@ -166,6 +170,10 @@ def _walk(path: Path) -> Iterator[Path]:
     visited = set()
     unreadable: list[OSError] = []
     for folder, subfolders, names in os.walk(path, onerror=unreadable.append, followlinks=True):
+        if len(Path(folder).parts) - len(path.parts) > MAX_FOLDER_DEPTH:
+            raise FileError(
+                path, f"its folders are nested deeper than the limit of {MAX_FOLDER_DEPTH}"
+            )
         if (real := Path(folder).resolve()) in visited:
             subfolders.clear()
         elif _is_zarr(Path(folder)):

@@ -32,6 +32,11 @@ _OWN_NAMES = {
 _DEPTH_MEAN = re.compile(
     r"(depth|vertically)[ _-](averaged?|mean|integrated)|barotropic|\b(depth|z): mean"
 )
+_NO_MODEL = {
+    "wind": r"wind|wnd|gust|\b[uv]10",
+    "radial velocities": r"radial|\b(rdva|velo|hcsp)",
+    "a profiler's beams": r"beam|\bvel[1-5]\b",
+}
 
 
 class Choice(NamedTuple):
@@ -61,6 +66,10 @@ def no_currents(name: str, dataset: xr.Dataset, named: tuple[str, str] | None) -
     listed = ", ".join((speeds or [str(key) for key in dataset.data_vars])[:12]) or "none"
     if named:
         return FileError(name, f"it has neither {named[0]} nor {named[1]}, but {listed}")
+    for kind, pattern in _NO_MODEL.items():
+        said = [f"{key} {_words(dataset.variables[key])}".lower() for key in speeds]
+        if said and all(re.search(pattern, words) for words in said):
+            return FileError(name, f"it holds {kind} ({listed}), and no model's currents")
     return FileError(
         name,
         "it has no eastward current and no northward current that are described as such; "

@@ -5,7 +5,6 @@ import numpy as np
 from blending.core.arrays import Floats, Mask
 from blending.errors import FileError
 
-QARTOD_FAIL = 4
 # Near the coast (2) and point measurement (4) describe a vector. The other bits reject it.
 _HARMLESS_VECTOR_FLAGS = 2 | 4
 # Fewer values than this can be all slow or all wild by chance.

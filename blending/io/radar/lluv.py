@@ -10,6 +10,7 @@ from blending.core.arrays import Floats, Mask
 from blending.core.extent import Extent
 from blending.core.geometry import WGS84, look_from, wrap_near
 from blending.errors import FileError
+from blending.io.files import flags
 from blending.io.radar import checks, ctf
 from blending.io.radar.radial_map import RadialMap, total_map
 
@@ -204,5 +205,5 @@ def _quality(rows: Rows, code: str) -> Floats:
 
 def _flagged(rows: Rows) -> Mask:
     none = np.zeros(rows["LOND"].shape)
-    failed = rows.get("PRIM", none) == checks.QARTOD_FAIL
+    failed = rows.get("PRIM", none) == flags.BAD
     return np.asarray(checks.rejected_by_vector_flag(rows.get("VFLG", none)) | failed)

@@ -54,6 +54,11 @@ def _clock_column(sheet: Sheet) -> Column:
         return clock
     if "date" not in columns and columns.keys() >= set(_PARTS[:3]):
         columns["date"] = _joined([columns[part] for part in _PARTS[:3]], "-", "yyyy-mm-dd")
+    if "date" not in columns and columns.keys() >= {"year", "day"}:
+        sheet.notes.append("it has no month, so its days were taken as days of the year")
+        columns["date"] = _from_day_of_year(columns["year"], columns["day"])
+    if clock is None and "date" in columns and _holds_clocks(columns["date"]):
+        return columns["date"]
     if clock is None and "hour" in columns:
         clock = _joined([columns[part] for part in _PARTS[3:] if part in columns], ":")
     date = columns.get("date")
@@ -66,6 +71,19 @@ def _clock_column(sheet: Sheet) -> Column:
     if whole := date or clock:
         return whole
     raise sheet.refusal("its table has no times: add a column named time")
+
+
+def _holds_clocks(column: Column) -> bool:
+    return len({found[0] for x in column.cells if (found := re.search(r"\d:\d\d", x))}) > 1
+
+
+def _from_day_of_year(years: Column, days: Column) -> Column:
+    def date(year: str, day: str) -> str:
+        if not (re.fullmatch(r"\d{4}", year) and re.fullmatch(r"\d{1,3}", day)):
+            return ""
+        return str(np.datetime64(year, "D") + int(day) - 1)
+
+    return Column(f"{years.label} {days.label}", "", list(map(date, years.cells, days.cells)))
 
 
 def _joined(parts: list[Column], glue: str, remark: str = "") -> Column:
@@ -101,11 +119,12 @@ def _in_best_order(sheet: Sheet, column: Column, texts: set[str]) -> dict[str, d
     stated = "".join(letters.groups()) if letters else None
     doubtful = {text for text in texts if ORDER_UNKNOWN.match(text)}
     read = {text: instant(text, "dmy") for text in texts - doubtful}
-    if any(
-        one and is_number(text) and float(text.replace(",", ".")) < 1e5
-        for text, one in read.items()
-    ):
-        sheet.notes.append("its times were taken as a spreadsheet's day numbers")
+    counts = [
+        float(text.replace(",", ".")) for text, one in read.items() if one and is_number(text)
+    ]
+    if counts and min(counts) < 1e6:
+        whose = "a spreadsheet's" if min(counts) < 1e5 else "MATLAB's"
+        sheet.notes.append(f"its times were taken as {whose} day numbers")
     if not doubtful:
         return read
 

@@ -31,91 +31,77 @@ LENGTHS = _spelled(
 )
 ANGLES = _spelled({"deg degt degn dege degree degrees": 1.0, "rad radian radians": degrees(1)})
 
-_SPEED = f"(?:{'|'.join(SPEEDS)})?"
+SPEED = f"(?:{'|'.join(SPEEDS)})?"
 _LENGTH = f"(?:{'|'.join(LENGTHS)})?"
-_ANGLE = f"(?:{'|'.join(ANGLES)})?(?:true|north|east|n|e)?"
+ANGLE = f"(?:{'|'.join(ANGLES)})?(?:true|north|east|south|west|[nesw])?"
 _HEIGHT = r"(?:(?:at)?\d{1,3}m?)?"
 _SIGN = "(?:positive)?(?:(?:towards?|away(?:from)?)(?:the)?(?:radar|site|instrument)?)?"
 _SITE = "(?:site|radar|origin|antenna)"
 _LON, _LAT = "(?:lon|long|lng|lond|longitude)", "(?:lat|latd|latitude)"
 _LEVEL = "(?:(?:water|sea|tide|tidal)?level|wl|ssh|(?:seasurface|water|tide)height|slev|zeta|eta)"
-_OBSERVED = "(?:observed|observations?|obs|measured|verified)"
+OBSERVED = "(?:observed|observations?|obs|measured|verified)"
 _MODELLED = "(?:modell?ed|model|simulated)"
 _SERIES = f"(?:{_LEVEL}|current|[uv])"
 _MEAN = "(?:mean|avg|average)?"
 _ZONE = r"(?:utc\d*|gmt\d*|z|local|lst|cet|iso|iso8601)?"
+_TIME = (
+    "dateandtime|(?:valid|obs|utc|local|gps|fix|epoch|unix|posix)?(?:date)?time(?:stamp)?"
+    "|epoch|(?:matlab)?datenum|zeit|tijd|hora"
+)
 
 # Each role has a pattern for the name, and one for what may follow it without brackets.
 _ROLES = {
-    "time": ("datetime|dateandtime|timestamp|(?:valid|obs|utc|local)?time|zeit|tijd|hora", _ZONE),
+    "time": (_TIME, _ZONE),
     "date": ("date|datum|fecha|dato", _ZONE),
     "year": ("year|yyyy|yy|yr", ""),
     "month": ("month|mm|mo", ""),
-    "day": ("day|dd|dy", ""),
+    "day": ("day|dd|dy|doy|dayofyear|yearday", ""),
     "hour": ("hour|hh|hr", _ZONE),
     "minute": ("minute|min|mn", ""),
     "second": ("second|sec|ss", ""),
     "site": ("(?:site|station|radar|gauge|location)(?:name|code)?|name", ""),
     "site_id": ("(?:site|station|radar|gauge)id", ""),
-    "site_lon": (f"{_SITE}{_LON}|{_LON}{_SITE}|lon0", _ANGLE),
-    "site_lat": (f"{_SITE}{_LAT}|{_LAT}{_SITE}|lat0", _ANGLE),
-    "lon": (f"(?:cell|station)?{_LON}", _ANGLE),
-    "lat": (f"(?:cell|station)?{_LAT}", _ANGLE),
-    "heading": ("head|heading", _ANGLE),
-    "bearing": ("bear|bearing|azimuth", _ANGLE),
+    "site_lon": (f"{_SITE}{_LON}|{_LON}{_SITE}|lon0", ANGLE),
+    "site_lat": (f"{_SITE}{_LAT}|{_LAT}{_SITE}|lat0", ANGLE),
+    "lon": (f"(?:cell|station|gps)?{_LON}", ANGLE),
+    "lat": (f"(?:cell|station|gps)?{_LAT}", ANGLE),
+    "heading": ("head|heading", ANGLE),
+    "bearing": ("bear|bearing|azimuth", ANGLE),
     "velocity": (
         "(?:radial(?:seawater)?)?(?:velocity|vel)|radial(?:speed|current)?|velo|rdva|vr",
-        _SIGN + _SPEED + _SIGN,
+        _SIGN + SPEED + _SIGN,
     ),
-    "error": ("(?:velocity|radial)?(?:error|err|std|uncertainty)|eacc", _SPEED),
+    "error": ("(?:velocity|radial)?(?:error|err|std|uncertainty)|eacc", SPEED),
     "flag": ("flags?|flagged|rejected|vflg|prim|(?:qc|qartod|quality)(?:flag)?", ""),
-    "wind_speed": (f"{_MEAN}(?:wind(?:speed|spd|velocity)?|wspd|ws){_MEAN}{_HEIGHT}", _SPEED),
+    "wind_speed": (f"{_MEAN}(?:wind(?:speed|spd|velocity)?|wspd|ws){_MEAN}{_HEIGHT}", SPEED),
     "wind_direction": (
         f"{_MEAN}(?:wind(?:from|to)?(?:direction|dir)|wdir|wd){_MEAN}{_HEIGHT}",
-        f"(?:from|to|towards?)?{_ANGLE}(?:from|to|towards?)?",
+        f"(?:from|to|towards?)?{ANGLE}(?:from|to|towards?)?",
     ),
-    "wind_u": (f"(?:windu|uwind|uwnd|wspe|eastwardwind|windeast){_HEIGHT}|u10m?", _SPEED),
-    "wind_v": (f"(?:windv|vwind|vwnd|wspn|northwardwind|windnorth){_HEIGHT}|v10m?", _SPEED),
+    "wind_u": (f"(?:windu|uwind|uwnd|wspe|eastwardwind|windeast){_HEIGHT}|u10m?", SPEED),
+    "wind_v": (f"(?:windv|vwind|vwnd|wspn|northwardwind|windnorth){_HEIGHT}|v10m?", SPEED),
     "level": (
-        f"{_OBSERVED}?{_LEVEL}|{_SERIES}?{_OBSERVED}|{_OBSERVED}{_SERIES}|(?:sea)?surfaceelevation",
-        f"{_LENGTH}|{_SPEED}",
+        f"{OBSERVED}?{_LEVEL}|{_SERIES}?{OBSERVED}|{OBSERVED}{_SERIES}|(?:sea)?surfaceelevation",
+        f"{_LENGTH}|{SPEED}",
     ),
-    "modelled": (f"{_MODELLED}{_SERIES}?|{_SERIES}{_MODELLED}", f"{_LENGTH}|{_SPEED}"),
-    "second_run": (f"second(?:{_MODELLED}(?:run)?|run){_SERIES}?", f"{_LENGTH}|{_SPEED}"),
+    "modelled": (f"{_MODELLED}{_SERIES}?|{_SERIES}{_MODELLED}", f"{_LENGTH}|{SPEED}"),
+    "second_run": (f"second(?:{_MODELLED}(?:run)?|run){_SERIES}?", f"{_LENGTH}|{SPEED}"),
     # These could as well describe a current, or the height of a mast.
-    "speed": ("speed|spd", _SPEED),
-    "direction": ("direction|dir", f"(?:from|to|towards?)?{_ANGLE}"),
-    "u": ("u", _SPEED),
-    "v": ("v", _SPEED),
+    "speed": ("speed|spd", SPEED),
+    "direction": ("direction|dir", f"(?:from|to|towards?)?{ANGLE}"),
+    "u": ("u", SPEED),
+    "v": ("v", SPEED),
     "elevation": ("elevation|height|tide", _LENGTH),
 }
 _PATTERN = re.compile(
     "|".join(f"(?P<{role}>{name})(?:{rest})" for role, (name, rest) in _ROLES.items())
 )
-_CURRENT_ROLES = {
-    "current_u": "u|ve|uo|ucur|ewct|east(?:ward)?|zonal",
-    "current_v": "v|vn|vo|vcur|nsct|north(?:ward)?|meridional",
-    "current_speed": "speed|spd|magnitude|cspd|hcsp",
-    "current_direction": "direction|dir|cdir|hcdt",
-}
-_WATER = "(?:sea|water|surface|currents?|cur|velocity|vel|component|adcp)*"
-_CURRENT = (
-    f"{_OBSERVED}?{_WATER}(?:{{name}}){_WATER}{_OBSERVED}?"
-    r"(?:(?:at)?(?P<depth>\d+(?:p\d+)?)m)?"
-    f"(?P<rest>{_SPEED}|(?:from|to|towards?)?{_ANGLE}(?:from|to|towards?)?)"
-)
-# These alone could as well describe the wind.
-_PLAIN = ("u", "v", "speed", "spd", "direction", "dir")
-_PLATFORM_ROLES = {
-    "platform": "id|wmo(?:id)?|(?:drifter|buoy|platform|trajectory|track|mooring)(?:id|name|code)?",
-    "depth": "(?:bin|cell)?(?:depth|deph)m?",
-}
 # Codes whose standards fix the unit: OceanSITES and NDBC, ERA5, LLUV and the European radials.
 _CODE_UNITS = _spelled(
     {"wspd wspe wspn u10 v10 rdva slev ucur vcur ewct nsct cspd hcsp": 1.0, "velo eacc": 0.01}
 )
-_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
-_LONGEST_LABEL = 120
+BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+LONGEST_LABEL = 120
 
 
 def words(text: str) -> list[str]:
@@ -124,25 +110,25 @@ def words(text: str) -> list[str]:
 
 def bare(label: str) -> str:
     """The name in lower case, without brackets, spaces or punctuation."""
-    return "".join(words(_BRACKETS.sub("", unicodedata.normalize("NFKC", label))))
+    return "".join(words(BRACKETS.sub("", unicodedata.normalize("NFKC", label))))
 
 
 def meaning(label: str) -> tuple[str, str] | None:
     """The column's role and the rest of its label, or None for a column of no use here."""
-    match = _PATTERN.fullmatch(bare(label)) if len(label) <= _LONGEST_LABEL else None
+    match = _PATTERN.fullmatch(bare(label)) if len(label) <= LONGEST_LABEL else None
     if match is None or (role := match.lastgroup) is None:
         return None
-    bracketed = _BRACKETS.findall(unicodedata.normalize("NFKC", label))
+    bracketed = BRACKETS.findall(unicodedata.normalize("NFKC", label))
     return role, " | ".join([re.sub(_SIGN, "", match.string[match.end(role) :]), *bracketed])
 
 
 def station_meaning(label: str) -> tuple[str, str] | None:
     """Of "Dover level (m)", the role "level:Dover". Its unit tells it from a battery's level."""
-    if len(label) > _LONGEST_LABEL or not re.search("(?i)level|wl|obs|model|measured|run", label):
+    if len(label) > LONGEST_LABEL or not re.search("(?i)level|wl|obs|model|measured|run", label):
         return None
     label = unicodedata.normalize("NFKC", label)
-    parts = re.findall(r"[^\W_]+", _BRACKETS.sub("", label))
-    bracketed = "|".join(_BRACKETS.findall(label))
+    parts = re.findall(r"[^\W_]+", BRACKETS.sub("", label))
+    bracketed = "|".join(BRACKETS.findall(label))
     for size in (1, 2, 3):
         for start in range(len(parts) - size + 1):
             rest = " ".join(parts[:start] + parts[start + size :])
@@ -166,40 +152,3 @@ def stated_factors(remark: str, units: dict[str, float]) -> set[float]:
 
 def standard_factor(label: str) -> float | None:
     return _CODE_UNITS.get(bare(label))
-
-
-def instrument_meanings(labels: list[str]) -> dict[str, tuple[str, str]]:
-    """By label, roles such as "current_u@5", if the table is a current meter's or a drifter's."""
-    plain = {found[0] for label in labels if (found := meaning(label))}
-    roles = {label: role for label in labels if (role := _instrument_role(label))}
-    depths = {role.partition("@")[2] for role, _ in roles.values() if "@" in role}
-    # At 10 m alone, u and v are the wind.
-    if depths == {"10"}:
-        roles = {
-            label: found
-            for label, found in roles.items()
-            if "@" not in found[0] or not meaning(label)
-        }
-    kinds = {role.partition("@")[0] for role, _ in roles.values()}
-    vector = kinds >= {"current_u", "current_v"} or kinds >= {"current_speed", "current_direction"}
-    measures = {"velocity", "level", "modelled", "elevation", "wind_speed", "wind_u"}
-    placed = plain >= {"lon", "lat"} and not plain & measures
-    return roles if (vector and "velocity" not in plain) or placed else {}
-
-
-def _instrument_role(label: str) -> tuple[str, str] | None:
-    if len(label) > _LONGEST_LABEL:
-        return None
-    label = unicodedata.normalize("NFKC", label)
-    bracketed = _BRACKETS.findall(label)
-    # Points and commas part words, but not the digits of a depth.
-    text = bare(re.sub(r"(?<=\d)[.,](?=\d)", "p", label))
-    for role, pattern in _PLATFORM_ROLES.items():
-        if re.fullmatch(pattern, text):
-            return role, " | ".join(bracketed)
-    for role, name in _CURRENT_ROLES.items():
-        match = re.fullmatch(_CURRENT.format(name=name), text)
-        if match and (match["depth"] or text.removesuffix(match["rest"]) not in _PLAIN):
-            depth = f"@{match['depth'].replace('p', '.')}" if match["depth"] else ""
-            return role + depth, " | ".join([match["rest"], *bracketed])
-    return None

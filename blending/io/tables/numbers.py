@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blending.core.arrays import Floats, Mask
+from blending.core.cautions import Caution
 from blending.io.tables import headers
 from blending.io.tables.sheet import Column, Sheet
 
@@ -34,6 +35,10 @@ _GAP_WORDS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "nil", "missing", 
 _FILL_SIZES = [99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999, 32767]
 _FILLS = [sign * size for size in [*_FILL_SIZES, 32768] for sign in (1, -1)]
 _NUMBER = re.compile(r"([-+(]?)([\d.,]*\d[.,]?)(e[-+]?\d{1,3})?([-)]?) ?(\D{0,20}1?)")
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_SEXAGESIMAL = re.compile(
+    rf"([nsew]?) ?([-+]?){_PART}(?:[°od: ]+{_PART}(?:[′'’: ]+{_PART})?)?[°′'’\"” ]*([nsew]?)"
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse"]
 _COMPASS += ["s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
@@ -48,6 +53,8 @@ def numbers(sheet: Sheet, role: str, measure: Measure) -> Floats:
     written, factors, unreadable = _parsed(column, measure)
     if np.isfinite(written[np.isnan(factors)]).any():
         factor = _column_factor(sheet, column, measure)
+        if measure in (LONGITUDE, LATITUDE):
+            factor *= _hemisphere(sheet, column, written[np.isnan(factors)])
         factors[np.isnan(factors)] = factor
         _refuse_grouped(sheet, column, written * factor, measure)
     with np.errstate(over="ignore"):
@@ -92,6 +99,8 @@ def _cell(cell: str, measure: Measure) -> tuple[float, float, bool]:
         return np.nan, np.nan, False
     if measure is DIRECTION and text in _COMPASS:
         return 22.5 * _COMPASS.index(text), 1.0, False
+    if measure in (LONGITUDE, LATITUDE) and (parts := _SEXAGESIMAL.fullmatch(text)):
+        return _in_degrees(*parts.groups(""))
     unreadable = (np.nan, np.nan, True)
     match = _NUMBER.fullmatch(re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text[:60]))
     if match is None or len(text) > 60:
@@ -100,12 +109,36 @@ def _cell(cell: str, measure: Measure) -> tuple[float, float, bool]:
     if grouped := re.fullmatch(r"(\d{1,3}([.,])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)", digits):
         digits = f"{grouped[1].replace(grouped[2], '')}.{grouped[3]}"
     digits = digits.replace(",", ".")
-    units = measure.units | (_HEMISPHERES if measure in (LONGITUDE, LATITUDE) else {})
+    units = measure.units
     unit = "".join(headers.words(suffix))
     if digits.count(".") > 1 or (suffix.strip("° ") and unit not in units):
         return unreadable
     sign = -1 if before in ("-", "(") or after == "-" else 1
     return sign * float(digits + exponent), units.get(unit, np.nan), False
+
+
+def _in_degrees(before: str, sign: str, *rest: str) -> tuple[float, float, bool]:
+    *parts, after = rest
+    degrees, minutes, seconds = (float(part.replace(",", ".") or 0) for part in parts)
+    if max(minutes, seconds) >= 60 or (minutes and degrees % 1):
+        return np.nan, np.nan, True
+    size = degrees + minutes / 60 + seconds / 3600
+    if sign == "-":
+        return -size, 1.0 if before or after else np.nan, False
+    return size, _HEMISPHERES.get(before or after, np.nan), False
+
+
+def _hemisphere(sheet: Sheet, column: Column, written: Floats) -> float:
+    """-1 under a header such as "Longitude (°W)"."""
+    said = " ".join(headers.words(f"{column.label} {column.remark.partition('|')[2]}"))
+    named = set(re.findall(r"\b(?:deg(?:rees?)?)?(w|s|e|n)(?:est|outh|ast|orth)?\b", said))
+    if not named or named & {"e", "n"} or re.search("neg", said):
+        return 1.0
+    if (written > 0).any():
+        return -1.0
+    sentence = f"{column.label!r} holds negative numbers, which were taken as west or south too"
+    sheet.notes.append(Caution("column", sentence))
+    return 1.0
 
 
 def _column_factor(sheet: Sheet, column: Column, measure: Measure) -> float:

@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
-from blending.core.arrays import Floats, Indices, Mask, Times
-from blending.core.geometry import cartesian_km, look_from, wrap_near
-from blending.io.radar.checks import QARTOD_FAIL, rejected_by_vector_flag
+from blending.core.arrays import Floats, Indices, Times
+from blending.core.geometry import look_from, wrap_near
+from blending.io.radar.origin import AGREEMENT_DEGREES, crossing
 from blending.io.radar.radial_map import RadialMap
+from blending.io.tables.flags import flagged_rows
 from blending.io.tables.headers import bare
 from blending.io.tables.numbers import (
     CURRENT,
@@ -20,13 +21,9 @@ from blending.io.tables.numbers import (
 )
 from blending.io.tables.sheet import Sheet
 
-# Directions are often rounded to a radar's 5° sectors.
-_AGREEMENT_DEGREES = 5.0
 _LONGEST_RANGE_KM = 1000.0
 _UNKNOWN_ERROR = 9.99
 _CODE_SIGNS = {"velo": 1.0, "rdva": -1.0}
-_VERDICTS = dict.fromkeys(["", "nan", "false", "no", "ok", "good", "pass", "suspect"], False)
-_VERDICTS |= dict.fromkeys(["true", "yes", "bad", "fail"], True)
 
 
 def radial_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
@@ -80,17 +77,23 @@ def by_time(rows: Indices, times: Times) -> list[Indices]:
     return np.split(rows, np.unique(times[rows], return_index=True)[1][1:])
 
 
-def _sign(sheet: Sheet) -> float:
-    """1 for velocities positive toward the radar, and -1 for away."""
-    column = sheet.columns["velocity"]
+def stated_sign(sheet: Sheet) -> float | None:
+    """1 for radial velocities that are positive toward the radar, and -1 for away."""
+    if (column := sheet.columns.get("velocity")) is None:
+        return None
     for text in (f"{column.label} {column.remark}".lower(), sheet.title.lower()):
         # Of "positive toward, negative away", each half says the same.
         said = re.findall(r"(positive|negative)?[^,;\n]{0,30}?(toward|away)", _from_sign(text))
         signs = {1.0 if (way == "toward") == (sign != "negative") else -1.0 for sign, way in said}
         if len(signs) == 1:
             return signs.pop()
-    if sign := _CODE_SIGNS.get(bare(column.label)):
+    return _CODE_SIGNS.get(bare(column.label))
+
+
+def _sign(sheet: Sheet) -> float:
+    if sign := stated_sign(sheet):
         return sign
+    column = sheet.columns["velocity"]
     raise sheet.refusal(
         f"the column {column.label!r} does not say whether its sign is positive toward the radar "
         "or away: head it 'velocity toward (m/s)' or 'velocity away (m/s)', with its own unit"
@@ -115,36 +118,13 @@ def _stated_origin(sheet: Sheet, site: str, lon: Floats, lat: Floats) -> tuple[f
 def _crossing(
     sheet: Sheet, site: str, lon: Floats, lat: Floats, direction: Floats, at_site: bool
 ) -> tuple[float, float]:
-    """The radar stands where the lines through its cells meet."""
-    from scipy.optimize import least_squares
-
     fix = "add the columns site_lon and site_lat"
-    cells = np.unique(np.column_stack([lon, lat, direction])[np.isfinite(direction)], axis=0)
-    if not len(cells):
+    if np.isnan(direction).all():
         raise sheet.refusal(f"site {site} has neither a position nor headings: {fix}")
-    lon, lat, direction = cells[:: len(cells) // 500 + 1].T
-    # On a sphere each line is a great circle, and the site is normal to all their poles.
-    up = cartesian_km(lon, lat)
-    up /= np.linalg.norm(up, axis=1, keepdims=True)
-    east = np.column_stack([-np.sin(np.radians(lon)), np.cos(np.radians(lon)), 0 * lon])
-    angle = np.radians(direction)[:, None]
-    poles = np.cos(angle) * east - np.sin(angle) * np.cross(up, east)
-    spread, axes = np.linalg.eigh(poles.T @ poles)
-    x, y, z = axes[:, 0] * np.sign(axes[:, 0] @ up[0])
-    guess = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).clip(
-        [-180, -89], [180, 89]
-    )
-
-    def misses(origin: Floats) -> Floats:
-        seen = look_from((origin[0], origin[1]), lon, lat)[1 if at_site else 2]
-        return (seen - direction + 90) % 180 - 90
-
-    if spread[1] > 1e-4 * spread[2]:
-        fit = least_squares(misses, guess, bounds=([-360, -90], [360, 90]), loss="soft_l1")
-        if np.quantile(abs(fit.fun), 0.9) < _AGREEMENT_DEGREES:
-            sheet.notes.append(f"site {site} was placed where the directions of its cells meet")
-            return float(wrap_near(fit.x[0], lon[0])), float(fit.x[1])
-    raise sheet.refusal(f"the directions of site {site} do not meet at one point: {fix}")
+    if (origin := crossing(lon, lat, direction, at_site=at_site)) is None:
+        raise sheet.refusal(f"the directions of site {site} do not meet at one point: {fix}")
+    sheet.notes.append(f"site {site} was placed where the directions of its cells meet")
+    return origin
 
 
 def _headings(
@@ -158,39 +138,6 @@ def _headings(
             "longitude and latitude are not swapped"
         )
     off = abs((stated - heading + 180) % 360 - 180)
-    if (off > _AGREEMENT_DEGREES).any():
+    if (off > AGREEMENT_DEGREES).any():
         sheet.notes.append(f"headings that do not point at {site} were taken from the positions")
-    return np.where(off <= _AGREEMENT_DEGREES, stated % 360, heading)
-
-
-def flagged_rows(sheet: Sheet) -> Mask:
-    column = sheet.columns["flag"]
-    kind = bare(column.label)
-    verdicts = {cell: _VERDICTS.get(cell.lower()) for cell in set(column.cells)}
-    codes = {}
-    for cell in [cell for cell, verdict in verdicts.items() if verdict is None]:
-        if re.fullmatch(r"\d{1,9}([.,]0*)?(e\+?0\d)?", cell.lower()):
-            codes[cell] = int(float(cell.replace(",", ".")))
-    used = set(codes.values())
-    worded = {cell.lower() for cell in verdicts} & {"true", "false", "yes", "no"}
-    if kind == "vflg":
-        rejects = {code for code in used if rejected_by_vector_flag(np.array(code))}
-    elif kind in ("flagged", "rejected") or (kind == "flag" and 0 in used and 1 not in used):
-        rejects = used - {0}
-    elif kind.startswith(("qartod", "prim")) or (
-        used <= {1, 2, 3, 4, 9} and (kind == "flag" or not worded)
-    ):
-        rejects = used & {QARTOD_FAIL}
-    else:
-        raise sheet.refusal(
-            f"it is unclear which values of {column.label!r} mark bad rows: name the column "
-            "'flagged' (all but 0 are bad), 'qartod' (4 is bad) or 'VFLG' (CODAR's bits)"
-        )
-    verdicts |= {cell: code in rejects for cell, code in codes.items()}
-    unknown = np.array([verdicts[cell] is None for cell in column.cells])
-    if unknown.any():
-        raise sheet.refusal(
-            f"{column.label!r} holds unknown flags ({sheet.example(column, unknown)}): "
-            "use whole numbers, or good and bad"
-        )
-    return np.array([verdicts[cell] for cell in column.cells], dtype=bool)
+    return np.where(off <= AGREEMENT_DEGREES, stated % 360, heading)

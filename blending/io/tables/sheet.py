@@ -32,6 +32,7 @@ class Sheet:
     columns: dict[str, Column]
     lines: Indices
     notes: list[str] = field(default_factory=list)
+    unused: tuple[Column, ...] = ()
 
     def refusal(self, reason: str) -> FileError:
         return FileError(self.name, reason)

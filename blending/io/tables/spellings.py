@@ -34,6 +34,7 @@ _FILLER = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[ t_-]?(?:(\d\d)(\d\d)?(\d\d)?)?(z?)")
 _LONGEST = 60
+_MATLAB_DAYS_AHEAD = 693_960
 
 
 def instant(text: str, order: str) -> datetime | None:
@@ -74,10 +75,12 @@ def _instant(text: str, order: str) -> datetime:
 
 
 def _from_count(count: float) -> datetime:
-    """A spreadsheet's days from 1954 to 2050, or Unix seconds or milliseconds from 1985 on."""
+    """A spreadsheet's or MATLAB's days from 1954 to 2050, or Unix time from 1985 on."""
     if 20_000 <= count < 55_000:
         return datetime(1899, 12, 30) + timedelta(days=count)
-    for per_second in (1, 1000):
+    if 20_000 <= count - _MATLAB_DAYS_AHEAD < 55_000:
+        return _from_count(count - _MATLAB_DAYS_AHEAD)
+    for per_second in (1, 1e3, 1e6, 1e9):
         if 4.7e8 <= count / per_second < 4e9:
             return datetime.fromtimestamp(count / per_second, UTC)
     raise ValueError(count)

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from blending.core.arrays import Times
+from blending.io.hints import NO_HINTS
 from blending.io.radar.radial_map import RadialMap, total_map
-from blending.io.tables.instruments import velocity_at
+from blending.io.tables.flags import flagged_rows
+from blending.io.tables.instruments import current_roles, velocity_at
 from blending.io.tables.numbers import LATITUDE, LONGITUDE, numbers
-from blending.io.tables.radials import by_time, flagged_rows
+from blending.io.tables.radials import by_time
 from blending.io.tables.sheet import Sheet
 
 # An instrument is in one place at a time, though a logger may repeat a row.
@@ -29,10 +31,14 @@ def total_maps(sheet: Sheet, times: Times) -> list[RadialMap]:
     places = np.unique(np.column_stack([times.astype(float), lon.round(4), lat.round(4)]), axis=0)
     if others or len(places) < fewest_rows:
         return []
-    if (velocity := velocity_at(quiet, "")) is None:
+    # Drifters that no column tells apart are never in one place twice.
+    if np.unique(times).size > 1 and len(np.unique(places[:, 1:], axis=0)) > 0.9 * len(places):
         return []
+    if not current_roles(sheet, ""):
+        return []
+    velocity = velocity_at(quiet, "", NO_HINTS)
     sheet.notes.extend([*quiet.notes, "it has currents in many places at once, taken as totals"])
-    u, v = velocity
+    u, v = velocity.real, velocity.imag
     usable = np.isfinite(u + v + lon + lat)
     if not usable.any():
         raise sheet.refusal("none of its totals has a position and both components")

@@ -146,3 +146,10 @@ def test_a_tar_cut_between_its_files_and_an_empty_zip_are_reported(tmp_path):
     assert first.read() == b"1"
     assert "cut short" in rest.reason
     assert "empty" in listed(tmp_path, zipped({"folder/": b""}))[0].reason
+
+
+@pytest.mark.parametrize("pattern", ["", "**/*.ruv"])
+def test_folders_nested_too_deep_are_refused_with_the_limit(tmp_path, pattern):
+    tmp_path.joinpath(*"a" * 70).mkdir(parents=True)
+    with pytest.raises(FileError, match="nested deeper than the limit of 64"):
+        list(sources([tmp_path / pattern]))

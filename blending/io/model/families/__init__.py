@@ -17,13 +17,14 @@ from blending.io.model.families import (
     nemo,
     roms,
     schism,
+    selfe,
     shyfem,
     ugrid,
 )
 from blending.io.model.families.standard import without_joined_time
 
 # The first that recognises a file converts it.
-FAMILIES = (dflow, schism, adcirc, fvcom, shyfem, ugrid, roms, mom6, mitgcm, nemo, cf)
+FAMILIES = (dflow, schism, selfe, adcirc, fvcom, shyfem, ugrid, roms, mom6, mitgcm, nemo, cf)
 
 
 def standardised(name: str, dataset: xr.Dataset) -> xr.Dataset:

@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from blending.core.arrays import Floats, Mask
+from blending.io.files.cf import attribute, named
+from blending.io.files.flags import flags_of, rejected_by
 from blending.io.files.units import speed_factor
 from blending.io.radar import checks
-from blending.io.radar.netcdf.recognition import attribute, named
 from blending.io.radar.netcdf.samples import Samples
 
 _OVERALL = re.compile(r"qcflag|prim|.*primary_flag.*|[uv]cur_quality_control")
 _OPERATOR = re.compile(r".*operator_flag.*")
 _SINGLE_TEST = re.compile(r".+_qc|qc?\d{3}.*")
-_BAD = re.compile(r"fail|bad", re.IGNORECASE)
 # 999 and 1080 cm/s mean unknown, and are also found converted to m/s.
 _UNKNOWN, _UNKNOWN_M_S = 999.0, (9.99, 10.8)
 _LARGEST_TYPICAL_ERROR_M_S = 1.0
@@ -29,29 +29,13 @@ def flagged(samples: Samples) -> Mask:
         return [one for one in found if samples.covers(one)]
 
     rejected = np.zeros(samples.lon.shape, dtype=bool)
-    for flag in (matching(_OVERALL) or matching(_SINGLE_TEST)) + matching(_OPERATOR):
-        rejected |= _rejected_by(samples, flag)
+    own = [x for one in samples.velocities for x in flags_of(dataset, one) if samples.covers(x)]
+    for flag in (matching(_OVERALL) or matching(_SINGLE_TEST) + own) + matching(_OPERATOR):
+        rejected |= samples.of(rejected_by(flag)) > 0
     if (bits := named(dataset, "vector_flag", "vflg")) is not None:
         rejected |= checks.rejected_by_vector_flag(samples.of(bits))
     samples.notes += checks.flag_notes(rejected)
     return rejected
-
-
-def _rejected_by(samples: Samples, flag: xr.DataArray) -> Mask:
-    """The scales differ: 3 is suspect to QARTOD, but bad to OceanSITES and IMOS."""
-    meanings = attribute(flag, "flag_meanings").split()
-    values = re.findall(r"\d+", attribute(flag, "flag_values"))
-    bad = [checks.QARTOD_FAIL]
-    if values and len(values) == len(meanings):
-        bad = [
-            int(value) for value, word in zip(values, meanings, strict=True) if _BAD.search(word)
-        ]
-    # SeaDataNet writes a flag as the character of its digit.
-    bad += [value + ord("0") for value in bad]
-    if flag.dtype.kind in "SO":
-        is_bad = np.isin(flag.values.astype("S"), [str(value).encode() for value in bad])
-        return samples.of(flag.copy(data=is_bad)) > 0
-    return np.isin(samples.of(flag), bad)
 
 
 def deviation(samples: Samples, *names: str) -> Floats | None:

@@ -8,11 +8,13 @@ import xarray as xr
 from blending.core.arrays import Floats
 from blending.core.geometry import WGS84, cartesian_km, look_from
 from blending.errors import FileError
+from blending.io.files.cf import attribute, named, text
 from blending.io.files.units import speed_factor
 from blending.io.radar import checks
 from blending.io.radar.netcdf import quality
-from blending.io.radar.netcdf.recognition import attribute, components, named
+from blending.io.radar.netcdf.recognition import components
 from blending.io.radar.netcdf.samples import Samples
+from blending.io.radar.origin import crossing
 from blending.io.radar.radial_map import RadialMap
 
 _NUMBER = r"[+-]?\d+\.?\d*"
@@ -20,15 +22,21 @@ _NUMBER = r"[+-]?\d+\.?\d*"
 _BISTATIC_KM = 2.0
 
 
-def read_radials(name: str, dataset: xr.Dataset, variable: xr.DataArray) -> list[RadialMap]:
-    site, origin = _site(name, dataset), _origin(name, dataset)
+def read_radials(samples: Samples, direction: xr.DataArray | None = None) -> list[RadialMap]:
+    """With a `direction`, the velocity is the current's component in that direction."""
+    name, dataset, variable = samples.name, samples.dataset, samples.velocities[0]
+    site, origin = _site(name, dataset), _origin(samples, direction)
     if _is_bistatic(dataset, origin):
         raise FileError(name, "it is a bistatic elliptical map, which Seablend does not read")
-    samples = Samples(name, dataset, variable)
     lon, lat = _positions(samples, origin)
-    # Writers mislabel and misscale their directions, so those are never read.
+    # Writers mislabel and misscale their directions, so headings come from the positions.
     heading = look_from(origin, lon, lat)[2]
-    velocity = _velocity(samples, variable, heading)
+    if direction is None:
+        velocity = _velocity(samples, variable, heading)
+    else:
+        toward = np.sign(np.cos(np.radians(samples.of(direction) - heading)))
+        velocity = samples.in_m_s(variable) * toward
+        checks.check_speeds(name, velocity)
     error, flagged = _error(samples), quality.flagged(samples)
     if any(map(float, re.findall(rf"\s({_NUMBER})", attribute(dataset, "timezone"))[:1])):
         samples.notes.append("its TimeZone is not UTC, but its time axis was read as CF defines it")
@@ -74,28 +82,33 @@ def _error(samples: Samples) -> Floats:
     temporal = quality.deviation(samples, "etmp", "temporal_quality")
     if parts := [part for part in (spatial, temporal) if part is not None]:
         return checks.combined_error(parts)
-    accuracy = quality.deviation(samples, "eacc", "accuracy")
+    accuracy = quality.deviation(samples, "eacc", "accuracy", "hcss", "hcsp_error")
     return np.full(samples.lon.shape, np.nan) if accuracy is None else accuracy
 
 
 def _site(name: str, dataset: xr.Dataset) -> str:
     """In European files site_code names the network, and platform_code ends in the site."""
-    codes = named(dataset, "scdr")
+    codes = named(dataset, "scdr", "station_name", "site_name", "site_code", "site")
     receivers = [] if codes is None else codes.values.ravel()[:1].tolist()
-    for text in (
+    for said in (
         attribute(dataset, "site"),
         attribute(dataset, "platform_code").rpartition("-")[2],
-        *(code.decode("latin-1") for code in receivers if isinstance(code, bytes)),
+        *(text(code) for code in receivers if isinstance(code, bytes | str)),
         attribute(dataset, "site_code"),
     ):
-        if words := re.findall(r'[^\s",]+', text):
+        if words := re.findall(r'[^\s",]+', said):
             return str(words[0])
     raise FileError(name, "it names no site: it needs a Site or platform_code attribute")
 
 
-def _origin(name: str, dataset: xr.Dataset) -> tuple[float, float]:
+def _origin(samples: Samples, direction: xr.DataArray | None) -> tuple[float, float]:
+    name, dataset = samples.name, samples.dataset
     written = [float(word) for word in re.findall(_NUMBER, attribute(dataset, "origin"))]
     origin = (written[1], written[0]) if len(written) == 2 else _antenna(dataset, "slnr", "sltr")
+    lines = named(dataset, "bear", "bearing") if direction is None else direction
+    if origin is None and lines is not None and samples.covers(lines):
+        origin = crossing(samples.lon, samples.lat, samples.of(lines), at_site=direction is None)
+        samples.notes.append("its site was placed where the directions of its cells meet")
     if origin is None or abs(origin[0]) > 360 or abs(origin[1]) > 90:
         raise FileError(name, "it gives no position of its site, in Origin or in SLTR and SLNR")
     return origin

@@ -1,10 +1,15 @@
 """Finding a radar's variables, and telling its files from a model's."""
 
 import re
+from typing import cast
 
+import numpy as np
 import xarray as xr
 
+from blending.io.files.cf import attribute, described, named
+
 _RADIAL = "radial_sea_water_velocity_(away_from|toward)_instrument"
+_DIRECTION = "direction_of_sea_water_velocity|sea_water_(velocity_)?to_direction"
 _RADIAL_NAMES = ("rdva", "velo")
 _RADAR_VARIABLES = re.compile(
     r"[gh]dop|dop[xy]|narx|scdr|(number|num)_(of_)?(radials|sites)", re.IGNORECASE
@@ -20,32 +25,6 @@ _MODEL_WORDS = re.compile(
 )
 _MODEL_FIELDS = re.compile("temperature|salinity|sea_surface_(height|elevation)")
 _MODEL_NAMES = ("zeta", "ssh", "salt", "salinity", "mask_rho", "lon_rho")
-
-
-def attribute(holder: xr.Dataset | xr.DataArray, *keys: str) -> str:
-    """The first of these attributes that is not blank, whatever its letter case."""
-    texts = {str(key).lower(): value for key, value in holder.attrs.items()}
-    return next(filter(None, (str(texts.get(key, "")).strip() for key in keys)), "")
-
-
-def named(dataset: xr.Dataset, *names: str) -> xr.DataArray | None:
-    """The first of these variables that exists, whatever its letter case."""
-    keys = {str(key).lower(): key for key in dataset.variables}
-    return next((dataset[keys[name]] for name in names if name in keys), None)
-
-
-def described(dataset: xr.Dataset, standard_name: str, *names: str) -> xr.DataArray | None:
-    """The variable with a standard name, or else one of the usual names.
-
-    Extremes and antenna positions share standard names with the data, so usual names go first.
-    """
-    matches = [
-        key
-        for key, variable in dataset.variables.items()
-        if re.fullmatch(standard_name, str(variable.attrs.get("standard_name", "")).strip())
-    ]
-    usual = [key for key in matches if str(key).lower() in names]
-    return dataset[(usual or matches)[0]] if matches else named(dataset, *names)
 
 
 def components(dataset: xr.Dataset) -> tuple[xr.DataArray | None, xr.DataArray | None]:
@@ -67,20 +46,62 @@ def radial_velocity(dataset: xr.Dataset) -> xr.DataArray | None:
         return found
     # Models have a "speed" too, and LLUV totals a VELO.
     key, kind = str(found.name).lower(), attribute(dataset, "filetype", "tabletype").lower()
-    return found if key == "rdva" or "rdl" in kind or "elp" in kind else None
+    if key == "rdva" or "rdl" in kind or "elp" in kind:
+        return found
+    # A drifter has a speed and a bearing as well.
+    of_radar = key == "velo" or named(dataset, "rnge", "range") is not None
+    return found if of_radar and _along_bearings(dataset) else None
+
+
+def _along_bearings(dataset: xr.Dataset) -> bool:
+    """Totals may have bearings from their grid's origin too, but do not point along them."""
+    bearing, heading = named(dataset, "bear", "bearing"), named(dataset, "head", "heading")
+    if bearing is None:
+        return False
+    u, v = components(dataset)
+    if heading is None and u is not None and v is not None:
+        heading = cast(xr.DataArray, np.degrees(np.arctan2(u, v)))
+    return heading is None or bool(abs((heading - bearing + 90) % 180 - 90).median() < 5)
+
+
+def speed_and_direction(dataset: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray] | None:
+    """Of a file without components. They may be a total's, or lie along a radar's beams."""
+    speed = described(dataset, "sea_water_speed", "hcsp", "velo", "cspd")
+    direction = described(dataset, _DIRECTION, "hcdt", "head", "cdir")
+    if speed is None or direction is None or components(dataset)[0] is not None:
+        return None
+    return speed, direction
+
+
+def holds_a_model(dataset: xr.Dataset) -> bool:
+    """By its variables, which no radar measures."""
+    if attribute(dataset, "seablend_format") or attribute(dataset, "source").startswith("Seablend"):
+        return True
+    standard_names = " ".join(
+        str(variable.attrs.get("standard_name", "")) for variable in dataset.variables.values()
+    )
+    return bool(_MODEL_FIELDS.search(standard_names)) or named(dataset, *_MODEL_NAMES) is not None
+
+
+def may_be_totals(dataset: xr.Dataset) -> bool:
+    """Whether it holds currents at one level, and nothing that only a model has."""
+    u, v = speed_and_direction(dataset) or components(dataset)
+    if u is None or v is None or holds_a_model(dataset):
+        return False
+    return u.dims == v.dims and sum(size > 1 for size in u.shape) <= 3
+
+
+def mentions(dataset: xr.Dataset) -> set[str]:
+    """Which of "radar" and "model" the file's own description speaks of."""
+    keys = ("title", "source", "instrument", "platform", "data_type", "manufacturer")
+    identity = " ".join(attribute(dataset, key) for key in keys).replace("_", " ")
+    patterns = {"radar": _RADAR_WORDS, "model": _MODEL_WORDS}
+    return {kind for kind, pattern in patterns.items() if pattern.search(identity)}
 
 
 def is_radar_product(dataset: xr.Dataset) -> bool:
     """A model that assimilates radars mentions them too, so words alone must be unopposed."""
-    if attribute(dataset, "seablend_format") or attribute(dataset, "source").startswith("Seablend"):
+    if holds_a_model(dataset):
         return False
-    standard_names = " ".join(
-        str(variable.attrs.get("standard_name", "")) for variable in dataset.variables.values()
-    )
-    if _MODEL_FIELDS.search(standard_names) or named(dataset, *_MODEL_NAMES) is not None:
-        return False
-    if any(_RADAR_VARIABLES.fullmatch(str(key)) for key in dataset.variables):
-        return True
-    keys = ("title", "source", "instrument", "platform", "data_type", "manufacturer")
-    identity = " ".join(attribute(dataset, key) for key in keys).replace("_", " ")
-    return bool(_RADAR_WORDS.search(identity)) and not _MODEL_WORDS.search(identity)
+    has_own = any(_RADAR_VARIABLES.fullmatch(str(key)) for key in dataset.variables)
+    return has_own or mentions(dataset) == {"radar"}

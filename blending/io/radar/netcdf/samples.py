@@ -11,10 +11,10 @@ import xarray as xr
 from blending.core.arrays import Floats, Indices, Times
 from blending.core.extent import Extent
 from blending.errors import FileError
+from blending.io.files.cf import attribute, described
 from blending.io.files.netcdf import is_simulated
 from blending.io.files.times import split_origin
 from blending.io.files.units import speed_factor
-from blending.io.radar.netcdf.recognition import attribute, described
 from blending.io.radar.radial_map import OutsideExtent, RadialMap
 
 MAX_VALUES = 100_000_000
@@ -27,7 +27,7 @@ class Samples:
     """The places and times at which all the given velocities have a value."""
 
     def __init__(self, name: str, dataset: xr.Dataset, *velocities: xr.DataArray) -> None:
-        self.name, self.dataset = name, dataset
+        self.name, self.dataset, self.velocities = name, dataset, velocities
         self.notes: list[str] = []
         self._sizes = dict(velocities[0].sizes)
         if velocities[0].size > MAX_VALUES:
@@ -47,7 +47,7 @@ class Samples:
             [abs(self._spread(one)) < _LARGEST_NUMBER for one in velocities]
         )
         times = _times(name, time)
-        placed = self._spread(abs(lon) <= 360) & self._spread(abs(lat) <= 90)
+        placed = (abs(self._spread(lon)) <= 360) & (abs(self._spread(lat)) <= 90)
         self._kept = measured & placed & self._spread(time.copy(data=~np.isnat(times)))
         if not self._kept.any():
             raise FileError(name, "it has no velocity with a position and a time")
@@ -57,7 +57,7 @@ class Samples:
         self._times, steps = np.unique(times, return_inverse=True)
         self._step = self._spread(time.copy(data=steps.reshape(time.shape)))[self._kept]
 
-    def covers(self, variable: xr.DataArray) -> bool:
+    def covers(self, variable: xr.DataArray | xr.Variable) -> bool:
         return all(key in self._sizes or size == 1 for key, size in variable.sizes.items())
 
     def of(self, variable: xr.DataArray) -> Floats:
@@ -91,9 +91,9 @@ class Samples:
         return self._axis("time", "time")
 
     def _axis(self, standard_name: str, *names: str) -> xr.DataArray:
-        fitting = [key for key in self.dataset.variables if self.covers(self.dataset[key])]
-        others = self.dataset.variables.keys() - fitting
-        found = described(self.dataset.drop_vars(others), standard_name, *names)
+        others = [key for key, one in self.dataset.variables.items() if not self.covers(one)]
+        fitting = self.dataset.drop_vars(others) if others else self.dataset
+        found = described(fitting, standard_name, *names)
         if found is None or found.dtype.kind not in "fiu":
             raise FileError(self.name, f"its velocities have no {standard_name}")
         return found
@@ -102,8 +102,11 @@ class Samples:
         """The variable on the dimensions of the velocity, without a copy."""
         if not self.covers(variable) or variable.dtype.kind not in "fiub":
             raise FileError(self.name, f"its {variable.name} is not numbers on the velocity's grid")
-        spare = {key: 0 for key in variable.dims if key not in self._sizes}
-        values = variable.variable.isel(spare).set_dims(self._sizes).values
+        # In NumPy, as xarray's own broadcasting takes longer than reading an hourly file.
+        own = [key for key in variable.dims if key in self._sizes]
+        values = variable.values.reshape([self._sizes[key] for key in own])
+        values = values.transpose([own.index(key) for key in self._sizes if key in own])
+        values = values.reshape([size if key in own else 1 for key, size in self._sizes.items()])
         return np.broadcast_to(values, tuple(self._sizes.values()))
 
 
@@ -134,7 +137,7 @@ def _times(name: str, time: xr.DataArray) -> Times:
         "n", np.append(numbers, numbers + precision), {"units": f"{step} since {local}"}
     )
     try:
-        decoded = xr.decode_cf(xr.Dataset({"t": ends}), decode_timedelta=False).t.values
+        decoded = xr.coders.CFDatetimeCoder().decode(ends).values
     except (ValueError, OverflowError):
         decoded = numbers
     if decoded.dtype.kind != "M":

@@ -7,9 +7,10 @@ import xarray as xr
 
 from blending.core.arrays import Floats
 from blending.errors import FileError
+from blending.io.files.cf import attribute, named
 from blending.io.radar import checks
 from blending.io.radar.netcdf import quality
-from blending.io.radar.netcdf.recognition import attribute, components, named
+from blending.io.radar.netcdf.recognition import components, speed_and_direction
 from blending.io.radar.netcdf.samples import Samples
 from blending.io.radar.radial_map import RadialMap, total_map
 
@@ -24,6 +25,10 @@ _GENERIC_WORDS = re.compile(
 
 def read_totals(name: str, dataset: xr.Dataset) -> list[RadialMap]:
     eastward, northward = components(dataset)
+    if polar := speed_and_direction(dataset):
+        speed, angle = polar[0], np.radians(polar[1])
+        eastward = (speed * np.sin(angle)).rename(speed.name).assign_attrs(speed.attrs)
+        northward = (speed * np.cos(angle)).rename(speed.name).assign_attrs(speed.attrs)
     if eastward is None or northward is None:
         missing = "eastward" if eastward is None else "northward"
         raise FileError(name, f"it is a radar file with no radial and no {missing} velocity")
@@ -52,7 +57,8 @@ def read_totals(name: str, dataset: xr.Dataset) -> list[RadialMap]:
 def _error(
     samples: Samples, velocity: Floats, component: xr.DataArray, european: str, dilution: str
 ) -> Floats:
-    names = [f"{component.name}_{suffix}".lower() for suffix in ("sd", "std", "err", "error")]
+    forms = ("{}_sd", "{}_std", "{}_err", "{}_error", "std{}", "{}std", "std_{}")
+    names = [form.format(component.name).lower() for form in forms]
     if (deviation := quality.deviation(samples, european, *names)) is not None:
         return deviation
     if (dop := named(samples.dataset, dilution)) is not None:

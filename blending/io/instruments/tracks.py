@@ -1,0 +1,192 @@
+"""Quality control of a drifter's fixes, and its velocities.
+
+A link is the step from one fix to the next.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from blending.core.arrays import Complexes, Floats, Indices, Mask
+from blending.core.geometry import plane_km
+from blending.core.instrument import FASTEST_DRIFT_M_S, Instrument
+from blending.core.times import HOUR, typical_step
+
+FLAGGED, IMPOSSIBLE, UNDROGUED = "flagged", "impossible", "without a drogue"
+REPEATED, SPIKE, ASHORE, ON_DECK = "repeated", "spikes", "ashore or at rest", "on deck"
+
+_SECOND = np.timedelta64(1, "s")
+_GPS_ERROR_M = 25.0
+# A drifter that stays within two such errors for this long is not afloat.
+_REST = 2 * HOUR
+# A link jumps if its velocity is this far from its neighbours' median, and this many times
+# as far as velocities usually change from link to link. A spike is at most this many fixes.
+_JUMP_M_S, _JUMP_CHANGES, _LONGEST_SPIKE = 0.25, 5.0, 5
+# A boat is faster than this, and this many times as fast as the track's slowest quarter.
+_BOAT_M_S, _BOAT_TIMES_DRIFT = 1.0, 4.0
+# Velocities are differences over at least this, or the GPS error would swamp them.
+_SHORTEST_DIFFERENCE, _LONGEST_DIFFERENCE = 300 * _SECOND, 6.5 * HOUR
+
+
+def screened(track: Instrument, reasons: np.ndarray) -> Instrument:
+    """The fixes at which it drifted. `reasons` says why each fix is already out, or is ""."""
+    reasons = reasons.astype(object)
+
+    def drop(reason: str, test: Callable[[Instrument], Mask]) -> bool:
+        kept = np.flatnonzero(reasons == "")
+        failed = kept[test(track.at(kept))] if kept.size > 1 else kept[:0]
+        reasons[failed] = reason
+        return bool(failed.size)
+
+    drop(REPEATED, lambda fixes: np.r_[False, np.diff(fixes.times) == 0 * _SECOND])
+    drop(ASHORE, _stuck)
+    drop(REPEATED, _stale)
+    while drop(SPIKE, _spikes):
+        pass
+    drop(ASHORE, _at_rest)
+    drop(ON_DECK, _on_deck)
+    drop(SPIKE, _stranded_by_jumps)
+
+    kept = np.flatnonzero(reasons == "")
+    fixes = track.at(kept)
+    out_of_water = np.cumsum((reasons == ASHORE) | (reasons == ON_DECK))[kept]
+    broken = (np.diff(out_of_water) > 0) | _jumps(fixes) | _boat_links(fixes)
+    places = np.column_stack([track.lon, track.lat])
+    dropped = {why: places[reasons == why] for why in dict.fromkeys(reasons) if why}
+    return replace(fixes, restarts=fixes.times[1:][broken], dropped=dropped)
+
+
+def own_motion(track: Instrument) -> Complexes:
+    """u + iv from the fixes before and after each, of second order even if those are uneven."""
+    times, index = track.times, np.arange(track.times.size)
+    leg = np.searchsorted(track.restarts, times, side="right")
+    before = np.searchsorted(times, times - _SHORTEST_DIFFERENCE, side="right") - 1
+    after = np.searchsorted(times, times + _SHORTEST_DIFFERENCE)
+    total, weights = np.zeros(times.size, complex), np.zeros(times.size)
+    for side in (before, after):
+        other = side.clip(0, times.size - 1)
+        apart = times[other] - times
+        usable = (other == side) & (leg[other] == leg) & (abs(apart) <= _LONGEST_DIFFERENCE)
+        seconds = np.where(usable, apart / _SECOND, np.inf)
+        total += _metres(track, index, other) / seconds / abs(seconds)
+        weights += 1 / abs(seconds)
+    return np.asarray(total * (1 / np.where(weights > 0, weights, np.nan)))
+
+
+def _metres(track: Instrument, start: Indices, end: Indices) -> Complexes:
+    km = plane_km(track.lon[end], track.lat[end], (track.lon[start], track.lat[start]))
+    return 1000 * (km[..., 0] + 1j * km[..., 1])
+
+
+def _links(track: Instrument) -> tuple[Complexes, Floats]:
+    """Metres east + i north, and seconds."""
+    start = np.arange(track.times.size)[:-1]
+    return _metres(track, start, start + 1), np.diff(track.times) / _SECOND
+
+
+def _runs(mask: Mask) -> Iterator[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(np.r_[False, mask, False])).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+def _stale(track: Instrument) -> Mask:
+    """A tracker without a new fix reports its last one again."""
+    return np.r_[False, (np.diff(track.lon) == 0) & (np.diff(track.lat) == 0)]
+
+
+def _stuck(track: Instrument) -> Mask:
+    """One position for much longer than the tracker usually takes to find a new one."""
+    stale = _stale(track)
+    longest, stuck = max(_REST, 2 * typical_step(track.times[~stale])), np.zeros_like(stale)
+    for start, end in _runs(stale):
+        stuck[start - 1 : end] |= track.times[end - 1] - track.times[start - 1] > longest
+    return stuck
+
+
+def _at_rest(track: Instrument) -> Mask:
+    later = np.searchsorted(track.times, track.times + _REST)
+    start = np.flatnonzero(later < later.size)
+    end = later[start]
+    # The fix halfway tells rest from a turn of the tide.
+    moved = np.maximum(*(abs(_metres(track, start, x)) for x in (end, (start + end) // 2)))
+    resting, edges = moved < 2 * _GPS_ERROR_M, np.zeros(later.size + 1, int)
+    np.add.at(edges, start[resting], 1)
+    np.add.at(edges, end[resting] + 1, -1)
+    return np.cumsum(edges)[:-1] > 0
+
+
+def _excess(track: Instrument) -> tuple[Complexes, Mask]:
+    """The metres of each link that its neighbours' velocity leaves over, and which links jump."""
+    metres, seconds = _links(track)
+    if metres.size < 3:
+        return 0 * metres, np.zeros(metres.size, bool)
+    velocity = metres / seconds
+    u, v = (ndimage.median_filter(x, 7, mode="mirror") for x in (velocity.real, velocity.imag))
+    usual = u + 1j * v
+    # The lower quartile, since each spike spoils three changes. It is about half the median.
+    change = 2 * ndimage.percentile_filter(abs(np.diff(velocity)), 25, 25, mode="mirror")
+    limit = np.maximum(_JUMP_M_S, _JUMP_CHANGES * np.r_[change[0], change])
+    excess = metres - usual * seconds
+    return excess, abs(excess) > limit * seconds + 2 * _GPS_ERROR_M
+
+
+def _jumps(track: Instrument) -> Mask:
+    return _excess(track)[1]
+
+
+def _spikes(track: Instrument) -> Mask:
+    """The fixes between a jump away from the track and the jump back."""
+    excess, jumps = _excess(track)
+    spikes = np.zeros(track.times.size, bool)
+    for link in np.flatnonzero(jumps):
+        if not spikes[link]:
+            away = abs(np.cumsum(excess[link : link + _LONGEST_SPIKE + 1]))
+            if (back := np.flatnonzero(away < 0.3 * np.maximum.accumulate(away))).size:
+                spikes[link + 1 : link + 1 + back[0]] = True
+    # At an end of the track there is only one jump.
+    if jumps.size > 2:
+        spikes[0] |= jumps[0] and not jumps[1]
+        spikes[-1] |= jumps[-1] and not jumps[-2]
+    return spikes
+
+
+def _stranded_by_jumps(track: Instrument) -> Mask:
+    return _between(_jumps(track))
+
+
+def _between(broken: Mask) -> Mask:
+    """The fixes that have no link but broken ones."""
+    return np.r_[True, broken] & np.r_[broken, True]
+
+
+def _boat_links(track: Instrument) -> Mask:
+    """Too fast for any current, or fast and abruptly so. A jet is entered gradually."""
+    metres, seconds = _links(track)
+    speed = (abs(metres) - _GPS_ERROR_M).clip(0) / seconds
+    boat = speed > FASTEST_DRIFT_M_S
+    if boat.all():
+        return boat
+    drift = np.quantile(abs(metres[~boat]) / seconds[~boat], 0.25)
+    for start, end in _runs(speed > max(_BOAT_M_S, _BOAT_TIMES_DRIFT * drift)):
+        # The link at each edge may be partly drift, and the one beyond it is wholly so.
+        for inner, edge, beyond in (
+            (speed[start:end][:3], start - 1, start - 2),
+            (speed[start:end][-3:], end, end + 1),
+        ):
+            if 0 <= edge < speed.size:
+                beyond = np.clip(beyond, 0, speed.size - 1)
+                soon = seconds[edge] * _SECOND <= _REST
+                if soon and np.median(inner) > 3 * min(speed[edge], speed[beyond]):
+                    boat[start:end] = True
+                    boat[edge] |= speed[edge] > 2 * speed[beyond] + _JUMP_M_S
+    # A boat also stops now and then.
+    for start, end in _runs(~boat):
+        if start > 1 and end < boat.size - 1 and track.times[end] - track.times[start] < _REST:
+            boat[start:end] = boat[start - 2] and boat[end + 1]
+    return boat
+
+
+def _on_deck(track: Instrument) -> Mask:
+    return _between(_boat_links(track))
