@@ -118,7 +118,9 @@ def given_as(role: str, given: object) -> tuple[str | Source, ...]:
         elif isinstance(one, pd.DataFrame):
             found.append(Source(name, as_csv(one)))
         elif isinstance(one, xr.Dataset):
-            found.append(Source(name, one))
+            # Unlike a file in a folder, an object given as radials is meant to be a radar's.
+            marked = one.assign_attrs({"instrument": "HF radar"} | one.attrs)
+            found.append(Source(name, marked if role == "radials" else one))
     return tuple(found)
 
 
