@@ -31,6 +31,8 @@ _FAST_HOURS = 25
 _MOST_VALUES, _MOST_PATTERNS = 40, 4
 # No two records agree better than this, whatever a spline between lags may say.
 _BEST_CORRELATION = 0.99
+# A model's eddies may run against the real ones for days, more often than their count suggests.
+_TRUST_IN_SLOW_MODEL = 0.5
 
 
 Pair = tuple[Floats, Floats]
@@ -64,7 +66,7 @@ def with_model(site: Radials, model: Currents) -> list[Comparison]:
     pairs = [(site.velocity[:, cells], seen[:, n, cells]) for n, cells in enumerate(at_sea)]
     # The mean current is evidence too, but for what an offset would add to it.
     pairs = [(own - mean_of_finite(own), other - mean_of_finite(other)) for own, other in pairs]
-    return _compared({(site.site, None): pairs})
+    return _compared({(site.site, None): pairs}, _TRUST_IN_SLOW_MODEL)
 
 
 def with_each_other(one: Radials, other: Radials) -> list[Comparison]:
@@ -103,7 +105,7 @@ def _placings(site: Radials) -> list[Radials]:
     return [site if site.totals else turned(site, degrees) for degrees in _SOME_TURNS]
 
 
-def _compared(turning: Mapping[tuple[str, str | None], Sequence[Pair]]) -> list[Comparison]:
+def _compared(turning: Mapping[tuple[str, str | None], Sequence[Pair]], trust_in_slow: float = 1.0) -> list[Comparison]:
     """`turning` has, for a site and its reference, their series at each of some turns."""
     correlations, counts = {}, []
     for names, pairs in turning.items():
@@ -122,7 +124,7 @@ def _compared(turning: Mapping[tuple[str, str | None], Sequence[Pair]]) -> list[
         fine = CubicSpline(lags, coarse, axis=2, extrapolate=False)(LAGS)
         correlations[names] = CubicSpline(_SOME_TURNS, np.nan_to_num(fine))(TURNS).swapaxes(0, 1)
     # Two sites share one count, or the one with the larger would take the blame for any quarrel.
-    count = np.mean(counts, axis=0)
+    count = np.mean(counts, axis=0) * [1, trust_in_slow]
     return [
         Comparison(*names, _agreement(r, count), _agreement(-r, count), r[0])
         for names, r in correlations.items()

@@ -148,7 +148,8 @@ def _unnamed(support: Support, *, doubted: bool) -> Estimate:
     if support.kind == "sign":
         sound = support.total[-1] <= -CLEAR["sign"]
     else:
-        sound = abs(_likely_sizes(support)).max() < RULED_OUT[support.kind]
+        likely = _likely_sizes(support)
+        sound = 0 in likely and abs(likely).max() < RULED_OUT[support.kind]
     value = float(support.sizes[with_prior(support).argmax()])
     verdict: Verdict = "healthy" if sound and not doubted else "cannot tell"
     return Estimate(value, _deviation(support), verdict, support)

@@ -18,15 +18,19 @@ from blending.prepare.checkup.comparison import LAGS, TURNS, Comparison
 from blending.prepare.faults import Kind
 
 NO_LAG, NO_TURN = LAGS.size // 2, TURNS.size // 2
+LATE_MODEL = 1.5
+"""In hours: a lag of all sites up to this is laid to the model's tide."""
+_COST_OF_A_SECOND_FAULT = 20.0
 
 
 class _Allowance(NamedTuple):
-    """Standard deviations at one site, and the mean size of a model's error at all sites alike."""
+    """Standard deviations at one site, and a model's mean and largest error at all sites alike."""
 
     sizes: Floats
     between_sites: float
     to_the_model: float
     of_the_model: float
+    most_of_the_model: float
 
     def loosened(self, agreement: Floats, deviation: float) -> Floats:
         """At each size, the best agreement nearby, less the cost of going there."""
@@ -35,12 +39,13 @@ class _Allowance(NamedTuple):
 
     @property
     def model_cost(self) -> Floats:
-        return abs(self.sizes) / self.of_the_model
+        beyond = np.where(abs(self.sizes) > self.most_of_the_model, _COST_OF_A_SECOND_FAULT, 0)
+        return abs(self.sizes) / self.of_the_model + beyond
 
 
 # In hours and degrees. Makers stamp a map at the middle or the end of its interval.
-_CLOCK = _Allowance(LAGS, 0.25, 0.5, 0.5)
-_BEARING = _Allowance(TURNS, 5.0, 3.0, 3.0)
+_CLOCK = _Allowance(LAGS, 0.25, 0.5, 0.5, LATE_MODEL)
+_BEARING = _Allowance(TURNS, 5.0, 3.0, 3.0, np.inf)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,10 @@ from scipy.signal import argrelmax
 from blending.core.arrays import Floats
 from blending.core.radials import Radials
 from blending.prepare.checkup.comparison import LAGS, Comparison
-from blending.prepare.checkup.evidence import NO_TURN, Evidence, Support
+from blending.prepare.checkup.evidence import LATE_MODEL, NO_TURN, Evidence, Support
 from blending.prepare.faults import Fault, Kind
 
-CLEAR: dict[Kind, float] = {"clock": 5.0, "sign": 6.0, "bearing": 4.0}
+CLEAR: dict[Kind, float] = {"clock": 4.0, "sign": 6.0, "bearing": 3.2}
 """The support that makes a fault clear."""
 _SMALLEST: dict[Kind, float] = {"clock": 1, "sign": 1, "bearing": 7}
 # One explanation must lead the next by this, if the model fits closely and if it does not.
@@ -25,11 +25,10 @@ _LEAD, _LEAD_WITH_POOR_MODEL = 0.7, 4.0
 _CLOSE, _GAIN = 0.8, 0.2
 # A bearing is judged only against a reference that then agrees this well.
 _GOOD_AGREEMENT = 35.0
-# In hours: a lag of all sites up to this is laid to the model's tide.
-_LATE_MODEL = 1.5
 # Shifts that differ by a tidal period fit much alike, and so do a reversal and half a period. They
 # are ranked by agreement less these costs, which favour small, whole hours and the local zone.
 _COST_OF_AN_HOUR, _COST_OF_OTHER_ZONE, _COST_OF_ALL_REVERSED = 1.2, 12.0, 22.0
+_HALF_A_TIDE = 6.2
 
 
 class _Suspicion(NamedTuple):
@@ -73,13 +72,13 @@ def shared_faults(evidence: Evidence, sites: Sequence[Radials]) -> list[Fault]:
         reverse = np.mean([one.reversed_agreement[NO_TURN] for one in comparisons], axis=0)
         options.append((reverse[abs(LAGS) <= 0.5].max() - _COST_OF_ALL_REVERSED, "sign", -1))
     for peak in argrelmax(agreement)[0]:
-        if abs(LAGS[peak]) > _LATE_MODEL and _fits_far_better(comparisons, LAGS[peak], 1):
+        if abs(LAGS[peak]) > LATE_MODEL and _fits_far_better(comparisons, LAGS[peak], 1):
             hours, cost = _as_time_zone(LAGS[peak], zone)
             options.append((agreement[peak] - cost, "clock", hours))
     if not options:
         return []
     score, kind, size = max(options)
-    as_stamped = agreement[abs(LAGS) <= _LATE_MODEL].max()
+    as_stamped = agreement[abs(LAGS) <= LATE_MODEL].max()
     if score + _COST_OF_OTHER_ZONE < as_stamped:
         return []
     return [Fault(site.site, kind, float(size)) for site in sites]
@@ -107,7 +106,8 @@ def _suspicion(evidence: Evidence, support: Support) -> _Suspicion | None:
             credible &= support.from_model[best] > 0
     else:
         credible = support.from_sites[best] >= CLEAR[kind] / 2 or _model_shows(evidence, fault)
-    cost = _COST_OF_AN_HOUR * abs(size) if kind == "clock" else 0
+    hours = {"clock": abs(size), "sign": _HALF_A_TIDE}.get(kind, 0)
+    cost = _COST_OF_AN_HOUR * hours
     return (
         _Suspicion(fault, float(with_prior(support)[best]), sum(fits) - cost) if credible else None
     )
