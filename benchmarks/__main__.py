@@ -24,6 +24,7 @@ BENCHMARKS = (
     "long_coast",
     "reading",
     "detiding",
+    "checkup",
     "other_tools",
 )
 

@@ -1,6 +1,15 @@
 """Guided lessons, in the order of teaching. Links hold their names, so those must not change."""
 
-from dashboard.lessons import boundary, ensemble, failure, nudging, one_radar, own_data, trust
+from dashboard.lessons import (
+    boundary,
+    broken_radar,
+    ensemble,
+    failure,
+    nudging,
+    one_radar,
+    own_data,
+    trust,
+)
 
 LESSONS = {
     "one-radar": one_radar.LESSON,
@@ -10,4 +19,5 @@ LESSONS = {
     "nudging": nudging.LESSON,
     "boundary": boundary.LESSON,
     "trust": trust.LESSON,
+    "broken-radar": broken_radar.LESSON,
 }

@@ -24,7 +24,8 @@ from dashboard.widgets.text import small_print
 _LAYOUT = Path(__file__).with_name("panel.css").read_text("utf-8")
 _WELCOME = """
     Each takes about ten minutes. It sets the controls, asks a question, and answers it from the
-    result on screen. Move any control, and the answer follows. All but the last use simulated data.
+    result on screen. Move any control, and the answer follows. All but the seventh use simulated
+    data.
 """
 
 

@@ -111,3 +111,20 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     page.until(lambda: "needs a localisation radius" in student.answer)
     page.press("Set the controls")
     page.until(lambda: "With 10 members" in student.answer)
+
+
+def test_students_find_the_broken_radar_and_one_button_mends_it(visit, bundled_server):
+    page = visit(bundled_server, link="?page=Data&case=monterey")
+    student = Student(page)
+    page.press("Lessons")
+    found = student.walk("broken-radar")
+    assert "the radials of Moss Landing have the wrong sign" in found[1][0]
+    assert "the clock of Santa Cruz is 4 h ahead" in found[3][0]
+
+    page.choose("Site shown", "Santa Cruz")
+    page.until(lambda: "Santa Cruz" in (page.get("checkup.clock", "title.text") or ""))
+    hours, support = (page.column("checkup.clock.all", axis) for axis in "xy")
+    assert abs(hours[support.argmax()] - 4) < 0.3
+    page.press("Correct the faults")
+    page.page.get_by_text("Corrected: the clock of SCRZ is 4 h ahead").wait_for()
+    assert "clock" not in page.sentence

@@ -105,7 +105,9 @@ def _placings(site: Radials) -> list[Radials]:
     return [site if site.totals else turned(site, degrees) for degrees in _SOME_TURNS]
 
 
-def _compared(turning: Mapping[tuple[str, str | None], Sequence[Pair]], trust_in_slow: float = 1.0) -> list[Comparison]:
+def _compared(
+    turning: Mapping[tuple[str, str | None], Sequence[Pair]], trust_in_slow: float = 1.0
+) -> list[Comparison]:
     """`turning` has, for a site and its reference, their series at each of some turns."""
     correlations, counts = {}, []
     for names, pairs in turning.items():

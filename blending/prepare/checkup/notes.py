@@ -47,7 +47,7 @@ def checkup_notes(checkup: Checkup, sites: Sequence[Prepared], *, applied: bool)
         if applied:
             notes.append(f"Corrected: {sentence}")
         else:
-            remedy = "To correct the radials, use {}."
+            remedy = "Correct the radials with {}."
             notes.append(Caution(fault.kind, sentence, site, remedy, {"correct_faults": True}))
     if applied and checkup.faults:
         sentence = (
