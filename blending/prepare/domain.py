@@ -24,6 +24,8 @@ from blending.prepare.cells import nearest_spacing_km, polar_steps
 _FEWEST_NODES, _RANGE_CELLS = 2400, 2
 _FINEST_AUTOMATIC_KM = 0.3
 _MOST_NODES, _MOST_AUTOMATIC_POINTS = 250_000, 40_000
+# The default blend of eight hours at Cap de Creus took 40 kB for each sea point.
+_MOST_CHOSEN_POINTS = 50_000
 # Sea points are kept this many spacings from the cells.
 _MARGIN = 2.5
 # A model is refined where that would divide its spacing by this, up to this many sea points.
@@ -74,13 +76,17 @@ def radar_grid(sites: Sequence[Radials], spacing_km: float | None, sea_mask: Sea
         cartesian_km(*np.meshgrid(grid.lon, grid.lat))
     )
     near = ndimage.binary_fill_holes(distance <= reach[reports][nearest])
-    return replace(grid, sea=grid.sea & near, unused=grid.sea & ~near)
+    grid = replace(grid, sea=grid.sea & near, unused=grid.sea & ~near)
+    _check_points(grid, spacing_km)
+    return grid
 
 
 def rectangular_grid(sites: Sequence[Radials], spacing_km: float | None, sea_mask: SeaMask) -> Grid:
     """Over the sites' usual cells, with all of the sea between them."""
     area = covered_area(sites)
-    return fitted_grid(area, spacing_km or float(f"{_coarsest_km(area):.2g}"), sea_mask)
+    grid = fitted_grid(area, spacing_km or float(f"{_coarsest_km(area):.2g}"), sea_mask)
+    _check_points(grid, spacing_km)
+    return grid
 
 
 def _coarsest_km(area: Box) -> float:
@@ -130,6 +136,7 @@ def regridded(model: Currents, spacing_km: float, sea_mask: SeaMask) -> Currents
     # The coastline takes a lake for land, and knows nothing of an idealised basin.
     if grid.size < reached.sum() / 2:
         grid = Grid(lon, lat, reached)
+    _check_points(grid, spacing_km)
     weights = sparse.block_diag([interpolation(old, *grid.points)] * 2, format="csr")
     state = large_empty((len(model.times), 2 * grid.size), np.float32)
     for rows in blocks(*state.shape):
@@ -142,4 +149,13 @@ def _check_nodes(area: Box, spacing_km: float) -> None:
         raise SeablendError(
             f"A grid spacing of {spacing_km:g} km gives more than {_MOST_NODES} nodes here. "
             "Choose a larger one."
+        )
+
+
+def _check_points(grid: Grid, chosen_km: float | None) -> None:
+    if chosen_km and grid.size > _MOST_CHOSEN_POINTS:
+        enough = np.ceil(103 * chosen_km * np.sqrt(grid.size / _MOST_CHOSEN_POINTS)) / 100
+        raise SeablendError(
+            f"A grid spacing of {chosen_km:g} km gives {grid.size:,} sea points here, over the "
+            f"limit of {_MOST_CHOSEN_POINTS:,}. Choose {enough:g} km or more, or a smaller box."
         )
