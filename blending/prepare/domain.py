@@ -154,7 +154,8 @@ def _check_nodes(area: Box, spacing_km: float) -> None:
 
 def _check_points(grid: Grid, chosen_km: float | None) -> None:
     if chosen_km and grid.size > _MOST_CHOSEN_POINTS:
-        enough = np.ceil(103 * chosen_km * np.sqrt(grid.size / _MOST_CHOSEN_POINTS)) / 100
+        # A tenth more, as a coarser grid has a wider margin.
+        enough = np.ceil(110 * chosen_km * np.sqrt(grid.size / _MOST_CHOSEN_POINTS)) / 100
         raise SeablendError(
             f"A grid spacing of {chosen_km:g} km gives {grid.size:,} sea points here, over the "
             f"limit of {_MOST_CHOSEN_POINTS:,}. Choose {enough:g} km or more, or a smaller box."

@@ -40,6 +40,7 @@ _LEAST_DRIFT = ([0, 24, 168, 720], [0.02, 0.8, 1.5, 5.0])
 _SAME_PLACE_KM = 0.2
 _FASTEST_CURRENT_M_S = 5.0
 _DIVE_M, _DEEPEST_DROGUE_M = 5.0, 50.0
+_HOW_TO_TELL_APART = "Name the column that tells them apart with check_columns, as in id=NAME"
 _NO_DRIFTER = "so it does not follow the surface current"
 
 
@@ -166,9 +167,8 @@ def _refuse_several_platforms(rows: pd.DataFrame) -> None:
     disputed = rows.time[apart]
     if disputed.nunique() > 0.1 * rows.time.nunique():
         raise _Unusable(
-            f"is in several places at once, as at {stamp(disputed.to_numpy()[0])}. If it is "
-            "several instruments, name the column that tells them apart with check_columns, as in "
-            "id=NAME"
+            f"is in several places at once, as at {stamp(disputed.to_numpy()[0])}, as several "
+            f"instruments would be. {_HOW_TO_TELL_APART}"
         )
 
 
@@ -194,11 +194,13 @@ def _drifter(
     counts = {why: len(places) for why, places in track.dropped.items()}
     total, listed = sum(counts.values()), ", ".join(f"{n} {why}" for why, n in counts.items())
     read, moves = total + track.times.size, np.isfinite(motion).any()
-    if _stays(track if moves else fixes):
+    if _stays(afloat := track if moves else fixes):
         raise _Unusable(
-            f"stays within {1000 * _radius_km(track if moves else fixes):.0f} m of one place: it "
-            f"is moored or ashore, {_NO_DRIFTER}"
+            f"gives no current, and stays within {1000 * _radius_km(afloat):.0f} m of one place: "
+            f"it is moored or ashore, {_NO_DRIFTER}"
         )
+    if tracks.zigzags(fixes):
+        raise _Unusable(f"jumps back and forth, as several drifters would. {_HOW_TO_TELL_APART}")
     if not moves and not track.count:
         raise _Unusable(_why_no_velocity(counts, read, listed))
     if moves and track.count and _mismatch(track, motion, 0.2) > 0.7:
@@ -208,9 +210,12 @@ def _drifter(
             "a drifter, check their unit, or leave them out with check_columns, as in ignore=NAME"
         )
     if total:
-        words = f"{total} of {read} fixes of {track.name} were dropped: {listed}"
-        wild = counts.get(tracks.SPIKE, 0) + counts.get(tracks.ON_DECK, 0) > read / 4
-        notes.append(Caution("rough track", f"{words}. The rest may be wrong") if wild else words)
+        notes.append(f"{total} of {read} fixes of {track.name} were dropped: {listed}")
+    # Each break in the track spoils about as much as five dropped fixes.
+    wild = counts.get(tracks.SPIKE, 0) + counts.get(tracks.ON_DECK, 0)
+    if wild + 5 * max(track.restarts.size - 2, 0) > read / 4:
+        sentence = f"much of the track of {track.name} is no drift, so the rest may be wrong too"
+        notes.append(Caution("rough track", sentence))
     if tracks.UNDROGUED in counts:
         when = stamp(rows.time[rows.undrogued].to_numpy()[0])
         notes.append(

@@ -75,6 +75,16 @@ def own_motion(track: Instrument) -> Complexes:
     return np.asarray(total * (1 / np.where(weights > 0, weights, np.nan)))
 
 
+def zigzags(track: Instrument) -> bool:
+    """Whether it turns right round at many fixes, which are too close in time for a tide to."""
+    metres, seconds = _links(track.at(~_stale(track)))
+    if metres.size < 5 or np.median(seconds) * _SECOND > _REST:
+        return False
+    long = np.minimum(abs(metres[1:]), abs(metres[:-1])) > 8 * _GPS_ERROR_M
+    turn = abs(np.angle(metres[1:] * metres[:-1].conj(), deg=True))
+    return bool((long & (turn > 120)).mean() > 0.45)
+
+
 def _metres(track: Instrument, start: Indices, end: Indices) -> Complexes:
     km = plane_km(track.lon[end], track.lat[end], (track.lon[start], track.lat[start]))
     return 1000 * (km[..., 0] + 1j * km[..., 1])

@@ -109,6 +109,7 @@ def instruments(sheet: Sheet, times: Times, hints: Hints) -> list[Instrument]:
     has_more = any(role.startswith(_OTHER_MEASURES) for role in roles)
     if has_more and not bins and not is_track(sheet, times):
         return []
+    _check_partners(sheet, times, bins)
     if not roles >= {"lon", "lat"}:
         if bins:
             raise sheet.refusal(
@@ -132,6 +133,24 @@ def instruments(sheet: Sheet, times: Times, hints: Hints) -> list[Instrument]:
     found = instruments_of(sheet.name, rows, _title(sheet), hints, sheet.notes)
     _warn_of_unused(sheet)
     return found
+
+
+def _check_partners(sheet: Sheet, times: Times, bins: list[str]) -> None:
+    for role, column in sheet.columns.items():
+        if not role.startswith("current_"):
+            continue
+        ending = re.sub("^[^@]*", "", role)
+        if ending not in bins:
+            fault = (
+                f"{column.label!r} lacks its partner: a current is u and v, or speed and direction"
+            )
+        elif role in current_roles(sheet, ending) and not any(column.cells):
+            fault = f"{column.label!r} is empty"
+        else:
+            continue
+        if set(bins) <= {ending} and not is_track(sheet, times):
+            raise sheet.refusal(f"its column {fault}")
+        sheet.notes.append(f"its column {fault}")
 
 
 def _of_bin(sheet: Sheet, fixes: pd.DataFrame, ending: str, hints: Hints) -> pd.DataFrame:

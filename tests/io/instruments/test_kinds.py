@@ -214,6 +214,12 @@ def test_a_column_of_devices_is_obeyed_and_an_unknown_one_can_be_named(tmp_path)
     assert right(read(path, "id=colour")).name == "tag-0"
 
 
+@pytest.mark.parametrize("apart", [0.005, 0.03])
+def test_drifters_that_take_turns_to_report_are_not_one(apart, tmp_path):
+    tracks = (pd.DataFrame(track(HOURS + n / 3, lat=40 + apart * n)) for n in range(3))
+    assert "jumps back and forth" in read(table(tmp_path, pd.concat(tracks))).skipped[0].reason
+
+
 def test_two_drifters_of_one_name_stay_two(tmp_path):
     for name, lat in (("a", 39.9), ("b", 40.0)):
         (tmp_path / name).mkdir()
