@@ -12,6 +12,7 @@ from blending.runs.case import Case
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import nearest, place_text
 from dashboard.pages.data import charts, maps, summary
+from dashboard.pages.data.checkup import CheckupPanel
 from dashboard.pages.data.choices import COVERAGE, MODEL, TIDES, View
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
@@ -58,7 +59,8 @@ class DataContent(Content):
             )
             for key, options in self._options.items()
         }
-        page.toolbar.objects = [control.widget for control in self._controls.values()]
+        self._checkup = CheckupPanel(case, lambda on: page.choose("preparation", correct_faults=on))
+        page.toolbar.objects = [*(x.widget for x in self._controls.values()), self._checkup.button]
 
         rows = [("availability", "cell"), ("radial", "radial_periods"), ("wind", "wind_periods")]
         text = summary.account(case)
@@ -66,6 +68,7 @@ class DataContent(Content):
             rows, text = rows[:-1], _NO_WIND + text
         page.body.objects = [
             self._maps,
+            *self._checkup.parts,
             *(PlotRow([self._charts[name].plot for name in row], CHART_HEIGHT) for row in rows),
             LiveText(html=text, sizing_mode="stretch_width", margin=(4, 24, 12, 24)),
         ]
@@ -81,6 +84,7 @@ class DataContent(Content):
             control.show(view[key], visible=beside or key in ("maps", "site"))
         case, site = self._case, view["site"]
         self._draw_maps(view)
+        self._checkup.show(site)
         self._site_job.follow(site, lambda progress: [charts.of_site(case, site)])
         self._draw_cell(site, place_in(view["place"]))
 
