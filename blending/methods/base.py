@@ -1,19 +1,25 @@
 """The base class of methods: settings, and one call that analyses."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 import param
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Quantity, Settings
+from blending.core.times import typical_step
 from blending.methods.first_guess import first_guess
+from blending.methods.resolution import Resolution, measured_resolution
 
 # Without a model, the length scale is at most this many cells or km, whichever is longer.
 _MOST_CELLS, _SHORTEST_LIMIT_KM = 12, 50.0
+_RESPONSE_STEPS = 4
 
 
 class Field(NamedTuple):
@@ -122,6 +128,28 @@ class Method(Settings):
         """What the method has chosen from the radials, in sentences. It may take some work."""
         return []
 
+    def resolution(self, problem: Problem) -> Resolution | None:
+        """The effective resolution, if there is any radial. It may take some work."""
+        return _resolution(self, problem) if any(r.count for r in problem.radials) else None
+
+    def response(self, problem: Problem, hour: int, radials: Floats) -> Floats:
+        """The corrections on (case, state) that departures on (case, cell) would cause at an hour.
+
+        Here each case is blended with still water, for a few steps if the method has a memory. A
+        method that learns from the record must use what it learnt from the real one instead.
+        """
+        steps = 1 if self.hours_are_independent else _RESPONSE_STEPS
+        departures = np.repeat(radials, steps, axis=0)
+        times = problem.times[hour] - typical_step(problem.times) * np.arange(len(departures))[::-1]
+        ends = np.cumsum([site.lon.size for site in problem.radials])
+        sites = tuple(
+            replace(site.on_times(times, np.full(len(times), hour)), velocity=velocity)
+            for site, velocity in zip(problem.radials, np.hsplit(departures, ends), strict=False)
+        )
+        still = Currents(problem.grid, times[:1], np.zeros((1, 2 * problem.grid.size)))
+        last_steps = np.arange(steps - 1, len(times), steps)
+        return self.analyse(Problem(problem.grid, times, sites, still), last_steps).state
+
     def fields(self, problem: Problem, hours: Indices) -> list[Field]:
         """What is written beside the currents of these hours."""
         return []
@@ -132,6 +160,11 @@ class Method(Settings):
 
     def length_km(self, problem: Problem) -> float:
         return self.length_scale or automatic_length_km(problem)
+
+
+@cached(32, key=lambda method, problem: (method.key, problem))
+def _resolution(method: Method, problem: Problem) -> Resolution:
+    return measured_resolution(problem, partial(method.response, problem))
 
 
 def automatic_length_km(problem: Problem) -> float:

@@ -11,6 +11,7 @@ from blending.core.problem import Problem
 from blending.core.times import HOUR, parse_time, span, stamp, typical_step
 from blending.errors import SeablendError
 from blending.methods.base import Method
+from blending.methods.resolution import Resolution
 
 
 class Forecasting(Method):
@@ -31,6 +32,10 @@ class Forecasting(Method):
 
     def first_guess_at(self, problem: Problem, hours: Indices) -> Floats:
         return super().first_guess_at(self.known(problem), hours)
+
+    def resolution(self, problem: Problem) -> Resolution | None:
+        # On the written axis, it shares its work with the analysis that is written.
+        return super().resolution(self.known(self.for_writing(problem)))
 
     def idle(self, problem: Problem) -> set[str]:
         return super().idle(problem) | {"forecast_hours"}

@@ -21,10 +21,14 @@ _OVERLAP = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """A problem of its own, whose state is `rows` of the whole. The tiles' weights add up to 1."""
+    """A problem of its own, with these `rows` of the whole state and these `cells` of all sites.
+
+    The tiles' weights add up to 1.
+    """
 
     problem: Problem
     rows: Indices | slice
+    cells: Mask | slice
     weight: Floats | float
 
 
@@ -34,7 +38,7 @@ def tiles_of(problem: Problem) -> list[Tile]:
     usual = np.hstack([(r.lon[r.core_cells], r.lat[r.core_cells]) for r in problem.radials])
     count = min(round(usual.shape[1] / CELLS_PER_TILE), grid.size // FEWEST_POINTS)
     if count < 2:
-        return [Tile(problem, slice(None), 1.0)]
+        return [Tile(problem, slice(None), slice(None), 1.0)]
     cells, points = (plane_km(lon, lat, grid.box.centre) for lon, lat in (usual, grid.points))
     return [_tile(problem, weight) for weight in _weights(cells, points, count, np.ones(grid.size))]
 
@@ -58,14 +62,15 @@ def _weights(cells: Floats, points: Floats, count: int, weight: Floats) -> Itera
 def _tile(problem: Problem, weight: Floats) -> Tile:
     inside = weight > 0
     grid, rows = _cropped(problem.grid, inside), np.flatnonzero(np.tile(inside, 2))
-    reached = ((r, np.flatnonzero(reaches(grid, r.lon, r.lat))) for r in problem.radials)
-    sites = tuple(radials.at_cells(cells).spilled() for radials, cells in reached if cells.size)
+    reached = {radials: reaches(grid, radials.lon, radials.lat) for radials in problem.radials}
+    sites = tuple(r.at_cells(np.flatnonzero(x)).spilled() for r, x in reached.items() if x.any())
     model = problem.model and Currents(
         grid, problem.model.times, spilled(problem.model.state[:, rows])
     )
     return Tile(
         Problem(grid, problem.times, sites, model),
         rows,
+        np.hstack(list(reached.values())),
         np.tile(weight[inside], 2).astype(np.float32),
     )
 

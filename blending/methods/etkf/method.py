@@ -16,7 +16,7 @@ from blending.methods.etkf import ensemble, prior
 from blending.methods.etkf.innovations import sampled_hours, unresolved_variance
 from blending.methods.etkf.lanczos import NotConverged, shifted_increments
 from blending.methods.etkf.many_radials import has_many_radials, increments_for
-from blending.methods.etkf.update import update_each
+from blending.methods.etkf.update import update, update_each
 
 _RADIUS_PER_LENGTH = 3
 
@@ -126,6 +126,17 @@ class Etkf(Method):
                 yield from self._shifted(problem, hours, 0.0, [value**2 for value in values])
                 return
         yield from super().analyse_each(problem, hours, values)
+
+    def response(self, problem: Problem, hour: int, radials: Floats) -> Floats:
+        settings, present = self._covariance_settings(problem), np.isfinite(radials[0])
+        hours = np.array([hour])
+        innovations, D = self._innovations(problem, hours, self.first_guess_at(problem, hours))
+        R = (D + self._rep_variance(problem)) / self._hourly_factors(problem, innovations)
+        if self._local_radius(problem):
+            patches = prior.local_covariance(problem, settings)
+            return patches.update(radials, np.broadcast_to(R, radials.shape), spread=False)[0]
+        P, H = prior.covariance(problem, settings), problem.operator[present]
+        return update(P, H, radials[:, present].T, R[0, present], spread=False)[0].T
 
     def check(self, problem: Problem) -> None:
         ensemble.check_size(problem, self.members)

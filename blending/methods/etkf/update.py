@@ -35,7 +35,8 @@ def update(
 ) -> tuple[Floats, Floats | None]:
     """The increment to the mean and, if asked for, the analysis standard deviation.
 
-    H is on (radial, state), and R is the diagonal of the observation error covariance.
+    H is on (radial, state), and R is the diagonal of the observation error covariance. The
+    innovation may have a column for each of several cases, and then the increment has too.
     """
     weight = 1 / np.sqrt(R)
     weighted = sparse.diags_array(weight) @ H
@@ -43,7 +44,7 @@ def update(
     single = large and (weighted.power(2) @ P.variance).sum() < _INFORMATION_IN_SINGLE
     L = P.single_root if single else P.root
     S = weighted.astype(L.dtype) @ L
-    d = (weight * innovation).astype(L.dtype)
+    d = (weight * innovation.T).T.astype(L.dtype)
     few_radials = S.shape[0] < S.shape[1]
 
     gram = S @ S.T if few_radials else S.T @ S

@@ -95,7 +95,12 @@ def _block(radials: Radials, guess: Currents, radius_km: float, start: int) -> F
     return _capped(np.ascontiguousarray(sums.T).reshape(len(terms), 5, grid.size))
 
 
-@cached(_CACHE_BYTES, lambda x: min(3 * x.data.nbytes + 1000, _CACHE_BYTES / 8))
+# Records with the same cells share these, whatever is withheld from them.
+@cached(
+    _CACHE_BYTES,
+    lambda detours: min(3 * detours.data.nbytes + detours.indptr.nbytes, _CACHE_BYTES / 8),
+    key=lambda grid, radials, km: (grid, radials.lon.tobytes(), radials.lat.tobytes(), km),
+)
 def _detours(grid: Grid, radials: Radials, radius_km: float) -> sparse.csr_array:
     """On (point, cell), in radii: what land adds to the distance, within a radial's reach."""
     from blending.methods.nudging.kernels import FARTHEST

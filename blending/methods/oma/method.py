@@ -59,7 +59,6 @@ class Oma(Method):
     def analyse_each(
         self, problem: Problem, hours: Indices, values: Sequence[float]
     ) -> Iterator[Floats]:
-        """Minimises |S a - d|² + κ (M / 2) |a|² for the M radials of each hour."""
         guess = self.first_guess_at(problem, hours)
         if not problem.radials:
             yield from (guess for _ in values)
@@ -69,17 +68,11 @@ class Oma(Method):
         departures = (
             np.hstack([r.velocity[hours] for r in problem.radials]) - (problem.operator @ start.T).T
         )
-        amplitudes = np.zeros((len(values), len(hours), len(modes)))
-        for hour, present in enumerate(np.isfinite(departures)):
-            if count := present.sum():
-                S = seen[present]
-                normal, right = S.T @ S, departures[hour, present] @ S
-                for row, value in zip(amplitudes, values, strict=True):
-                    damped = normal + value * count / 2 * np.eye(len(modes))
-                    row[hour] = linalg.cho_solve(
-                        linalg.cho_factor(damped, check_finite=False), right
-                    )
-        yield from (start + row @ modes for row in amplitudes)
+        yield from (start + row @ modes for row in _amplitudes(seen, departures, values))
+
+    def response(self, problem: Problem, hour: int, radials: Floats) -> Floats:
+        modes, seen = _seen(problem, self._scale_km(problem))
+        return _amplitudes(seen, radials, [self.penalty])[0] @ modes
 
     def check(self, problem: Problem) -> None:
         if (
@@ -99,6 +92,19 @@ class Oma(Method):
 
     def _scale_km(self, problem: Problem) -> float:
         return self.smallest_scale or _scale_for(problem, _AUTOMATIC_MODES)
+
+
+def _amplitudes(seen: Floats, departures: Floats, penalties: Sequence[float]) -> Floats:
+    """On (penalty, hour, mode). Each minimises |S a - d|² + κ (M / 2) |a|² for M radials."""
+    amplitudes = np.zeros((len(penalties), len(departures), seen.shape[1]))
+    for hour, present in enumerate(np.isfinite(departures)):
+        if count := present.sum():
+            S = seen[present]
+            normal, right = S.T @ S, departures[hour, present] @ S
+            for row, penalty in zip(amplitudes, penalties, strict=True):
+                damped = normal + penalty * count / 2 * np.eye(len(normal))
+                row[hour] = linalg.cho_solve(linalg.cho_factor(damped, check_finite=False), right)
+    return amplitudes
 
 
 def _scale_for(problem: Problem, count: int) -> float:

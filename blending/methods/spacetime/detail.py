@@ -21,7 +21,11 @@ from blending.core.times import hours_since
 from blending.methods.spacetime.residuals import expected_residuals
 
 # The variance of the detail at a node, over that of its misfit to a cell that always reports.
-_DETAIL_TO_MISFIT_VARIANCE = 20.0
+_DETAIL_TO_MISFIT_VARIANCE = 12.0
+# The radials' noise is taken to be this many times its variance. Both values hold the detail back
+# as far as costs about 0.02 on withheld patches and outages of the real records. That removes half
+# the error which it adds to a known truth.
+_NOISE_FACTOR = 4.0
 # In an outage, this share of a site's radials is taken from how the other sites foretold them while
 # it was working. An outage lasts at least the first number of steps, and that work the second.
 _REHEARSED_SHARE, _OUTAGE_STEPS, _REHEARSAL_STEPS = 0.75, 3, 12
@@ -49,7 +53,9 @@ def detail(
 
         def beyond(states: Floats, seen: Floats) -> Floats:
             around = states[:, np.r_[near, near + grid.size]]
-            return expected_residuals(radials, measured - seen, hours, around, error_factor, known)
+            return expected_residuals(
+                radials, measured - seen, hours, around, _NOISE_FACTOR * error_factor, known
+            )
 
         found, silent = beyond(state, seen := H @ state.T), np.isnan(measured).all(axis=0)
         out = ndimage.binary_opening(silent & anyone, np.ones(_OUTAGE_STEPS, bool))

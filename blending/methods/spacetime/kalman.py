@@ -93,15 +93,23 @@ def simulated(
     white = rng.standard_normal((len(gains), system.size, draws), np.float32)
     roots = [_factor(one.covariance) for one in system.components]
     truth = _accumulated(system, system.renewed(system.each_times(roots, white)))
-    whitened = rng.standard_normal((len(gains), system.modes, draws), np.float32)
-    x = np.zeros_like(truth[0])
+    noise = rng.standard_normal((len(gains), system.modes, draws), np.float32)
+    signal = np.array([system.summed(*pair) for pair in enumerate(truth)])
+    return truth, innovations_of(system, gains, signal, noise)
+
+
+def innovations_of(
+    system: StateSpace, gains: Sequence[Gain], signal: Floats, noise: Floats
+) -> Floats:
+    """Whitened, for radials of the modes z and noise of unit variance, on (step, mode, column)."""
+    whitened = np.empty_like(noise)
+    x = np.zeros((system.size, signal.shape[2]), np.float32)
     for step, gain in enumerate(gains):
         x *= system.decay[step]
-        whitened[step] = gain.E @ system.summed(step, truth[step] - x) + _solved(
-            gain.R, whitened[step]
-        )
+        misfit = signal[step] - system.summed(step, x)
+        whitened[step] = gain.E @ misfit + _solved(gain.R, noise[step])
         x += gain.J.T @ whitened[step]
-    return truth, whitened
+    return whitened
 
 
 def _accumulated(system: StateSpace, moves: Floats) -> Floats:

@@ -10,7 +10,13 @@ from blending.core.problem import Problem
 from blending.core.settings import Choice, Quantity
 from blending.core.times import HOUR, typical_step
 from blending.methods.forecasting import Forecasting
-from blending.methods.spacetime.windows import MARGIN_STEPS, Options, analysed, windows
+from blending.methods.spacetime.windows import MARGIN_STEPS, Options, analysed, response, windows
+
+_DETAIL_IS_DOUBTFUL = (
+    "The maps hold fine detail on which neighbouring radials agree. It foretells a radar's own "
+    "radials, but is largely that radar's error, so the spread counts it as error and the stated "
+    "resolution leaves it out. For the cleanest current and divergence, set detail to off."
+)
 
 
 class Spacetime(Forecasting):
@@ -53,9 +59,7 @@ class Spacetime(Forecasting):
         state = np.empty((len(hours), 2 * grid.size), np.float32)
         deviation = np.empty_like(state) if spread else None
 
-        known = self.known(problem)
-        detail = self.detail == "on" or (self.detail == "auto" and problem.model is None)
-        options = Options(self.past_only, detail, float(self.error_factor), self.seed, without)
+        known, options = self.known(problem), self._options(problem, without)
         inside = {
             window: rows
             for window in windows(known, past_only=self.past_only)
@@ -67,6 +71,16 @@ class Spacetime(Forecasting):
             if deviation is not None and its_deviation is not None:
                 deviation[rows] = its_deviation[hours[rows] - window.start]
         return Currents(grid, times, state, deviation)
+
+    def response(self, problem: Problem, hour: int, radials: Floats) -> Floats:
+        return response(problem, hour, self._options(problem), radials)
+
+    def estimates(self, problem: Problem) -> list[str]:
+        return [_DETAIL_IS_DOUBTFUL] if self._options(problem).detail else []
+
+    def _options(self, problem: Problem, without: str = "") -> Options:
+        detail = self.detail == "on" or (self.detail == "auto" and problem.model is None)
+        return Options(self.past_only, detail, float(self.error_factor), self.seed, without)
 
     def idle(self, problem: Problem) -> set[str]:
         return super().idle(problem) | {"length_scale"}

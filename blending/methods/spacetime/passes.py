@@ -59,6 +59,15 @@ class Pass:
             ]
         )
 
+    def response(self, step: int, radials: Floats, *, past_only: bool) -> Floats:
+        """The current on (case, state) at a step, were the radials always those on (case, cell)."""
+        root = np.sqrt(self.precision[step] * np.isfinite(radials[0]))[:, None]
+        fitted = np.linalg.lstsq(root * self._seen, root * np.nan_to_num(radials.T), 1e-3)[0]
+        signal = np.tile(fitted.astype(np.float32), (len(self._gains), 1, 1))
+        whitened = kalman.innovations_of(self._system, self._gains, signal, np.zeros_like(signal))
+        amplitudes = self._system.amplitudes(self._estimates(whitened, past_only=past_only))
+        return (self._to_grid() @ amplitudes[step]).T
+
     def evidence(self, rng: np.random.Generator) -> list[Floats]:
         """For each timescale, the two sums that `Timescale.learnt` takes."""
         probes = rng.standard_normal((*self._whitened.shape[:2], _PROBES), np.float32)

@@ -13,12 +13,13 @@ from blending.core.times import HOUR, typical_step
 from blending.methods.model_error import influence, variance_beyond_radars
 from blending.methods.spacetime.departures import Departures
 from blending.methods.spacetime.detail import detail
-from blending.methods.spacetime.learning import learn, with_errors_times
+from blending.methods.spacetime.learning import Learnt, learn, with_errors_times
 from blending.methods.spacetime.modes import MOST_MODES
 from blending.methods.spacetime.passes import Pass
 from blending.methods.tiles import Tile, tiles_of
 
 WINDOW_STEPS, MARGIN_STEPS = 240, 48
+_RESPONSE_MARGIN = 4
 _FIRST_RELEARNING = 6
 _KEPT_BYTES = 200_000_000
 # Likelihood takes some of a real radar's errors for current, and so says too much about gaps.
@@ -26,7 +27,6 @@ _KEPT_BYTES = 200_000_000
 _ERROR_FACTOR_WITH_DETAIL = 8
 # More modes add nothing to the detail's skill, and their cost grows with the cube.
 _MODES_WITH_DETAIL = 100
-_TRUE_SHARE = 0.1
 # A model's errors last for days, so a few hours understate them. With this many, their variance
 # is doubled. Fitted so that the 90 % band holds on one day of a Mediterranean model's twin.
 _SHORT_RECORD_HOURS = 8
@@ -78,11 +78,10 @@ def analysed(
         return state.copy(), np.sqrt(variance[0]) if spread else None
     if spread:
         # Under what was learnt, the plain analysis is the mean of all possible seas. The expected
-        # squared error of any other is thus its variance plus the square of their difference, but
-        # for the share of that which is current too small for the modes, and so counted twice.
+        # squared error of any other is thus its variance plus the square of their difference.
         state, _ = analysed(problem, window, options, False)
         plain, left = _joined(problem, window, options, 1, True)[:, kept]
-        return state, np.sqrt(left + (1 - 2 * _TRUE_SHARE) * (state - plain) ** 2)
+        return state, np.sqrt(left + (state - plain) ** 2)
 
     def without(site: str) -> Floats:
         return _joined(
@@ -95,6 +94,24 @@ def analysed(
     return (state + detail(given, steps, state, options.error_factor, known, rehearse))[
         kept
     ].copy(), None
+
+
+def response(problem: Problem, hour: int, options: Options, radials: Floats) -> Floats:
+    """As `Method.response`, for departures that last some hours. It leaves out the detail."""
+    window = next(x for x in windows(problem, past_only=options.past_only) if hour < x.stop)
+    steps = slice(max(hour - _RESPONSE_MARGIN, 0), hour + _RESPONSE_MARGIN + 1)
+    whole = np.zeros((len(radials), 2 * problem.grid.size))
+    for tile in tiles_of(problem):
+        if learnt := _learnt(tile.problem, window, options):
+            stretch, factor = learnt.record.stretch(steps), options.error_factor
+            timescales = with_errors_times(learnt, factor).timescales
+            noise = learnt.noise.variance(stretch) * np.float32(factor)
+            done = Pass(stretch, timescales, learnt.steady.radials, noise)
+            part = done.response(
+                hour - steps.start, radials[:, tile.cells], past_only=options.past_only
+            )
+            whole[:, tile.rows] += tile.weight * part
+    return whole
 
 
 def _with_margins(window: Window, options: Options) -> slice:
@@ -133,6 +150,11 @@ def _joined(
     return whole[:2]
 
 
+def _learnt(problem: Problem, window: Window, options: Options) -> Learnt | None:
+    modes = _MODES_WITH_DETAIL if options.detail else MOST_MODES
+    return learn(problem, window.known, options.seed, modes)
+
+
 # Blends that leave out different sites share most of their tiles.
 @cached(_KEPT_BYTES / 2, lambda part: part.nbytes)
 def _smoothed(
@@ -140,8 +162,7 @@ def _smoothed(
 ) -> Floats:
     """The current, and with `spread` its error variance and that of the first guess."""
     steps = _with_margins(window, options)
-    modes = _MODES_WITH_DETAIL if options.detail else MOST_MODES
-    learnt = learn(problem, window.known, options.seed, modes)
+    learnt = _learnt(problem, window, options)
     if learnt is None:
         guess = Departures(problem, 0).first_guess_at(steps)
         return np.array([guess, guess + np.nan, guess + np.nan]) if spread else guess[None]

@@ -86,6 +86,12 @@ class TwoDVar(Method):
                 state[own] += np.array(list(map(self.minimiser(problem, window), *observed)))
         return Currents(problem.grid, problem.times[hours], state)
 
+    def response(self, problem: Problem, hour: int, radials: Floats) -> Floats:
+        window = self.window_at(problem, hour)
+        (variances,) = self.observations(problem, window, np.array([hour]))[1]
+        minimise = self.minimiser(problem, window)
+        return np.array([minimise(departures, variances) for departures in radials])
+
     def first_guess_at(self, problem: Problem, hours: Indices) -> Floats:
         kind = self.guess_kind(problem)
         if kind == "still water":
