@@ -4,21 +4,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blending.core.arrays import Complexes, Floats
+from blending.core.arrays import Complexes, Floats, mean_of_finite
 from blending.core.currents import Currents
 from blending.core.geometry import wrap_near
 from blending.core.operator import reaches
 from blending.core.places import Position
+from blending.core.problem import Problem
 from blending.core.times import hours_since
 from blending.errors import SeablendError
 from blending.experiments.forecast.start import Start
-from blending.scores import baselines
 from blending.scores.drifters import carried, separation_km, velocity_in
-from blending.scores.metrics import rms
 
 DRIFTERS = 200
+# The next four constants were fitted to true drifters in model runs off Lebanon and Virginia, with
+# simulated radars: five layouts, on other weeks than those of `benchmarks.cloud`.
 # An error of the current lasts: its correlation falls to 1/e in this many hours.
-MEMORY_HOURS = 12.0
+MEMORY_HOURS = 48.0
+# A forecast loses track of the sea's variations in the first of these, and of the model's lasting
+# error in the second. The latter holds only for a method that states no spread.
+_VARIATION_HOURS, _LASTING_HOURS = 3.0, 10.0
+# The hours to come are often less calm than those that the errors were learnt from.
+_WIDENING = 1.2
+
+_SEMIDIURNAL_HOURS = 12.42
+_LEAST_VARIANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +54,11 @@ class Cloud:
 
 
 def cloud_in(forecast: Currents, place: Position) -> Cloud:
-    """Each drifter adds red noise to the current, with the forecast's spread where it is."""
+    """Each drifter moves in a possible sea of its own: the forecast, plus an error.
+
+    That error is the local spread times a random vector, which is the same all over the drifter's
+    sea and changes slowly, so that it adds up along a track and does not average out.
+    """
     assert forecast.spread is not None
     lon, lat = np.tile(
         [wrap_near(place[0], forecast.grid.box.centre[0]), place[1]], (DRIFTERS, 1)
@@ -72,11 +85,48 @@ def cloud_in(forecast: Currents, place: Position) -> Cloud:
 
 
 def for_drifters(start: Start, forecast: Currents) -> Currents:
-    """With any removed tide. Without a spread, the radials' scatter about their means stands in."""
-    spread = forecast.spread
-    if spread is None:
-        known = np.hstack([radials.velocity for radials in start.given.radials])
-        spread = np.full_like(forecast.state, rms(known - baselines.cell_mean(known)))
+    """With any removed tide, and with a spread that grows as the radials so far say that it must.
+
+    A method's own spread counts where it is larger. Alone, it holds too few true drifters.
+    """
+    leads = hours_since(forecast.times, start.time)[:, None]
+    varying, whole = _unforeseen_variances(start.given)
+    variance = varying * -np.expm1(-leads / _VARIATION_HOURS)
+    if forecast.spread is None:
+        variance = variance + (whole - varying) * np.expm1(-leads / _LASTING_HOURS) ** 2
+    else:
+        variance = np.maximum(variance, forecast.spread**2)
     return replace(
-        forecast, state=forecast.state + start.removed_tide.at(forecast.times), spread=spread
+        forecast,
+        state=forecast.state + start.removed_tide.at(forecast.times),
+        spread=np.broadcast_to(_WIDENING * np.sqrt(variance), forecast.state.shape),
+    )
+
+
+def _unforeseen_variances(given: Problem) -> tuple[float, float]:
+    """What varies in the radials beyond tide and first guess, and all that the first guess misses.
+
+    The first is of the radials themselves if that is less, as a poor model can be disregarded.
+    """
+    hours = hours_since(given.times, given.times[0])
+    radials = np.hstack([site.velocity for site in given.radials], dtype=float)
+    if given.model is None:
+        misfits = radials - mean_of_finite(radials, axis=0)
+    else:
+        misfits = radials - (given.operator @ given.model.at(given.times).T).T
+    varying = min(_signal_variance(_without_mean_and_tide(x, hours)) for x in (radials, misfits))
+    return varying, max(_signal_variance(misfits), varying)
+
+
+def _without_mean_and_tide(series: Floats, hours: Floats) -> Floats:
+    anomalies = series - mean_of_finite(series, axis=0)
+    phase = 2 * np.pi * hours[:, None] / _SEMIDIURNAL_HOURS
+    waves = np.cos(phase), np.sin(phase)
+    return anomalies - sum(2 * mean_of_finite(anomalies * wave, axis=0) * wave for wave in waves)
+
+
+def _signal_variance(series: Floats) -> float:
+    """The mean product of successive values on (time, cell), to which noise adds nothing."""
+    return float(
+        np.fmax(mean_of_finite((series[1:] * series[:-1]).ravel(), axis=0), _LEAST_VARIANCE)
     )
