@@ -44,6 +44,8 @@ def test_a_gaussian_smoother_has_its_analytic_resolution():
 @pytest.mark.parametrize("name", list(METHODS)[:7])
 def test_the_response_is_what_a_change_of_the_radials_does_to_the_blend(name):
     problem, hours, method = random_problem(0, hours=40), np.array([6]), METHODS[name]()
+    if name == "least-squares":
+        method = method.changed(search_radius=25)
     change = problem.operator @ np.repeat([0.01, 0.02], problem.grid.size)
     changed = tuple(
         replace(site, velocity=site.velocity + part)
