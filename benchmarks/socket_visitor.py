@@ -69,7 +69,7 @@ class SocketVisitor:
 
     def new_maps(self) -> "asyncio.Task[float]":
         """When the blended map next gets other values."""
-        source = next(x["id"] for x in self._models.values() if x.get("called") == "map1.points")
+        source = next(x["id"] for x in self._models.values() if x.get("called") == "map1.exact")
         return self._when(lambda event: event.get("model", {}).get("id") == source)
 
     def new_scores(self) -> "asyncio.Task[float]":

@@ -106,7 +106,8 @@ class Blend:
 
         A .zarr gets `dataset` as Zarr, and a .nc as CF NetCDF. An .mp4 or a .gif gets `frames`
         maps from `hour` on, and a .geojson the vectors at `hour`, which is a timestamp or an index
-        into the case's times. `figure` and `site` choose what a figure shows.
+        into the case's times. `figure` and `site` choose what a figure shows. With the figure
+        "explorer", a .html is a page with live sliders that needs no server.
         """
         if is_zarr_name(path):
             self._run.write_zarr(path, findings=self._assessment.findings)

@@ -26,7 +26,7 @@ from blending.methods import name_of
 from blending.reports import check_destination, check_output, checked_frames, write_output
 from blending.reports.check_tables import check_tables
 from blending.reports.score_text import headline
-from blending.reports.subject import FIGURES, FRAMES, OVERVIEW, Subject
+from blending.reports.subject import EXPLORER, FIGURES, FRAMES, OVERVIEW, Subject
 from blending.runs.assessment import Assessment
 from blending.runs.checks import checks_of
 from blending.runs.results import sweep_of
@@ -49,7 +49,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-scores", action="store_true", help="only write; scoring blends again for each site"
     )
-    parser.add_argument("--figure", choices=FIGURES, default=OVERVIEW, help="what an image shows")
+    parser.add_argument(
+        "--figure",
+        choices=[*FIGURES, EXPLORER],
+        default=OVERVIEW,
+        help="what an image shows; explorer makes a .html a page with live sliders",
+    )
     parser.add_argument("--figure-site", metavar="SITE", help="the site that an image shows")
     parser.add_argument(
         "--figure-hour",

@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 import shapely
 from contourpy import contour_generator
-from scipy import sparse
 
 from blending.compute.cache import cached
 from blending.core.arrays import Complexes, Floats, Mask
 from blending.core.geometry import Box, wrap_near
 from blending.core.grid import Grid, components
 from blending.core.instrument import Instrument
-from blending.core.operator import interpolation
 from blending.core.radials import Radials
 from blending.drawing import mercator, style
 from blending.drawing.charts import Chart
@@ -25,7 +23,6 @@ from blending.drawing.marks import Labels, Lines, Mark, Points, joined
 from blending.drawing.style import Scale, round_up
 from blending.prepare.cells import nearest_spacing_km, polar_steps
 
-_PIXELS = 170
 _ARROWS_ACROSS, _HATCHES_ACROSS = 24, 50
 _BARB = 0.32 * np.exp(1j * np.radians(155))
 _MOST_FIXES, _LONGEST_NAME = 300, 16
@@ -147,13 +144,6 @@ class Basemap:
             if mark.values:
                 yield f"{mark.label or mark.key} on {layer.title}", pd.DataFrame(mark.values)
 
-    def image(self, values: Floats) -> Floats:
-        """Values at the shown points, interpolated to pixels that span the grid in Mercator."""
-        known = np.isfinite(values)
-        # Interpolating among the known points alone keeps their area from shrinking by a cell.
-        total, weight = self._resampling @ np.where(known, values, 0), self._resampling @ known
-        return (total / np.where(weight > 0.5, weight, np.nan)).reshape(_PIXELS, -1)
-
     def laid_out(self, values: Floats) -> Floats:
         """Values at the shown points, on (lat, lon)."""
         everywhere = np.full(self.grid.size, np.nan)
@@ -254,13 +244,6 @@ class Basemap:
         picked = near & (rows % stride == 0) & (columns % stride == 0)
         x, y = self.positions
         return Arrows(picked, x[picked], y[picked], 2.3 * stride * self.cell_size / self.top_speed)
-
-    @cached_property
-    def _resampling(self) -> sparse.csr_array:
-        left, bottom, right, top = mercator.project_box(self.grid.box)
-        centres = (np.arange(_PIXELS) + 0.5) / _PIXELS
-        x, y = np.meshgrid(left + (right - left) * centres, bottom + (top - bottom) * centres)
-        return interpolation(self.grid, *mercator.unproject(x.ravel(), y.ravel()))[:, self.shown]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, NamedTuple
 
 from blending.compute.progress import Progress, quiet
@@ -14,6 +15,7 @@ from blending.io.writers.netcdf import write_netcdf
 from blending.reports.geojson import geojson
 from blending.reports.scores_csv import scores_csv
 from blending.reports.subject import (
+    EXPLORER,
     FIGURES,
     FRAMES,
     MOST_FRAMES,
@@ -92,7 +94,8 @@ def write_output(
     Currents and vectors carry the warnings of the `assessment`, made here unless it is given.
     """
     kind = check_output(path, run.case.raw_data.files)
-    check_figure(figure)
+    if figure != EXPLORER or kind in ("png", "svg", "pdf"):
+        check_figure(figure)
     subject = Subject.of(run, hour, site)
     if kind in ("netcdf", "geojson"):
         assessment = assessment or Assessment.for_warnings(run, progress)
@@ -118,6 +121,9 @@ def _content(kind: str, subject: Subject, figure: str, progress: Progress) -> by
             "# The inputs are simulated.\n" if run.case.simulated else ""
         ) + run.experiment.to_toml()
     # These load HoloViews and Matplotlib, which are slow to import.
+    if kind == "html" and figure == EXPLORER:
+        # It is drawn by the dashboard's own code, which the engine otherwise never loads.
+        return resolve_name("dashboard.explorer.page:explorer")(subject, progress)
     if kind == "html":
         from blending.reports.report import report
 

@@ -117,6 +117,12 @@ def time_chart(run: Run, validation: Validation, site: str, *, stale: bool = Fal
     return Chart(title, TIME, y, series, marks, line_width=1.4, stale=stale)
 
 
+def dotted(run: Run, site: str) -> dict[str, list[str]]:
+    """The keys of the series that carry a dot, in the sweep's chart and in that of the patches."""
+    kinds = ("dependent" if given == site else "independent" for given in run.sites)
+    return {"curve": list(map("{}.{}".format, kinds, run.sites)), "patches": ["withheld"]}
+
+
 def height_at(chart: Chart, series: Series, value: float) -> float:
     """Of the line as it is drawn, straight between its points."""
     if not chart.x.log:

@@ -20,6 +20,12 @@ RMS_VIEW = "RMS map"
 
 def currents(run: Run, scene: Scene, hour: int, site: str) -> list[Layer]:
     guess, blended, _ = _states(run, hour)
+    return current_layers(run, scene, hour, guess, blended)
+
+
+def current_layers(
+    run: Run, scene: Scene, hour: int, guess: Floats, blended: Floats
+) -> list[Layer]:
     basemap, truth = scene.basemap, _truth(run, hour)
     return [
         basemap.currents(f"{scene.guess} (m/s)", guess, scene.speed),

@@ -17,7 +17,7 @@ from blending.scores.coverage import well_observed_hour
 Moment = int | str | date | np.datetime64
 """An index into a case's times, or a timestamp."""
 
-OVERVIEW, SINGLE_MAP = "overview", "map"
+OVERVIEW, SINGLE_MAP, EXPLORER = "overview", "map", "explorer"
 FRAMES, MOST_FRAMES = 48, 240
 FIGURES = {
     OVERVIEW: "All panels",
@@ -120,5 +120,7 @@ def _step_at(case: Case, given: object) -> int:
 
 
 def check_figure(figure: str) -> None:
+    if figure == EXPLORER:
+        raise SeablendError("The explorer is a page with sliders: save it as a .html file.")
     if figure not in FIGURES:
         raise SeablendError(f"There is no figure {figure!r}. There are: {', '.join(FIGURES)}.")

@@ -24,7 +24,8 @@ log = logging.getLogger("seablend")
 _SECONDS_BETWEEN_UPDATES, _SLOW_SECONDS = 0.5, 1.0
 # Partial results of all visitors together, which would otherwise fill the event loop.
 _MOST_UPDATES_PER_SECOND = 8
-_QUICK_THREADS, _LONG_THREADS = 3, 4
+_QUICK_THREADS, _LONG_THREADS = 3, 5
+_JOBS_OF_ONE_PAGE = 6
 
 _pools: WeakKeyDictionary[UploadStore, dict[bool, ThreadPoolExecutor]] = WeakKeyDictionary()
 _under_way: set[threading.Event] = set()
@@ -41,6 +42,11 @@ def _pool_of(visitor: Visitor, quick: bool) -> ThreadPoolExecutor:
             False: ThreadPoolExecutor(_LONG_THREADS, "long", initializer=lower_priority),
         }
     return _pools[visitor.uploads][quick]
+
+
+def others_are_waiting() -> bool:
+    """Whether more is under way than one visitor's page starts, so that spare work should stop."""
+    return len(_under_way) > _JOBS_OF_ONE_PAGE
 
 
 def _next_update() -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from bokeh.events import RangesUpdate
 from bokeh.models import (
     ColumnDataSource,
@@ -14,14 +15,17 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from blending.core.geometry import Box
+from blending.core.geometry import Box, wrap_near
 from blending.drawing import mercator, style
-from blending.drawing.maps import Basemap
+from blending.drawing.maps import Arrows, Basemap
+from dashboard.plots.columns import send_changed
 from dashboard.plots.layout import restyle
 
 _KEEP_ASPECT, _KEEP_ZOOM = (
     Path(__file__).with_name(f"keep_{what}.js").read_text("utf-8") for what in ("aspect", "zoom")
 )
+_PIXELS = 170
+_LAND, _NOT_SHOWN = -2, -1
 _DEGREES = """
 const radius = 6378137
 let angle = (latitude ? Math.atan(Math.sinh(tick / radius)) : tick / radius) * 180 / Math.PI
@@ -32,12 +36,19 @@ return size + "°" + (size % 180 ? (latitude ? "SN" : "WE")[Number(angle > 0)] :
 
 
 class Viewport:
-    """The zoom and the land that a row of maps shares."""
+    """What a row of maps shares: the zoom, the land, the grid, and the points with arrows."""
 
     def __init__(self, basemap: Basemap) -> None:
         self.home = left, bottom, right, top = mercator.project_box(basemap.home)
         self.x, self.y = Range1d(left, right), Range1d(bottom, top)
         self.land = ColumnDataSource(dict(basemap.shore), name="land")
+        self.lattice, self.picked = _lattice(basemap), ColumnDataSource({"point": []})
+        self.pick(basemap.arrows)
+
+    def pick(self, arrows: Arrows) -> None:
+        points = np.flatnonzero(arrows.picked).astype(np.int32)
+        self.picked.tags = [arrows.metres_per_speed]
+        send_changed(self.picked, {"point": points})
 
     @property
     def box(self) -> Box:
@@ -55,6 +66,24 @@ class Viewport:
             plot.js_on_change("inner_width", fit)
             plot.js_on_change("inner_height", fit)
             plot.js_on_event(RangesUpdate, note)
+
+
+def _lattice(basemap: Basemap) -> ColumnDataSource:
+    """Each node's number among the shown points, and where among the nodes each pixel lies."""
+    grid = basemap.grid
+    point = np.full(grid.sea.shape, _LAND, np.int32)
+    point[grid.sea] = np.where(basemap.shown, np.cumsum(basemap.shown) - 1, _NOT_SHOWN)
+    left, bottom, right, top = mercator.project_box(grid.box)
+    centres = (np.arange(_PIXELS) + 0.5) / _PIXELS
+    lon, lat = mercator.unproject(
+        left + (right - left) * centres, bottom + (top - bottom) * centres
+    )
+    across, up = (
+        np.interp(pixels, nodes, np.arange(nodes.size)).round(4).tolist()
+        for pixels, nodes in ((wrap_near(lon, grid.box.centre[0]), grid.lon), (lat, grid.lat))
+    )
+    about = {"width": grid.lon.size, "across": across, "up": up}
+    return ColumnDataSource({"point": point.ravel()}, tags=[about])
 
 
 def empty_map(viewport: Viewport, name: str) -> figure:

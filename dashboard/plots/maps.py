@@ -11,10 +11,11 @@ from bokeh.core.properties import validate
 
 from blending.drawing import mercator, style
 from blending.drawing.elements import VEIL, bokeh_properties
-from blending.drawing.maps import Arrows, Basemap, Layer, Maps
+from blending.drawing.maps import Basemap, Layer, Maps
 from blending.drawing.marks import Boxes, Labels, Lines, Mark, Points
 from dashboard.plots.basemap import Viewport, empty_map
 from dashboard.plots.columns import hover_for, repaint, send_changed
+from dashboard.plots.frames import columns_of
 from dashboard.plots.layout import PlotRow, plot_pane, reset_on_double_click
 
 _GLYPHS: dict[type[Mark], Callable[..., models.Glyph]] = {
@@ -28,7 +29,7 @@ _PLACE_REFERENCE = """
 if (plot.properties.inner_width.is_unset) return
 const perPixel = (x.end - x.start) / plot.inner_width
 if (!(perPixel > 0 && perPixel < Infinity)) return
-const length = scale.data.length[0]
+const length = speed * picked.tags[0]
 const tail = x.start + 12 * perPixel, tip = tail + length, level = y.start + 10 * perPixel
 const back = tip - 0.29 * length, side = 0.135 * length
 const heights = [0, 0, side, 0, -side].map((height) => level + height)
@@ -37,11 +38,14 @@ source.data = {x: [tail, tip, back, tip, back], y: heights}
 
 
 class LiveMap:
-    """Bokeh models are named `<name>.<part>`, which is how scripts and tests find them."""
+    """The browser gets a layer's values alone, from which painter.js makes picture and arrows.
+
+    Bokeh models are named `<name>.<part>`, which is how scripts and tests find them.
+    """
 
     def __init__(self, basemap: Basemap, viewport: Viewport, name: str) -> None:
         self.plot = plot = empty_map(viewport, name)
-        self.layer, self._basemap, self._arrows = Layer(" "), basemap, basemap.arrows
+        self.layer, self._basemap = Layer(" "), basemap
         self.renderers: dict[str, models.GlyphRenderer] = {}
         self._marks: dict[str, Mark] = {}
         self._colours = models.LinearColorMapper([_CLEAR], nan_color=_CLEAR, low=0, high=1)
@@ -91,17 +95,20 @@ class LiveMap:
             background_fill_color=None,
         )
         plot.add_layout(self._colour_bar, "below")
-
-    def thin(self, arrows: Arrows) -> None:
-        self._arrows = arrows
-        length = self._basemap.reference_speed * arrows.metres_per_speed
-        send_changed(self._scale, {"length": [length]})
-        self._send_arrows()
+        self._exact = models.ColumnDataSource({}, name=f"{name}.exact", tags=[{"message": ""}])
+        parts = {"plot": plot, "exact": self._exact, "picked": viewport.picked}
+        parts |= {"lattice": viewport.lattice, "message": self._message, "colours": self._colours}
+        paint = models.CustomJS(args={"parts": parts}, code="painterOf(parts).received()")
+        plot.js_on_change("inner_width", paint)
+        viewport.picked.js_on_change("data", paint)
+        for changed in ("data", "tags"):
+            self._exact.js_on_change(changed, paint)
 
     def show(self, layer: Layer) -> None:
         before, self.layer, scale = self.layer, layer, layer.scale
         self.plot.title.text = layer.title
-        self._message.update(text=layer.message, visible=bool(layer.message))
+        about = {"message": layer.message, "in_cells": layer.cells is not None}
+        self._exact.tags = [about | {"scale": scale and (scale.low, scale.high)}]
         self._colour_bar.visible = scale is not None
         if scale and scale != before.scale:
             self._colours.update(
@@ -114,25 +121,22 @@ class LiveMap:
             part.visible = layer.u is not None
         self._show_fading(layer)
         if layer.values is None or scale is None:
+            self._exact.data = {}
             return
 
-        columns = {"value": layer.values, **layer.details}
         tips = [(layer.quantity, f"@value{{0.000}} {layer.unit}")]
         tips += [(name, f"@{{{name}}}{{0.[0]}}") for name in layer.details]
         if layer.u is not None and layer.v is not None:
-            columns |= {"u": layer.u, "v": layer.v}
             tips += [("Eastward", "@u{0.000} m/s"), ("Northward", "@v{0.000} m/s")]
         self._hover.tooltips = tips
-        compact = {name: np.asarray(values, np.float32) for name, values in columns.items()}
-        if layer.cells is None:
-            self._send_image(self._image, layer.values.clip(scale.low, scale.high))
-            send_changed(self._points.data_source, compact)
-            self._send_arrows()
-        elif layer.cells is before.cells:
-            send_changed(self._cells.data_source, compact)
-        else:
+        columns = columns_of(layer)
+        if layer.cells and layer.cells is not before.cells:
             corners = {"xs": layer.cells.xs.tolist(), "ys": layer.cells.ys.tolist()}
-            self._cells.data_source.data = corners | compact
+            self._cells.data_source.data = corners | columns
+        if layer.cells is before.cells and columns.keys() == self._exact.data.keys():
+            send_changed(self._exact, columns)
+        else:
+            self._exact.data = columns
 
     def show_marks(self, marks: Sequence[Mark]) -> None:
         """Each one's renderer is made when it is first shown."""
@@ -162,21 +166,10 @@ class LiveMap:
         glyph = models.Image(color_mapper=colours, **place)
         return self._add(part, glyph, behind=True, image=[np.full((1, 1), np.nan, np.float32)])
 
-    def _send_image(self, renderer: models.GlyphRenderer, values: np.ndarray) -> None:
-        send_changed(
-            renderer.data_source, {"image": [self._basemap.image(values).astype(np.float32)]}
-        )
-
-    def _send_arrows(self) -> None:
-        if self.layer.u is not None:
-            x, y = (part.astype(np.float32) for part in self._arrows.lines(self.layer))
-            send_changed(self._lines.data_source, {"x": x, "y": y})
-
     def _show_fading(self, layer: Layer) -> None:
         if layer.fading is not None:
             colours = partial(models.LinearColorMapper, VEIL, low=0, high=1, nan_color=_CLEAR)
             self._veil = self._veil or self._add_image("veil", colours())
-            self._send_image(self._veil, layer.fading)
         if self._veil:
             self._veil.visible = layer.fading is not None
 
@@ -200,14 +193,13 @@ class LiveMap:
         arrow = self._add(
             "reference", models.Line(line_color=style.INK, line_width=1.5), x=[], y=[]
         )
-        self._scale = models.ColumnDataSource({"length": [speed * self._arrows.metres_per_speed]})
         arguments = {"plot": self.plot, "x": viewport.x, "y": viewport.y}
-        arguments |= {"source": arrow.data_source, "scale": self._scale}
+        arguments |= {"source": arrow.data_source, "picked": viewport.picked, "speed": speed}
         place = models.CustomJS(args=arguments, code=_PLACE_REFERENCE)
         viewport.x.js_on_change("end", place)
         viewport.y.js_on_change("start", place)
         self.plot.js_on_change("inner_width", place)
-        self._scale.js_on_change("data", place)
+        viewport.picked.js_on_change("data", place)
         return [label, arrow]
 
 
@@ -280,9 +272,7 @@ class MapRow(PlotRow):
 
     def _zoomed(self, view: events.RangesUpdate) -> None:
         box = mercator.unproject_box(view.x0, view.y0, view.x1, view.y1)
-        arrows = self._basemap.arrows_within(box)
-        for one in self.maps:
-            one.thin(arrows)
+        self.viewport.pick(self._basemap.arrows_within(box))
 
 
 def _tapped(clicked: Callable[[float, float], None], event: events.Tap) -> None:

@@ -1,7 +1,6 @@
 """The frame around the pages, made anew for each visitor."""
 
 from collections.abc import Callable, Mapping
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,11 @@ from bokeh.document import Document
 from blending.core.registry import Registry
 from blending.drawing.style import BRAND, BRAND_ON_DARK
 from dashboard.pages import PAGES
+from dashboard.pages.blend import frames  # noqa: F401
 from dashboard.pages.common.export import export_control
 from dashboard.pages.common.page import Page
 from dashboard.patches.bokeh import PATCH_SCRIPT, patch_bokeh
+from dashboard.plots import MAP_SCRIPTS
 from dashboard.visitor.cases import Catalogue
 from dashboard.visitor.link_sync import LinkSync
 from dashboard.visitor.visitor import BROWSER_COOKIE, Visitor
@@ -28,9 +29,7 @@ _TEMPLATE, _CSS, _SCRIPT = (
     Path(__file__).with_name(name).read_text("utf-8")
     for name in ("shell.html", "shell.css", "shell.js")
 )
-_SCRIPT += "".join(
-    files("dashboard.plots").joinpath(x).read_text("utf-8") for x in ("flow.js", "large_map.js")
-)
+_SCRIPT += MAP_SCRIPTS
 _THEME = {
     mode: {"palette": {"primary": {"main": colour}}, "typography": {"fontSize": 13}}
     for mode, colour in (("light", BRAND), ("dark", BRAND_ON_DARK))

@@ -44,6 +44,37 @@ class Control:
         finally:
             self._silent = False
 
+    @property
+    def is_slider(self) -> bool:
+        return self.is_continuous or self.values is not None
+
+    @property
+    def is_continuous(self) -> bool:
+        return isinstance(self.widget, pmui.FloatSlider)
+
+    @property
+    def values(self) -> list[Any] | None:
+        """Of a slider whose positions are the numbers of its rungs."""
+        return None
+
+    @property
+    def position(self) -> float:
+        """Of a slider, as the browser holds it."""
+        return self.widget.value
+
+    @property
+    def lowest(self) -> float:
+        return self.widget.start
+
+    def value_at(self, position: float) -> Any:
+        return position if self.values is None else self.values[int(position)]
+
+    def neighbours(self) -> list[float]:
+        """The positions one step away."""
+        slider = self.widget
+        steps = (round(slider.value + way * slider.step, 9) for way in (-1, 1))
+        return [position for position in steps if slider.start <= position <= slider.end]
+
     def _set(self, value: Any) -> None:
         slider = self.widget
         if isinstance(slider, pmui.FloatSlider):
@@ -98,6 +129,21 @@ class Ladder(Control):
         if self._unset:
             self._rungs[unset] = below or -math.inf
         super().__init__(pmui.DiscreteSlider(options=self._ordered(), **options), changed)
+
+    @property
+    def values(self) -> list[Any]:
+        return list(map(self._meaning, self._ordered()))
+
+    @property
+    def position(self) -> float:
+        return self._ordered().index(self.widget.value)
+
+    @property
+    def lowest(self) -> float:
+        return 0
+
+    def neighbours(self) -> list[float]:
+        return [x for x in (self.position - 1, self.position + 1) if 0 <= x < len(self._rungs)]
 
     def _ordered(self) -> list[str]:
         return sorted(self._rungs, key=self._rungs.__getitem__)

@@ -1,7 +1,7 @@
 const SILENT_MINUTES = 2
 
 export function render({model, el}) {
-  let timer
+  let timer, estimate
 
   function complain() {
     const line = el.querySelector(".notice p > :last-child") ?? el
@@ -22,11 +22,26 @@ export function render({model, el}) {
 
   function draw() {
     el.innerHTML = model.html
+    // An estimate stands until the server has other figures, or vouches for those that it had.
+    const line = el.querySelector(".stale")
+    if (line && line.textContent == estimate?.replaces) line.textContent = estimate.words
+    else estimate = null
     heard()
+  }
+
+  function estimated({detail: words}) {
+    const line = el.querySelector("[role=status]")
+    if (!line) return
+    estimate = {words, replaces: estimate?.replaces ?? line.textContent}
+    Object.assign(line, {textContent: words, className: "stale"})
   }
 
   model.on("html", draw)
   model.on("reports", heard)
-  model.on("remove", () => clearTimeout(timer))
+  addEventListener("estimate", estimated)
+  model.on("remove", () => {
+    clearTimeout(timer)
+    removeEventListener("estimate", estimated)
+  })
   draw()
 }

@@ -42,9 +42,9 @@ class Player(Viewer):
     ) -> None:
         super().__init__(hour=hour)
         self._times, self._ready = times, ready
-        self._label = label or (lambda hour: f"Time: {stamp(times[hour])} UTC")
-        self._slider = pmui.IntSlider(
-            label=self._label(hour),
+        self.label = label or (lambda hour: f"Time: {stamp(times[hour])} UTC")
+        self.slider = pmui.IntSlider(
+            label=self.label(hour),
             start=0,
             end=max(len(times) - 1, 1),
             value=hour,
@@ -72,14 +72,14 @@ class Player(Viewer):
         )
         self._clock, self._playing = Clock(width=0, height=0, margin=0), False
         self._clock.param.watch(lambda event: self._advance(), "answered")
-        self._control = Control(self._slider, self._moved)
+        self._control = Control(self.slider, self._moved)
 
     def __panel__(self) -> Viewable:
-        parts = self._button, self._slider, self._clock
+        parts = self._button, self.slider, self._clock
         return pn.Row(*parts, styles={"min-width": "340px"}, height=52, sizing_mode="stretch_width")
 
     def go_to(self, hour: int) -> None:
-        self._slider.value = min(hour, len(self._times) - 1)
+        self.slider.value = min(hour, len(self._times) - 1)
 
     def go_near(self, time: np.datetime64) -> None:
         self.go_to(int(abs(self._times - time).argmin()))
@@ -99,4 +99,4 @@ class Player(Viewer):
 
     def _moved(self, hour: int) -> None:
         self.hour = min(max(hour, 0), len(self._times) - 1)
-        self._slider.label = self._label(self.hour)
+        self.slider.label = self.label(self.hour)

@@ -146,6 +146,13 @@ class Visit:
             lambda: not np.array_equal(self.column(source, column), before, equal_nan=True),
             f"{source} to change",
         )
+        self.until(lambda: not self.shows_a_frame(), "the server's own maps")
+
+    def shows_a_frame(self):
+        return self.page.evaluate("[...painters.values()].some((one) => one.showsFrame)")
+
+    def await_frames(self):
+        self.until(self.page.locator('.frames[data-complete="true"]').count, "the frames")
 
     @property
     def sentence(self):

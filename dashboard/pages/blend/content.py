@@ -18,6 +18,7 @@ from blending.scores.sweep import Sweep
 from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.blend import overlays, results, summary
 from dashboard.pages.blend.choices import Overlay, View, first_choices
+from dashboard.pages.blend.frames import FramesAhead
 from dashboard.pages.blend.instruments import Instruments
 from dashboard.pages.blend.sidebar import Sidebar
 from dashboard.pages.blend.state import BlendState
@@ -60,6 +61,8 @@ class BlendContent(Content):
         self._overlay, self._overlaid = Form(page, "overlay"), Overlay()
         self.overlays = folded("On the maps", *self._overlay.controls(())[1])
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT)
+        names = [one.plot.name for one in self._maps.maps]
+        self._frames = FramesAhead(self._job(every_stage=True), self.player, names)
         self._curves, self._patches = (
             ChartPane(name, partial(self._tune, name), "click to set")
             for name in ("curve", "patches")
@@ -107,6 +110,7 @@ class BlendContent(Content):
 
     def pause(self) -> None:
         self.player.pause()
+        self._frames.stop()
 
     def close(self) -> None:
         self._closed = True
@@ -131,7 +135,7 @@ class BlendContent(Content):
         names = {case.site_name(site): site for site in case.sites}
         self._view = view_buttons(View.param.maps, lambda maps: self._choose(maps=maps))
         self._site = view_select(View.param.site, names, lambda site: self._choose(site=site), 130)
-        return [self._view.widget, self._site.widget, self.player]
+        return [self._view.widget, self._site.widget, self.player, self._frames]
 
     def _tune(self, name: str, x: float, y: float) -> None:
         """To the value clicked, for the site of the nearest curve if it has one."""
@@ -151,6 +155,7 @@ class BlendContent(Content):
         if not self._scores.expect(results.validation_key(run)) and self._scores.current:
             return
         self._notice.name_source(place_of(run.case), run.method.paper)
+        self._frames.allow_costly(False)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
             self._curves_for = type(run.method)
@@ -176,6 +181,7 @@ class BlendContent(Content):
         self._draw_scores()
         if scored.validation.done == 1:
             self.instruments.compute(scored.run)
+            self._frames.allow_costly(True)
         if self.state.view == maps.RMS_VIEW:
             self._draw_maps()
 
@@ -216,13 +222,27 @@ class BlendContent(Content):
         state, hour = self.state, self.player.hour
         self._history.point_at(state.run.case.times[hour])
         if state.view == maps.RMS_VIEW:
-            shown, heading = self._scores.result, "Over the whole record"
+            shown = self._scores.result
             scored, validation = (shown.run, shown.validation) if shown else (state.run, None)
             layers = partial(maps.rms_maps, scored, self._scene, validation, state.site)
-        else:
-            heading = when(state.run, hour)
-            layers = partial(self._hourly_view(), state.run, self._scene, hour, state.site)
-        self._map_job.run(lambda progress: [layers()], partial(self._maps.draw, heading=heading))
+            self._frames.stop()
+            draw = partial(self._maps.draw, heading="Over the whole record")
+            self._map_job.run(lambda progress: [layers()], draw)
+            return
+        run, site, view = state.run, state.site, self._hourly_view()
+
+        def layers_at(run: Run, hour: int) -> list[Layer]:
+            return view(run, self._scene, hour, site)
+
+        dots = {} if run.method.per_site else curves.dotted(run, site)
+        key = state.view, site, self._overlaid.key
+        planned = self._frames.plan(run, self.sidebar.sliders, key, layers_at, dots)
+
+        def show(layers: list[Layer]) -> None:
+            self._maps.draw(layers, when(run, hour))
+            self._frames.confirm(planned, layers)
+
+        self._map_job.run(lambda progress: [layers_at(run, hour)], show)
 
     def _draw_record(self) -> None:
         self._draw_curves()

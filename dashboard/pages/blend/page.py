@@ -10,6 +10,7 @@ from blending.drawing.maps import Layer
 from blending.drawing.scene import Scene, scene_of
 from blending.errors import summarised
 from blending.reports import OUTPUTS, maps
+from blending.reports.subject import EXPLORER, OVERVIEW
 from blending.runs.case import Case
 from blending.runs.run import Run
 from dashboard.pages.blend.choices import first_choices
@@ -43,11 +44,15 @@ class BlendPage(CasePage):
 
     def files(self) -> dict[str, Callable[[], FileMaker]]:
         kinds = "netcdf", "csv", "geojson", "toml", "html", "mp4", "gif"
-        return {OUTPUTS[kind].label: partial(self._file, kind) for kind in kinds}
+        files: dict[str, Callable[[], FileMaker]] = {
+            OUTPUTS[kind].label: partial(self._file, kind) for kind in kinds
+        }
+        return files | {"Page with sliders (HTML)": partial(self._file, "html", EXPLORER)}
 
-    def _file(self, kind: str) -> FileMaker:
+    def _file(self, kind: str, figure: str = OVERVIEW) -> FileMaker:
         content = self.content
         shown = {
+            "figure": figure,
             "hour": content.player.hour,
             "site": content.state.site,
             "map_at": content.map_at(),

@@ -11,11 +11,12 @@ import panel_material_ui as pmui
 from blending.core.problem import Problem
 from blending.core.settings import PerSite, Quantity
 from blending.methods import METHODS, name_of
-from blending.methods.base import automatic_length_km
+from blending.methods.base import Method, automatic_length_km
 from blending.methods.etkf.ensemble import full_size
 from blending.methods.least_squares import automatic_search_km
 from blending.methods.nudging.method import automatic_radius_km, smallest_radius_km
 from dashboard.pages.blend.choices import Blending
+from dashboard.pages.blend.frames import Slider
 from dashboard.pages.blend.state import BlendState
 from dashboard.widgets.controls import BOXED, COMPACT, Control, button, control_for, folded
 
@@ -103,6 +104,7 @@ class Sidebar:
             if key not in unused and not isinstance(setting, PerSite)
         }
         first = [key for key in (*method.headline, "length_scale") if key in self._others]
+        self._unfolded = first
         rest = [control.widget for key, control in self._others.items() if key not in first]
         self._settings.objects = [
             *(control.widget for control in (self._common, *self._own.values(), self._link)),
@@ -110,6 +112,19 @@ class Sidebar:
             *(self._others[key].widget for key in first),
             folded("More settings", *rest),
         ]
+
+    @property
+    def sliders(self) -> list[Slider]:
+        """Those in sight, the main one first."""
+
+        def changed(key: str, method: Method, value: object) -> Method:
+            return method.changed(**{key: value})
+
+        tuned = self._state.run.method.tuned
+        controls = {tuned: self._common} | {key: self._others[key] for key in self._unfolded}
+        if not self._common.is_slider:
+            return []
+        return [Slider(x, partial(changed, key)) for key, x in controls.items() if x.is_slider]
 
     def _value(self, key: str) -> object:
         run = self._state.run
