@@ -75,7 +75,7 @@ def _compared(radials: Radials, modelled: Floats) -> tuple[Found, tuple[str, ...
         return (Found.MODEL, misfit.clear) if _lacks(ours, theirs) else (Found.BOTH, ())
     if theirs.is_tidal and ours.is_tidal:
         return Found.BOTH, ()
-    daily = ["K1"] * ("K1" in misfit.clear and "O1" not in misfit.power)
+    daily = ["K1"] if "K1" in misfit.clear and "O1" not in misfit.power else []
     suspect = max(misfit.share(["M2"]), misfit.share(daily)) > _SUSPECT_SHARE
     return Found.UNSURE if suspect else Found.NEITHER, ()
 

@@ -20,8 +20,8 @@ from blending.prepare.quality import median_of_finite
 _SPOKE_DEGREES, _SPOKES = 5, 72
 _FEWEST_IN_A_SPOKE, _FEWEST_IN_A_BURST, _FEWEST_SPOKES, _FEWEST_TIMES = 4, 30, 3, 12
 # An edge is a step of this in m/s, and of this many times the usual. The sector behind it departs
-# by the next figure, or by the last one just before and after. Set so that the twins and the real
-# records of Cap de Creus, Catalonia and the Florida Keys lose no sound map.
+# by the next figure, or by the last one just before and after. Set so that the twins lose
+# nothing, and the real records of Cap de Creus, Catalonia and the Florida Keys two sectors in all.
 _SMALLEST_STEP, _TIMES_THE_USUAL = 0.2, 5.0
 _SMALLEST_BURST, _SMALLEST_SEQUEL = 0.25, 0.15
 # The share of a sector's cells that must each show half of its departure.
@@ -145,10 +145,8 @@ class _UsualSea:
         self._radials, self._spokes, self._reporting = radials, spokes, spokes.reporting
         self._km = look_from(radials.origin, radials.lon, radials.lat)[0]
         self._usual = median_of_finite(radials.velocity[_some(self._reporting)])
-        sample, numbers = (
-            np.array(list(map(spokes.complete, calm))),
-            np.arange(spokes.bearings.size),
-        )
+        sample = np.array([spokes.complete(row) for row in calm])
+        numbers = np.arange(spokes.bearings.size)
         # A short record has not shown all that the sea can do: any smooth profile is possible.
         smooth = np.exp(-0.5 * (np.subtract.outer(numbers, numbers) / _SMOOTH_SPOKES) ** 2)
         self._covariance = sample.T @ sample / len(sample) + _SMOOTH_M_S**2 * smooth
@@ -214,8 +212,7 @@ def _unseen_by(witness: Radials, radials: Radials, bursts: list[Burst]) -> list[
         anomalies = np.vstack([witness.velocity[burst.row], sample])[:, cells] - usual[cells]
         in_sector = np.nan_to_num(anomalies) @ np.linalg.pinv(flows)[2:].T
         strength = abs(in_sector @ beams[cells][inside].T).mean(axis=1)
-        return bool(
-            strength[0] > max(_UNUSUAL * np.quantile(strength[1:], 0.9), abs(burst.size) / 4)
-        )
+        least = max(_UNUSUAL * np.quantile(strength[1:], 0.9), abs(burst.size) / 4)
+        return bool(strength[0] > least)
 
     return [burst for burst in bursts if not sees(burst)]

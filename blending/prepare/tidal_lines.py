@@ -71,7 +71,8 @@ def tidal_lines(times: Times, series: Floats, latitude: float) -> Lines:
         sums = np.exp(2j * np.pi * np.outer(band, hours)) @ residuals
         beside = 2 * np.sum(np.mean(abs(sums) ** 2, axis=0) / count.clip(1)) / count.sum() / left
         power[name] = float(np.average(abs(amplitudes) ** 2 / 2, weights=count))
-        clear += [name] * bool(power[name] > limit * beside)
+        if power[name] > limit * beside:
+            clear.append(name)
     return Lines(power, float(np.sum(anomalies**2) / count.sum()), tuple(clear))
 
 

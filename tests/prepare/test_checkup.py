@@ -92,7 +92,7 @@ def test_turned_bearings_are_measured_and_turned_back():
 def test_where_all_clocks_differ_alike_the_models_is_doubted_too():
     case = case_of([late(site, 7) for site in radars(TRUTH)], MODEL)
     assert found(case) == {("WEST", "clock"): 7, ("EAST", "clock"): 7}
-    assert sum("model's clock may be the wrong one" in note for note in case.warnings) == 1
+    assert sum("model's clock may be the wrong" in note for note in case.warnings) == 1
 
 
 def test_of_two_sites_without_a_model_neither_takes_the_blame():

@@ -8,9 +8,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 from scipy.interpolate import CubicSpline
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Times, mean_of_finite
 from blending.core.currents import Currents
 from blending.core.operator import projection, reaches
@@ -95,12 +97,12 @@ def modelled(model: Currents, times: Times, lon: Floats, lat: Floats, heading: F
     before, after, later = steps_around(model.times, times)
     used = np.unique(operator.indices)
     steps = (operator[:, used] @ model.state[before[0] : after[-1] + 1, used].T).T
-    seen = (1 - later[:, None]) * steps[before - before[0]] + later[:, None] * steps[
-        after - before[0]
-    ]
+    first, second = steps[before - before[0]], steps[after - before[0]]
+    seen = first + later[:, None] * (second - first)
     return np.where(model.covers(times)[:, None], seen, np.nan)
 
 
+@cached(8)
 def _placings(site: Radials) -> list[Radials]:
     return [site if site.totals else turned(site, degrees) for degrees in _SOME_TURNS]
 
@@ -146,8 +148,8 @@ def _bands(series: Floats) -> tuple[Floats, Floats]:
 
 def _lagged_sums(own: Floats, other: Floats) -> Floats:
     """For each whole lag, the sum of own(t) other(t - lag)."""
-    hours = len(own)
-    return np.array([np.vdot(own, other[_MOST_LAG - lag :][:hours]) for lag in _WHOLE_LAGS])
+    shifted = sliding_window_view(other.ravel(), own.size)[:: own.size // len(own)]
+    return np.vecdot(shifted[::-1], own.ravel())
 
 
 def _correlations(own: Floats, other: Floats) -> Floats:

@@ -20,6 +20,7 @@ from blending.prepare.faults import Kind
 NO_LAG, NO_TURN = LAGS.size // 2, TURNS.size // 2
 LATE_MODEL = 1.5
 """In hours: a lag of all sites up to this is laid to the model's tide."""
+# A model that is further off is a fault of its own, and so needs this much more support.
 _COST_OF_A_SECOND_FAULT = 20.0
 
 
@@ -43,7 +44,8 @@ class _Allowance(NamedTuple):
         return abs(self.sizes) / self.of_the_model + beyond
 
 
-# In hours and degrees. Makers stamp a map at the middle or the end of its interval.
+# In hours and degrees. Set so that about nine in ten estimates for sound radars, simulated in two
+# real model runs, lie within two standard deviations of zero.
 _CLOCK = _Allowance(LAGS, 0.25, 0.5, 0.5, LATE_MODEL)
 _BEARING = _Allowance(TURNS, 5.0, 3.0, 3.0, np.inf)
 

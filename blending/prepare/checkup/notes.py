@@ -97,7 +97,7 @@ def _grouped(checkup: Checkup) -> Iterator[tuple[Fault, str, str]]:
         alike.setdefault((fault.kind, fault.value), []).append(fault)
     for (kind, _), faults in alike.items():
         if kind in ("clock", "sign") and len(faults) == len(checkup.estimates):
-            doubt = f" No site differs from the others, so the model's {kind} may be the wrong one."
+            doubt = f" The model's {kind} may be the wrong one instead, as no site agrees with it."
             if kind == "clock":
                 doubt += " A tide also fits a shift that is 12.4 h more or less."
             yield faults[0], ", ".join(fault.site for fault in faults), doubt

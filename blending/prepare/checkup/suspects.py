@@ -21,7 +21,7 @@ CLEAR: dict[Kind, float] = {"clock": 4.0, "sign": 6.0, "bearing": 3.2}
 _SMALLEST: dict[Kind, float] = {"clock": 1, "sign": 1, "bearing": 7}
 # One explanation must lead the next by this, if the model fits closely and if it does not.
 _LEAD, _LEAD_WITH_POOR_MODEL = 0.7, 4.0
-# The model fits closely at this correlation of fast motions, and far better if that gains this.
+# A reference fits closely at this correlation of fast motions, and far better if that gains this.
 _CLOSE, _GAIN = 0.8, 0.2
 # A bearing is judged only against a reference that then agrees this well.
 _GOOD_AGREEMENT = 35.0
@@ -106,6 +106,9 @@ def _suspicion(evidence: Evidence, support: Support) -> _Suspicion | None:
             credible &= support.from_model[best] > 0
     else:
         credible = support.from_sites[best] >= CLEAR[kind] / 2 or _model_shows(evidence, fault)
+        if kind == "clock" and abs(size) < LATE_MODEL:
+            # Sound radars that agree only loosely are often an hour apart.
+            credible &= any(_closeness([one], size, 1) >= _CLOSE for one in comparisons)
     hours = {"clock": abs(size), "sign": _HALF_A_TIDE}.get(kind, 0)
     cost = _COST_OF_AN_HOUR * hours
     return (
@@ -141,7 +144,7 @@ def _fits_closely(evidence: Evidence, site: str) -> bool:
 
 
 def _closeness(comparisons: Sequence[Comparison], lag: float, sign: int) -> float:
-    """The mean correlation of fast motions with the model, within half an hour of this lag."""
+    """The mean correlation of fast motions, within half an hour of this lag."""
     mean = np.mean([one.correlation[NO_TURN] for one in comparisons], axis=0)
     return float((sign * mean)[abs(LAGS - lag) <= 0.5].max())
 
