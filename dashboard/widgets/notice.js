@@ -21,7 +21,10 @@ export function render({model, el}) {
   }
 
   function draw() {
+    const {open} = el.querySelector("details") ?? {}, focused = el.querySelector("summary:focus")
     el.innerHTML = model.html
+    if (open) el.querySelector("details")?.setAttribute("open", "")
+    if (focused) el.querySelector("summary")?.focus()
     // An estimate stands until the server has other figures, or vouches for those that it had.
     const line = el.querySelector(".stale")
     if (line && line.textContent == estimate?.replaces) line.textContent = estimate.words

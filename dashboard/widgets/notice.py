@@ -1,6 +1,7 @@
 """The line at the top of a page: what the settings achieve, what is under way, what went wrong."""
 
 import math
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from textwrap import shorten
@@ -8,6 +9,8 @@ from textwrap import shorten
 import param
 from panel.viewable import Viewable, Viewer
 
+from blending.core.cautions import Caution
+from blending.runs.remedies import on_page
 from dashboard.jobs.background import BackgroundJob
 from dashboard.widgets.text import LiveText
 
@@ -23,9 +26,10 @@ class WatchedText(LiveText):
 class Notice(Viewer):
     def __init__(self) -> None:
         super().__init__()
-        self._pane = WatchedText(height=58, sizing_mode="stretch_width", margin=(6, 12, 0, 12))
+        self._pane = WatchedText(sizing_mode="stretch_width", margin=(6, 12, 0, 12))
         self._sentence = self._error = self._source = ""
         self._stale, self.simulated = False, False
+        self._warnings: Sequence[Caution] = ()
         self._work: dict[BackgroundJob, tuple[float, str]] = {}
         self._awaited: set[BackgroundJob] = set()
         self._work_has_begun = False
@@ -40,10 +44,13 @@ class Notice(Viewer):
     @property
     def caption(self) -> str:
         """For what is saved of the page."""
-        return "Simulated data. " * self.simulated + "Unfinished. " * self._stale + self._sentence
+        parts = ["Simulated data."] if self.simulated else []
+        if self._stale:
+            parts.append("Unfinished.")
+        return " ".join([*parts, self._sentence, *self._warnings])
 
-    def say(self, sentence: str, *, stale: bool = False) -> None:
-        self._sentence, self._stale = sentence, stale
+    def say(self, sentence: str, *, stale: bool = False, warnings: Sequence[Caution] = ()) -> None:
+        self._sentence, self._stale, self._warnings = sentence, stale, warnings
         self._draw()
 
     def mark_stale(self) -> None:
@@ -103,7 +110,21 @@ class Notice(Viewer):
             if job.busy
         )
         corner = f'<div class="work">{bars or self._source}</div>'
-        self._pane.html = f'<div class="notice"><p>{badge}{line}</p>{corner}</div>'
+        self._pane.html = (
+            f'<div class="notice"><p>{badge}{line}</p>{_listed(self._warnings)}{corner}</div>'
+        )
+
+
+def _listed(warnings: Sequence[Caution]) -> str:
+    """Their number, which opens to each one's cause and remedy."""
+    if not warnings:
+        return ""
+    count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+    items = ""
+    for warning in warnings:
+        cause = warning.sentence[:1].upper() + warning.sentence[1:]
+        items += f"<li>{escape(cause)} <b>{escape(warning.advice(on_page))}</b></li>"
+    return f'<details class="warnings"><summary>⚠ {count}</summary><ul>{items}</ul></details>'
 
 
 def _bar(fraction: float) -> str:

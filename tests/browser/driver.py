@@ -158,11 +158,15 @@ class Visit:
     def sentence(self):
         return self.page.locator(".notice p").inner_text().replace("\xa0", " ")
 
+    @property
+    def warnings(self):
+        return " ".join(self.page.locator(".notice .warnings li").all_text_contents())
+
     def scores_are_final(self):
         return self.page.locator(".notice .current").count() > 0
 
     def curves_are_final(self):
-        title = self.get("curve", "title.text") or ""
+        title = self.get("curve", "title.text") or self.get("patches", "title.text") or ""
         return title.startswith("RMS") and "·" not in title
 
     def settle(self):

@@ -226,7 +226,7 @@ def test_one_site_without_a_model_and_with_markup_in_its_name(visit, tmp_path):
         assert page.column("patches.best", "y") == pytest.approx(
             page.column("patches.withheld", "y").min()
         )
-        assert page.column("curve.best", "x").size == 0
+        assert page.get("curve", "name") is None
         page.slide(ERROR, "End")
         page.until(lambda: page.column("patches.now", "x") == 1)
         with page.changing("patches.now", "x"):

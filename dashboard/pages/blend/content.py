@@ -70,10 +70,8 @@ class BlendContent(Content):
         self._history = ChartPane(
             "history", lambda x, y: self.player.go_near(x), "click to go there"
         )
-        # The one to judge by comes first.
-        tuning = (
-            [self._patches, self._curves] if self._by_patches else [self._curves, self._patches]
-        )
+        # Where one site cannot score another, its curves would cost much and mean little.
+        tuning = [self._patches] if self._by_patches else [self._curves, self._patches]
         charts = PlotRow([*tuning, self._history], CHART_HEIGHT)
         self._curves_for = type(run.method)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
@@ -167,7 +165,8 @@ class BlendContent(Content):
         later = wait if self._by_patches else 3 * after
         patches = partial(results.withheld_curves, run)
         self._withheld.follow(results.patches_key(run), patches, after=later)
-        if self._sweep.follow(results.sweep_key(run), partial(results.sweeps, run), after=wait):
+        sweeps = partial(results.sweeps, run)
+        if not self._by_patches and self._sweep.follow(results.sweep_key(run), sweeps, after=wait):
             after *= 2
         self._scores.follow(results.validation_key(run), partial(results.scores, run), after=after)
         # A twin's instruments tell less than its truth, so they wait for the scores.
@@ -197,7 +196,8 @@ class BlendContent(Content):
 
     def _say(self) -> None:
         if not self._scores.stale and (assessment := self.assessment):
-            self._notice.say(summary.sentence(assessment), stale=assessment.validation.done < 1)
+            stale, warnings = assessment.validation.done < 1, assessment.warnings
+            self._notice.say(summary.sentence(assessment), stale=stale, warnings=warnings)
 
     def map_at(self) -> Callable[[Run, int], Maps]:
         """The blend's map at any hour, with the present view, zoom, colouring and overlays."""
@@ -253,7 +253,7 @@ class BlendContent(Content):
         if sweep := self._sweep.result:
             stale = self._sweep.stale
             self._curves.show(curves.sweep_chart(run, sweep, self.state.site, stale=stale))
-            ready = not (self._by_patches or stale) and sweep.done == 1 and bool(sweep.best)
+            ready = not stale and sweep.done == 1 and bool(sweep.best)
         if curve := self._withheld.result:
             stale = self._withheld.stale
             checked = self.instruments.curve(run)

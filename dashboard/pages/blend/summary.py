@@ -1,19 +1,20 @@
 """A run's assessment on the page."""
 
-from blending.core.cautions import reworded
+from blending.core.cautions import Caution
 from blending.prepare.notes import tide_notes
 from blending.reports import score_text
 from blending.runs.assessment import Assessment
-from blending.runs.remedies import on_page
 from blending.scores.coverage import why_patches
 from dashboard.widgets.text import Table, small_print
 
 
 def sentence(assessment: Assessment) -> str:
-    """The headline, the warnings, and what else the method must say at once."""
+    """The headline, and what else than warnings the method must say at once."""
     run = assessment.run
-    notes = dict.fromkeys([*assessment.warnings, *run.method.notes(run.given)] if run.sites else [])
-    return " ".join([score_text.headline(assessment), *(reworded(x, on_page) for x in notes)])
+    notes = run.method.notes(run.given) if run.sites else []
+    return " ".join(
+        [score_text.headline(assessment), *(x for x in notes if not isinstance(x, Caution))]
+    )
 
 
 def scores(assessment: Assessment, *, stale: bool) -> tuple[Table, str]:
