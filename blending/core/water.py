@@ -21,23 +21,24 @@ _LEAST_SPAN_CELLS = 4
 
 
 def detours_km(grid: Grid, sources: Indices, targets: Indices, limit_km: float) -> Floats:
-    """On (source, target), between sea points. Paths longer than the limit count as infinite."""
-    graph, nodes = _graph(grid), np.flatnonzero(grid.sea)
-    places = _places_km(grid)
-    here, there = places[nodes[sources]], places[nodes[targets]]
-    around = (places >= here.min(axis=0) - limit_km) & (places <= here.max(axis=0) + limit_km)
-    used = around.all(axis=1) & grid.water.ravel()
-    used[nodes[targets]] = True
-    if grid.water.ravel()[around.all(axis=1)].all() and grid.walls is None:
+    """On (source, target), between sea points. Paths beyond the limit may count as infinite."""
+    nodes, places = _sea_nodes(grid), _places_km(grid)
+    here, there = places[sources], places[targets]
+    # Only the nodes within the limit are searched, so the cost does not grow with the grid.
+    west, south = ((here.min(axis=0) - limit_km) / grid.spacing_km).clip(0).astype(int)
+    east, north = ((here.max(axis=0) + limit_km) / grid.spacing_km).astype(int) + 2
+    window = np.s_[south:north, west:east]
+    if all(links[window].all() for links in grid.open_links):
         return np.zeros((len(sources), len(targets)))
-    number = used.cumsum() - 1
-    paths = dijkstra(graph[used][:, used], indices=number[nodes[sources]], limit=limit_km)
-    return _excess(paths[:, number[nodes[targets]]], _open_paths_km(grid, here, there))
+    used = np.union1d(np.arange(grid.sea.size).reshape(grid.sea.shape)[window], nodes[targets])
+    starts, ends = (np.searchsorted(used, nodes[points]) for points in (sources, targets))
+    paths = dijkstra(_graph(grid)[used][:, used], indices=starts, limit=limit_km)
+    return _excess(paths[:, ends], _open_paths_km(grid, here, there))
 
 
 def detour_to_nearest_km(grid: Grid, sources: Indices) -> Floats:
     """At each sea point: the path to the nearest of these points, less that without land."""
-    nodes = np.flatnonzero(grid.sea)
+    nodes = _sea_nodes(grid)
     through_water, direct = (
         dijkstra(graph, indices=nodes[sources], min_only=True)[nodes]
         for graph in (_graph(grid), _graph_without_land(grid))
@@ -53,8 +54,7 @@ def detour_coordinates(grid: Grid, points: Indices, longest_km: float) -> Floats
     path's own length is not. They come from multidimensional scaling of the detours to a few
     landmarks (de Silva and Tenenbaum 2004). In open water there are none.
     """
-    graph, nodes = _graph(grid), np.flatnonzero(grid.sea)
-    places = _places_km(grid)[nodes]
+    graph, nodes, places = _graph(grid), _sea_nodes(grid), _places_km(grid)
     landmarks, rows = [], []
     to_landmarks = np.full(len(points), np.inf)
     for _ in range(min(_LANDMARKS, len(points))):
@@ -83,7 +83,7 @@ def _without_smooth_part(grid: Grid, values: Floats) -> Floats:
 
     What is left jumps across land much as they do, and stretches open water as little as it can.
     """
-    nodes = np.flatnonzero(grid.sea)
+    nodes = _sea_nodes(grid)
     sources = np.zeros((grid.sea.size, values.shape[1]))
     sources[nodes] = _laplacian(grid, _graph(grid)[nodes][:, nodes]) @ values
     return values - _poisson_solver(grid).solve(sources)[nodes]
@@ -109,9 +109,16 @@ def _excess(paths: Floats, direct: Floats) -> Floats:
     return np.where(paths > direct + 1e-3, paths - direct, 0)
 
 
+@cached(8)
+def _sea_nodes(grid: Grid) -> Indices:
+    """Each sea point's number among all nodes, those of land included."""
+    return np.flatnonzero(grid.sea)
+
+
+@cached(8)
 def _places_km(grid: Grid) -> Floats:
-    """On (node, east and north), for the nodes of land too."""
-    rows, columns = np.indices(grid.sea.shape).reshape(2, -1)
+    """On (sea point, east and north), from the grid's first node."""
+    rows, columns = np.nonzero(grid.sea)
     return np.column_stack([columns, rows]) * grid.spacing_km
 
 
