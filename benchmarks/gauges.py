@@ -55,13 +55,13 @@ def clicks() -> None:
         visit = Visit(launch(playwright), server.address).settle()
         visit.open("Gauges")
         visit.until(lambda: "never-measured" in visit.sentence)
-        x, y = (visit.column("stations.points", axis) for axis in "xy")
+        x, y = (visit.column("stations0.stations", axis) for axis in "xy")
         times = []
         for station in (0, 1, 4, 2, 0, 5, 1, 4, 5):
             # The longer pauses land in the middle of genetic programming.
             visit.page.wait_for_timeout(2000 if station % 2 else 8000)
             visit.page.evaluate(_ARM)
-            visit.click_at("stations", x[station], y[station])
+            visit.click_at("stations0", x[station], y[station])
             times.append(visit.page.evaluate(REPAINTED))
         report("Click on the bay to repainted scores, median", statistics.median(times), "ms", 1000)
 

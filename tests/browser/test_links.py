@@ -17,7 +17,7 @@ MOVES = {
     "Gaps": ("Smoothing", "gap2.points", "u"),
     "Gauges": ("Gauge error", "series.ukf", "y"),
     "Radars": ("Ensemble size", "truth.blend", "y"),
-    "Compare": ("Representativity error", "behind.marks", "x"),
+    "Compare": ("Representativity error", "behind.runs", "x"),
     "Tides": ("Radar error", "tide2.points", "value"),
     "Forecast": ("t_a", "error.nudged", "y"),
 }

@@ -1,10 +1,11 @@
 import shutil
 
 import pandas as pd
+import pytest
 
 from dashboard.pages.challenge.scoreboard import Scoreboard
 from tests.browser.driver import serving
-from tests.browser.exports import exported
+from tests.browser.exports import Numbers, exported
 
 
 def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
@@ -28,9 +29,9 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
         (entry,) = Scoreboard(board).entries()
         row = f"1\t=<b>Zoë</b>\tETKF\trep_error=0.3\t{entry.rms_m_s:.5f}"
         assert row in page.page.locator("main table").inner_text()
-        with page.page.expect_download() as download:
-            page.press("Download all entries")
-        assert pd.read_csv(download.value.path()).name.tolist() == ["'=<b>Zoë</b>"]
+        assert pd.read_csv(exported(page, "All entries")).name.tolist() == ["'=<b>Zoë</b>"]
+        [saved] = Numbers(page)["Scoreboard"].to_dict("records")
+        assert (saved["Name"], saved["RMS (m/s)"]) == ("'=<b>Zoë</b>", pytest.approx(entry.rms_m_s))
 
         page.open("Data")
         page.until(lambda: "09:00 UTC" in page.sentence, "the record without its last two hours")

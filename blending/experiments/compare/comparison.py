@@ -73,7 +73,7 @@ class Comparison:
     def title(self, name: str) -> str:
         """A name such as `etkf, tuned` or `pin A` tells a run from the method's plain one."""
         if name == GUESS:
-            return "Model" if self.holdout.test.given.model else "Mean flow"
+            return "Model" if self.holdout.test.given.model else "First guess"
         if name in BASELINES:
             return name.capitalize()
         title = self.methods[name].title

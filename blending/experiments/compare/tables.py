@@ -19,17 +19,17 @@ from blending.scores.desroziers import Diagnosis
 def standings(comparison: Comparison) -> Table:
     reference = comparison.title(comparison.reference).lower()
     header = ["Run", "Verdict", "Pooled RMS (m/s)", "Behind the best", f"Ratio to {reference}"]
-    header += ["Correlation", "Covered", "Time (s)"]
+    header += ["Correlation", "Covered (%)", "Time (s)"]
 
     def row(name: str, one: Standing) -> list[str]:
         return [
             comparison.title(name),
             one.verdict,
             plus_minus(one.rms),
-            "–" if one.verdict == "best" else plus_minus(one.behind),
-            "1" if name == comparison.reference else plus_minus(one.ratio, 2),
+            number(np.nan, "") if one.verdict == "best" else plus_minus(one.behind),
+            number(1, "d") if name == comparison.reference else plus_minus(one.ratio, 2),
             number(one.taylor.correlation, ".2f"),
-            f"{100 * one.outcome.covered:.0f} %",
+            number(100 * one.outcome.covered, ".0f"),
             number(one.outcome.seconds, ".1f"),
         ]
 
@@ -54,6 +54,10 @@ def footnotes(comparison: Comparison) -> list[str]:
         if name in comparison.scored
         for note in method.notes(comparison.holdout.test.given)
     ]
+    if not comparison.holdout.test.given.model:
+        lines.append(
+            "First guess: without a model, one steady current that is fitted to the radials."
+        )
     floor, usual = comparison.holdout.noise_floor, comparison.scored[comparison.reference].rms
     ratio = number(floor / (usual or np.nan), ".2f")
     lines.append(
@@ -123,12 +127,12 @@ def tuned_settings(tuning: Tuning, verdict: Verdict) -> Table:
     changed = changes(tuning.winner, tuning.start)
     before = {key: getattr(tuning.start, key) for key in changed}
     runs = [
-        ("Start", before, tuning.tried[0][1], verdict.before, "–"),
+        ("Start", before, tuning.tried[0][1], verdict.before, number(np.nan, "")),
         ("Winner", changed, tuning.leader[1], verdict.after, plus_minus(verdict.gain)),
     ]
     header = ["Run", "Settings", "Search RMS (m/s)", "Test RMS (m/s)", "Gain (m/s)"]
     rows = [
-        [name, assignments(values) or "unchanged", f"{rms:.4f}", plus_minus(test), gain]
+        [name, assignments(values) or "unchanged", number(rms, ".4f"), plus_minus(test), gain]
         for name, values, rms, test, gain in runs
     ]
     return _with_truth(tuning.holdout, (header, rows), verdict.truth_rms)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from blending.experiments.tides.study import PERIODS, Study, TideRun
 from blending.ocean.twins.german_bight import GAUGES
+from blending.reports.text import number
 from blending.scores.metrics import phase_lag
 
 Rows = list[list[str]]
@@ -14,9 +15,11 @@ def error_table(runs: Mapping[str, TideRun]) -> Rows:
     rows = [["RMS error", *(name.capitalize() for name in runs)]]
     for period in PERIODS:
         label = f"Currents, {period}"
-        rows.append([f"{label} (m/s)", *(f"{one.currents[period]:.3f}" for one in scores)])
-        rows.append([f"{label}, M2 (m/s)", *(f"{one.currents_m2[period]:.3f}" for one in scores)])
-    return [*rows, ["Altimetric M2 (m)", *(f"{one.altimetry:.3f}" for one in scores)]]
+        rows.append([f"{label} (m/s)", *(number(one.currents[period], ".3f") for one in scores)])
+        rows.append(
+            [f"{label}, M2 (m/s)", *(number(one.currents_m2[period], ".3f") for one in scores)]
+        )
+    return [*rows, ["Altimetric M2 (m)", *(number(one.altimetry, ".3f") for one in scores)]]
 
 
 def gauge_table(study: Study, runs: Mapping[str, TideRun]) -> Rows:

@@ -1,19 +1,21 @@
 """The Challenge page, which a workshop adds."""
 
+from collections.abc import Callable
 from functools import partial
 
 import panel_material_ui as pmui
 import param
 
+from blending.compute.progress import Progress
 from blending.core.settings import Settings
 from blending.methods.base import Method
 from dashboard.pages.challenge import summary
 from dashboard.pages.challenge.scoreboard import Entry, entries_csv
 from dashboard.pages.challenge.workshop import Workshop
-from dashboard.pages.common.page import Page
+from dashboard.pages.common.page import FileMaker, Page
 from dashboard.visitor.visitor import Visitor
 from dashboard.widgets.controls import BOXED, COMPACT, Control, button
-from dashboard.widgets.saver import File, Saver
+from dashboard.widgets.saver import File
 from dashboard.widgets.text import LiveText
 
 
@@ -42,15 +44,10 @@ class ChallengePage(Page):
         )
         to_blend = partial(visitor.post, self._to_blend)
         change = button("Change them on Blend", "tune there, and come back.", to_blend, **COMPACT)
-        save = button(
-            "Download all entries (CSV)", "one row each.", self._save, variant="text", **COMPACT
-        )
-        self._settings, self._saver = LiveText(**COMPACT), Saver()
-        self._board = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 12))
-        self.sidebar.objects = [
-            *(self._name.widget, self._settings, self._enter, change, save, self._saver)
-        ]
-        self.body.objects = [self._board]
+        self._settings = LiveText(**COMPACT)
+        self.content = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 12))
+        self.sidebar.objects = [self._name.widget, self._settings, self._enter, change]
+        self.body.objects = [self.content]
 
         self.notice.label_simulated(self._workshop.simulated)
         self._blend.param.watch(self.follow, "choices")
@@ -91,10 +88,13 @@ class ChallengePage(Page):
             entries = self._workshop.entries
             self._name.show(self._called)
             self._settings.html = summary.settings(self._method)
-            self._board.html = summary.board(entries, self._workshop.rule)
+            self.content.show(*summary.board(entries, self._workshop.rule))
             self.notice.say(summary.sentence(entries, self._latest))
 
-    def _save(self) -> None:
+    def files(self) -> dict[str, Callable[[], FileMaker]]:
+        return {"All entries (CSV)": lambda: self._all_entries}
+
+    def _all_entries(self, progress: Progress) -> File:
         name = "scoreboard-simulated.csv" if self._workshop.simulated else "scoreboard.csv"
         # Without the mark at its start, spreadsheets misread names that are not ASCII.
-        self._saver.send(File(name, entries_csv(self._workshop.entries).encode("utf-8-sig")))
+        return File(name, entries_csv(self._workshop.entries).encode("utf-8-sig"))

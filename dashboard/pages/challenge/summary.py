@@ -6,7 +6,7 @@ from blending.experiments.compare.candidates import assignments, worded
 from blending.methods import METHODS
 from blending.methods.base import Method
 from dashboard.pages.challenge.scoreboard import MOST_ENTRIES_PER_NAME, Entry, ranked, under_name
-from dashboard.widgets.text import figure_or_dash, small_print, table
+from dashboard.widgets.text import Table, figure_or_dash, small_print
 
 _ROWS_SHOWN = 100
 
@@ -32,10 +32,12 @@ def settings(method: Method) -> str:
         for unit in [getattr(setting, "unit", "")]
         if key == method.tuned or getattr(method, key) != setting.default
     ]
-    return table([method.title, ""], rows) + small_print("The rest have their defaults.")
+    return Table("Settings", [method.title, ""], rows).html + small_print(
+        "The rest have their defaults."
+    )
 
 
-def board(entries: list[Entry], rule: str) -> str:
+def board(entries: list[Entry], rule: str) -> tuple[Table, str]:
     header = [
         "Place",
         "Name",
@@ -51,13 +53,13 @@ def board(entries: list[Entry], rule: str) -> str:
             entry.name,
             METHODS[entry.method].title if entry.method in METHODS else entry.method,
             _changed(entry),
-            f"{entry.rms_m_s:.5f}",
+            figure_or_dash(entry.rms_m_s, ".5f"),
             figure_or_dash(_reduction(entry), ".3f"),
             len(under_name(entries, entry.name)),
         ]
         for place, entry in enumerate(ranked(entries)[:_ROWS_SHOWN], 1)
     ]
-    return table(header, rows, labels=4) + small_print(
+    return Table("Scoreboard", header, rows, labels=4), small_print(
         "The lowest error wins, on the end of the record, which no page shows. "
         f"{rule} RER = 1 − RMS / unblended RMS. Each name’s best entry counts."
     )

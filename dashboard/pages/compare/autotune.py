@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import panel as pn
 
+from blending.drawing.charts import Axis, Chart, Series
 from blending.drawing.scene import Scene
 from blending.experiments.compare import candidates, tables
 from blending.experiments.compare.comparison import Comparison
@@ -15,12 +16,12 @@ from blending.scores.desroziers import Diagnosis, diagnose
 from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
-from dashboard.pages.compare.styles import style_of
+from dashboard.pages.compare.styles import method_style
 from dashboard.pages.compare.view import SETTLE, View
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import PlotRow
-from dashboard.plots.lines import LineChart, Series
 from dashboard.widgets.controls import button
-from dashboard.widgets.text import small_print, table
+from dashboard.widgets.text import Table, small_print
 
 _HEIGHT = "clamp(220px, 0.45 * (100vh - 175px), 420px)"
 _DESROZIERS = (
@@ -46,9 +47,10 @@ class AutoTuneView(View):
             align="center",
         )
         self.toolbar = [self._form.control("runs"), self._form.control("vary"), self._button]
-        self._chart = LineChart("search", "Run", "RMS error", from_zero=False)
-        row = PlotRow([self._chart.plot], _HEIGHT)
-        self._row = pn.Column(row, sizing_mode="stretch_width", visible=False)
+        self._chart = ChartPane("search")
+        self._row = pn.Column(
+            PlotRow([self._chart], _HEIGHT), sizing_mode="stretch_width", visible=False
+        )
         self.body = [self._row, self.text]
         self._subject: object = None
         self._tuning: Tuning | None = None
@@ -95,14 +97,18 @@ class AutoTuneView(View):
         self._button.label = "Stop" if self._searching else "Start the search"
         self._row.visible = tuning is not None
         keys = ", ".join(candidates.variable(method, holdout.test.given))
-        html = small_print(f"{method.title} can vary: {keys}.")
+        parts: list[Table | str] = [small_print(f"{method.title} can vary: {keys}.")]
         if tuning:
-            self._draw_search(tuning)
-            if tuning.verdict:
-                html = table(*tables.tuned_settings(tuning, tuning.verdict), labels=2) + html
+            self._chart.show(_search_chart(tuning))
+        else:
+            self._chart.clear()
+        if tuning and tuning.verdict:
+            parts.insert(
+                0, Table("Tuned settings", *tables.tuned_settings(tuning, tuning.verdict), 2)
+            )
         if diagnoses := self._diagnoses.current:
-            html += table(*tables.diagnoses(holdout.case, method, diagnoses))
-        self.text.html = html + small_print(_DESROZIERS)
+            parts.append(Table("Desroziers", *tables.diagnoses(holdout.case, method, diagnoses)))
+        self.text.show(*parts, small_print(_DESROZIERS))
 
         if tuning and (tuning.verdict or self._searching):
             self.say(tables.tuning_sentence(tuning), stale=self._searching)
@@ -110,18 +116,6 @@ class AutoTuneView(View):
             self.say(f"Tuning {method.title}…", stale=True)
         else:
             self.say(self._second_opinion(diagnoses or {}), stale=not diagnoses)
-
-    def _draw_search(self, tuning: Tuning) -> None:
-        rms = np.array([rms for _, rms in tuning.tried])
-        runs, (kind, marker) = 1 + np.arange(rms.size), style_of(tuning.start)
-        changed = candidates.assignments(candidates.changes(tuning.winner, tuning.start))
-        self._chart.show(
-            f"Leading: {changed or 'the settings at the start'}",
-            [
-                Series(f"each {kind}", "Each run", kind, runs, rms, marker, faint=True),
-                Series(f"best {kind}", "The best so far", kind, runs, np.fmin.accumulate(rms)),
-            ],
-        )
 
     def _second_opinion(self, diagnoses: dict[str, Diagnosis]) -> str:
         title, name = self.method.title, self._holdout.case.site_name
@@ -135,3 +129,17 @@ class AutoTuneView(View):
         if not errors:
             return f"{title} has no solution at any radial."
         return f"The innovations of {title} suggest a representativity error of {listed(errors)}."
+
+
+def _search_chart(tuning: Tuning) -> Chart:
+    rms = np.array([rms for _, rms in tuning.tried])
+    runs, (kind, marker) = 1 + np.arange(rms.size), method_style(tuning.start)
+    changed = candidates.assignments(candidates.changes(tuning.winner, tuning.start))
+    series = [
+        Series("each", "Each run", kind, runs, rms, marker, faint=True),
+        Series("best", "The best so far", kind, runs, np.fmin.accumulate(rms)),
+    ]
+    title = (
+        f"Error of each run of the search; the best has {changed or 'the settings at the start'}"
+    )
+    return Chart(title, Axis("Run"), Axis("RMS error", "m/s"), series)

@@ -1,10 +1,14 @@
 """The Maps view: two runs and their difference, over every run's error in time."""
 
+from functools import partial
+
 import numpy as np
 import panel as pn
 
 from blending.core.arrays import Floats
 from blending.core.grid import components
+from blending.core.times import stamp
+from blending.drawing.charts import TIME, Axis, Chart
 from blending.drawing.maps import Layer
 from blending.drawing.scene import Scene
 from blending.experiments.compare.comparison import GUESS, Comparison
@@ -15,10 +19,10 @@ from blending.scores.metrics import rms
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import runs_in
-from dashboard.pages.compare.styles import mark_of, series_of
+from dashboard.pages.compare.styles import run_series, run_style
 from dashboard.pages.compare.view import View
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
-from dashboard.plots.lines import LineChart
 from dashboard.plots.maps import MapRow
 from dashboard.widgets.player import Player
 
@@ -34,9 +38,8 @@ class DifferenceView(View):
         for select in self.toolbar[:2]:
             select.param.update(sizing_mode="fixed", width=140, margin=(10, 4))
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="pair")
-        self._errors = LineChart("errors", "Time (UTC)", "RMS", x_axis="datetime")
-        self._errors.on_click(self._go_near)
-        self.body = [self._maps, PlotRow([self._errors.plot], CHART_HEIGHT)]
+        self._errors = ChartPane("errors", self._go_near, "click to go there")
+        self.body = [self._maps, PlotRow([self._errors], CHART_HEIGHT)]
         self._sentence = page.keyed_job(self._say)
         self._player: Player | None = None
         self._drawn: Comparison | None = None
@@ -51,20 +54,21 @@ class DifferenceView(View):
         self._drawn = comparison
         if self._player:
             self._player.go_to(step)
-        self._errors.rule("now", times[step])
+        self._errors.point_at(times[step])
 
         states = {name: x.states for name, x in comparison.scored.items() if x.states is not None}
         states |= {TRUTH: holdout.truth.state} if holdout.truth else {}
         runs = runs_in(self.page.choices)
         left = _first_known(states, self._form.chosen.left, runs.method, GUESS)
         right = _first_known(states, self._form.chosen.right, *[*runs.pinned()][::-1], TRUTH, GUESS)
-        titles = {name: mark_of(comparison, name).label for name in states}
+        titles = {name: run_style(comparison, name).label for name in states}
         self._form.follow(
             left={titles[name]: name for name in (left, *states)},
             right={titles[name]: name for name in (right, *states)},
         )
         pair = [(titles[name], states[name]) for name in (left, right)]
-        self._job.run(lambda progress: [self._layers(pair, step)], self._maps.draw)
+        draw = partial(self._maps.draw, heading=f"{stamp(times[step])} UTC")
+        self._job.run(lambda progress: [self._layers(pair, step)], draw)
         key = comparison, left, right
         self._sentence.follow(key, lambda progress: [_sentence(holdout, pair)])
         if self._sentence.current:
@@ -80,18 +84,19 @@ class DifferenceView(View):
         self._player.param.watch(lambda event: self.page.choose("pair", step=event.new), "hour")
         self._clock.objects = [self._player]
 
-    def _go_near(self, x: float, y: float) -> None:
+    def _go_near(self, time: np.datetime64, y: float) -> None:
         if self._player:
-            self._player.go_near(np.datetime64(round(x), "ms"))
+            self._player.go_near(time)
 
     def _draw_errors(self, comparison: Comparison) -> None:
         holdout = comparison.holdout
         times = holdout.test.withheld.times
         series = [
-            series_of(comparison, name, times, outcome.misfit.hourly_rms)
+            run_series(comparison, name, times, outcome.misfit.hourly_rms)
             for name, outcome in comparison.scored.items()
         ]
-        self._errors.show("Error at the withheld radials; click to go to a time", series)
+        axis = Axis("RMS", "m/s", from_zero=True)
+        self._errors.show(Chart("Error at the withheld radials", TIME, axis, series))
 
     def _layers(self, pair: list[tuple[str, Floats]], step: int) -> list[Layer]:
         basemap, (one, other) = self.scene.basemap, (states[step] for _, states in pair)

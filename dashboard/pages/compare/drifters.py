@@ -12,20 +12,21 @@ from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.core.geometry import Box
 from blending.core.times import hours_since, stamp
+from blending.drawing.charts import Axis, Chart
 from blending.drawing.maps import Basemap, Layer
+from blending.drawing.marks import Lines, Mark, Points, joined
 from blending.drawing.scene import Scene
+from blending.drawing.style import INK
 from blending.errors import SeablendError
 from blending.experiments.compare.comparison import Comparison
 from blending.experiments.compare.drift import Drift, check_afloat, spread_over
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.compare.choices import Release
-from dashboard.pages.compare.styles import mark_of, series_of
+from dashboard.pages.compare.styles import run_points, run_series, run_style
 from dashboard.pages.compare.view import View
-from dashboard.plots.layout import PlotRow
-from dashboard.plots.lines import LineChart
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.maps import MapRow
-from dashboard.plots.tracks import Tracks
 from dashboard.widgets.controls import button
 from dashboard.widgets.text import small_print
 
@@ -60,12 +61,10 @@ class DrifterView(View):
         )
 
     def _build(self, basemap: Basemap) -> None:
-        self._mapped, self._map = basemap, MapRow(basemap, 1, height=_HEIGHT, name="drift")
+        self._mapped, self._apart = basemap, ChartPane("apart")
+        self._map = MapRow(basemap, 1, height=_HEIGHT, name="drift", beside=[self._apart])
         self._map.on_click(self._release)
-        plot = self._map.maps[0].plot
-        self._tracks = Tracks(plot)
-        self._apart = LineChart("apart", "Hours adrift", "Mean separation", unit="km")
-        self._frame.objects = [PlotRow([plot, self._apart.plot], _HEIGHT)]
+        self._frame.objects = [self._map]
 
     def _release(self, lon: float, lat: float) -> None:
         try:
@@ -82,35 +81,61 @@ class DrifterView(View):
         starts: Floats = release.positions()
         starts = starts if starts.size else spread_over(comparison.holdout.test.withheld)
         drift = Drift.of(comparison, starts, release.hours)
-        title = f"{mark_of(comparison, drift.reference).label} at the release, m/s"
+        title = f"{run_style(comparison, drift.reference).label} at the release, m/s"
         message = f"Released {stamp(drift.times[0])} UTC"
         basemap = _close_up(self.scene.basemap, comparison.holdout.test.withheld.box)
-        yield drift, basemap, basemap.currents(title, drift.first_state, self.scene.speed, message)
+        layer = basemap.currents(title, drift.first_state, self.scene.speed, message)
+        pale = np.full(basemap.shown.sum(), 0.7)
+        yield drift, basemap, replace(layer, fading=pale, marks=_tracks(comparison, drift))
 
     def _draw(self, comparison: Comparison, drift: Drift, basemap: Basemap, layer: Layer) -> None:
         if basemap is not self._mapped:
             self._build(basemap)
-        marks = {name: mark_of(comparison, name) for name in drift.tracks}
+        labels = {name: run_style(comparison, name).label for name in drift.tracks}
         self._map.draw([layer])
-        self._tracks.show(list(marks.values()), list(drift.tracks.values()))
         hours, apart = hours_since(drift.times, drift.times[0]), drift.separations_km
         target = (
             "the true drifters"
             if comparison.holdout.truth
-            else f"{marks[drift.reference].label}’s drifters"
+            else f"{labels[drift.reference]}’s drifters"
         )
-        series = [series_of(comparison, name, hours, km) for name, km in apart.items()]
-        self._apart.show(f"Distance from {target}", series)
+        series = [run_series(comparison, name, hours, km) for name, km in apart.items()]
+        axes = Axis("Time adrift", "h"), Axis("Mean separation", "km", from_zero=True)
+        self._apart.show(Chart(f"Distance from {target}", *axes, series))
         others = sorted((x for x in apart if x != drift.reference), key=lambda x: apart[x][-1])
-        ends = [
-            f"{apart[x][-1]:.1f}\xa0km with {marks[x].label}" for x in others[:1] + others[1:][-1:]
-        ]
+        ends = [f"{apart[x][-1]:.1f}\xa0km with {labels[x]}" for x in others[:1] + others[1:][-1:]]
         self.say(
             f"After {hours[-1]:g}\xa0h, the distance from {target} is {', up to '.join(ends)}."
             if others
             else "There is no second run to carry the drifters.",
             stale=bool(comparison.pending),
         )
+
+
+def _tracks(comparison: Comparison, drift: Drift) -> list[Mark]:
+    """Each runs from a dot to its run's marker, on a white line that exports them all."""
+    runs = {name: run_style(comparison, name) for name in drift.tracks}
+    # On (run, drifter, time).
+    lon, lat = np.array(list(drift.tracks.values())).transpose(3, 0, 2, 1)
+    run, drifter, step = np.indices(lon.shape).reshape(3, -1)
+    values = {
+        "Run": np.array([one.label for one in runs.values()])[run],
+        "Drifter": 1 + drifter,
+        "Time (UTC)": drift.times[step],
+        "lon": lon.ravel(),
+        "lat": lat.ravel(),
+    }
+    every = joined(np.vstack(lon)), joined(np.vstack(lat))
+    names = np.repeat(list(runs), lon.shape[1]).tolist()
+    return [
+        Lines("drifters", *every, "white", 4, alpha=0.8, values=values),
+        *(
+            Lines(f"track.{name}", joined(x), joined(y), runs[name].colour, 2)
+            for name, x, y in zip(runs, lon, lat, strict=True)
+        ),
+        Points("starts", lon[0, :, 0], lat[0, :, 0], "white", INK),
+        run_points(comparison, names, lon[..., -1].ravel(), lat[..., -1].ravel(), {}),
+    ]
 
 
 @cached(8)

@@ -1,14 +1,17 @@
 """How each run is drawn. A pinned run looks like its method, but hollow and faint."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from blending.drawing import style
+from blending.drawing.charts import Series
+from blending.drawing.marks import Points
 from blending.experiments.compare.comparison import CELL_MEAN, GUESS, PERSISTENCE, Comparison
 from blending.experiments.compare.drift import TRUTH
 from blending.methods import METHODS, name_of
 from blending.methods.base import Method
-from dashboard.plots.lines import Series
-from dashboard.plots.marks import Mark
 
 _STROKES = ("independent", "nudged", "wind", "nudged v", "tide", "site 1", "instrument")
 _STYLES = {
@@ -18,22 +21,51 @@ _STYLES = {
 }
 
 
-def style_of(method: Method) -> tuple[str, str]:
+class RunStyle(NamedTuple):
+    """`kind` is one of `style.STROKES`."""
+
+    label: str
+    kind: str
+    marker: str
+    pinned: bool = False
+
+    @property
+    def colour(self) -> str:
+        return style.STROKES[self.kind].colour
+
+
+def method_style(method: Method) -> tuple[str, str]:
     """Its kind of stroke, and its marker."""
     n = list(METHODS).index(name_of(method))
     marker = n + n // len(_STROKES)
     return _STROKES[n % len(_STROKES)], style.MARKERS[marker % len(style.MARKERS)]
 
 
-def mark_of(comparison: Comparison, name: str) -> Mark:
+def run_style(comparison: Comparison, name: str) -> RunStyle:
     if name == TRUTH:
-        return Mark("Truth", "observed", "star")
-    style = _STYLES.get(name) or style_of(comparison.methods[name])
-    return Mark(comparison.title(name), *style, hollow=name not in {*_STYLES, *METHODS})
+        return RunStyle("Truth", "observed", "star")
+    stroke = _STYLES.get(name) or method_style(comparison.methods[name])
+    return RunStyle(comparison.title(name), *stroke, pinned=name not in {*_STYLES, *METHODS})
 
 
-def series_of(comparison: Comparison, name: str, x: np.ndarray, y: np.ndarray) -> Series:
-    mark = mark_of(comparison, name)
-    # A pin's letter may pass to another method, whose line has another colour.
-    key = mark.label if mark.hollow else name
-    return Series(key, mark.label, mark.kind, x, y, mark.marker, faint=mark.hollow)
+def run_series(comparison: Comparison, name: str, x: np.ndarray, y: np.ndarray) -> Series:
+    label, kind, marker, pinned = run_style(comparison, name)
+    return Series(name, label, kind, x, y, marker, faint=pinned)
+
+
+def run_points(
+    comparison: Comparison, names: Sequence[str], x: Any, y: Any, values: Mapping[str, Any]
+) -> Points:
+    """A point for each of these runs."""
+    runs = [run_style(comparison, name) for name in names]
+    return Points(
+        "runs",
+        x,
+        y,
+        ["white" if run.pinned else run.colour for run in runs],
+        [run.colour for run in runs],
+        [run.marker for run in runs],
+        size=10,
+        edge_width=1.5,
+        values={"Run": [run.label for run in runs], **values},
+    )

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from blending.drawing.charts import Axis, Chart, Series
+from blending.drawing.heat_map import heat_map
 from blending.drawing.scene import Scene
 from blending.errors import SeablendError
 from blending.experiments.compare import candidates
@@ -15,11 +17,10 @@ from blending.experiments.compare.tuning import sweeps
 from blending.methods import name_of
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
-from dashboard.pages.compare.styles import style_of
+from dashboard.pages.compare.styles import method_style
 from dashboard.pages.compare.view import SETTLE, View
-from dashboard.plots.heatmap import HeatMap
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import PlotRow
-from dashboard.plots.lines import LineChart, Series
 from dashboard.widgets.text import small_print
 
 _HEIGHT = "clamp(280px, 100vh - 310px, 640px)"
@@ -38,12 +39,10 @@ class SweepView(View):
         self.toolbar = [form.select("x"), form.select("y")]
         self._second = form.control("y_values")
         values = pn.Row(form.control("x_values"), self._second, sizing_mode="stretch_width")
-        self._frame = pn.Column(sizing_mode="stretch_width")
-        self.body = [self._frame, values, self.text]
+        self._chart = ChartPane("sweep", self._take)
+        self.body = [PlotRow([self._chart], _HEIGHT), values, self.text]
         self.text.html = small_print(_EXPLANATION)
-        self._built_for = ""
         self._axes: dict[str, list[Any]] = {}
-        self._chart: LineChart | HeatMap | None = None
 
     def follow(self, comparison: Comparison) -> None:
         holdout, method = comparison.holdout, self.method
@@ -51,14 +50,12 @@ class SweepView(View):
         self._form.follow(x=keys, y={"none": ""} | keys)
         self._second.disabled = not self._form.chosen.y
         try:
-            axes = self._wanted(holdout)
+            self._axes = axes = self._wanted(holdout)
         except SeablendError as error:
             self.pause()
             self.page.notice.fail(str(error))
             return
         unswept = candidates.with_values(method, {key: own[0] for key, own in axes.items()})
-        if str(axes) != str(self._axes) or method.title != self._built_for:
-            self._build(axes)
         work = partial(sweeps, holdout, method, axes)
         self._job.follow((holdout, unswept.key, str(axes)), work, after=SETTLE)
         self._draw(self._job.current or {})
@@ -89,45 +86,54 @@ class SweepView(View):
         unit = getattr(setting, "unit", "")
         return setting.label + (f" ({unit})" if unit else "")
 
-    def _build(self, axes: dict[str, list[Any]]) -> None:
-        self._axes, self._built_for = axes, self.method.title
-        (key, values), *second = axes.items()
-        if second or not all(map(_is_number, values)):
-            sides = {self._label(name): own for name, own in axes.items()}
-            sides |= {} if second else {"": [""]}
-            self._chart = HeatMap("sweep", sides, self._take, failed="refused")
-        else:
-            wide = min(values) > 0 and max(values) > 10 * min(values)
-            scale = "log" if wide else "linear"
-            self._chart = curve = LineChart(
-                "sweep", self._label(key), "RMS error", x_axis=scale, from_zero=False
-            )
-            if wide:
-                curve.label_ticks({value: f"{value:g}" for value in values})
-            curve.on_click(lambda x, y: self._take(min(values, key=lambda own: abs(own - x))))
-        self._frame.objects = [PlotRow([self._chart.plot], _HEIGHT)]
+    @property
+    def _is_curve(self) -> bool:
+        values, *second = self._axes.values()
+        return not second and all(map(_is_number, values))
 
-    def _take(self, *values: Any) -> None:
-        method = candidates.with_values(self.method, dict(zip(self._axes, values, strict=False)))
+    def _take(self, x: float, y: float) -> None:
+        sides = list(self._axes.values())
+        if self._is_curve:
+            values = [min(sides[0], key=lambda value: abs(value - x))]
+        else:
+            clicked = list(zip(sides, (x, y), strict=False))
+            if not all(0 <= at < len(side) for side, at in clicked):
+                return
+            values = [side[int(at)] for side, at in clicked]
+        method = candidates.with_values(self.method, dict(zip(self._axes, values, strict=True)))
         self.page.choose(name_of(method), **method.values())
 
     def _draw(self, scores: dict[tuple[Any, ...], float]) -> None:
-        method = self.method
         total = int(np.prod([len(values) for values in self._axes.values()]))
         partial_result = len(scores) < total
-        title = f"RMS error of {method.title} (m/s)"
-        title += f" · {len(scores)} of {total}" * partial_result
-        now = tuple(getattr(method, key) for key in self._axes)
-        if isinstance(self._chart, HeatMap):
+        title = f"RMS error of {self.method.title} (m/s)"
+        if partial_result:
+            title += f" · {len(scores)} of {total}"
+        now = tuple(getattr(self.method, key) for key in self._axes)
+        if self._is_curve:
+            self._chart.show(self._curve(title, scores))
+        else:
+            sides = {
+                self._label(key): {value: candidates.worded(value) for value in values}
+                for key, values in self._axes.items()
+            }
+            if len(sides) == 1:
+                sides[""] = {"": ""}
             cells = {(*cell, "")[:2]: rms for cell, rms in scores.items()}
-            self._chart.show(title, cells, (*now, "")[:2])
-        elif self._chart:
-            x = sorted(*self._axes.values())
-            y = np.array([scores.get((value,), np.nan) for value in x])
-            kind, marker = style_of(method)
-            self._chart.show(title, [Series("rms", "", kind, np.array(x), y, marker)])
-            self._chart.rule("now", np.nan if now[0] is None else now[0])
+            self._chart.show(heat_map(title, sides, cells, (*now, "")[:2], failed="refused"))
+        self._chart.point_at(now[0] if self._is_curve and now[0] is not None else np.nan)
         self.say(self._sentence(scores, partial_result), stale=partial_result)
+
+    def _curve(self, title: str, scores: dict[tuple[Any, ...], float]) -> Chart:
+        [(key, values)] = self._axes.items()
+        x = sorted(values)
+        y = np.array([scores.get((value,), np.nan) for value in x])
+        across = Axis(self._label(key))
+        if x[0] > 0 and x[-1] > 10 * x[0]:
+            across = Axis(across.label, log=True, ticks={value: f"{value:g}" for value in x})
+        kind, marker = method_style(self.method)
+        series = Series("rms", "", kind, np.array(x), y, marker)
+        return Chart(title, across, Axis("RMS error", "m/s"), [series])
 
     def _sentence(self, tried: dict[tuple[Any, ...], float], partial_result: bool) -> str:
         title = self.method.title

@@ -7,47 +7,36 @@ from bokeh import events, models
 
 from blending.core.geometry import Box
 from blending.drawing import mercator, style
+from blending.drawing.marks import Boxes
 from dashboard.plots.maps import MapRow
 
-_SIDES = ("left", "bottom", "right", "top")
+
+def outlines(boxes: Sequence[Box]) -> Boxes:
+    edges = np.reshape(boxes, (-1, 4)).T
+    values = dict(zip(Box._fields, edges, strict=True))
+    return Boxes("boxes", *edges, edge=style.SITE, edge_width=2, dash="dashed", values=values)
 
 
-class Boxes:
+class BoxTool:
     """Make this before the maps are on the page."""
 
     def __init__(self, maps: MapRow, drawn: Callable[[Box], None]) -> None:
-        self.drawing = False
-        self._drawn = drawn
-        self._source = models.ColumnDataSource({side: [] for side in _SIDES}, name="gap.boxes")
+        self.drawing, self._drawn = False, drawn
         self._tools = []
-        for plot in (one.plot for one in maps.maps):
-            outline = plot.quad(
-                **{side: side for side in _SIDES},
-                source=self._source,
-                fill_color=None,
-                line_color=style.SITE,
-                line_dash="dashed",
-                line_width=2,
-            )
-            outline.nonselection_glyph = None
-            pan = next(tool for tool in plot.tools if isinstance(tool, models.PanTool))
-            select = models.BoxSelectTool(renderers=[outline])
-            plot.add_tools(select)
-            plot.toolbar.active_drag = pan
-            plot.on_event(events.SelectionGeometry, self._selected)
-            self._tools.append((plot.toolbar, pan, select))
+        maps.overlay("boxes", [outlines([])])
+        for one in maps.maps:
+            pan = next(tool for tool in one.plot.tools if isinstance(tool, models.PanTool))
+            select = models.BoxSelectTool(renderers=[one.renderers["boxes"]])
+            one.plot.add_tools(select)
+            one.plot.on_event(events.SelectionGeometry, self._selected)
+            self._tools.append((one.plot.toolbar, pan, select))
+        self.draw_next(False)
 
     def draw_next(self, drawing: bool) -> None:
         """Whether a drag draws a box, in place of moving the map."""
         self.drawing = drawing
         for toolbar, pan, select in self._tools:
             toolbar.active_drag = select if drawing else pan
-
-    def show(self, boxes: Sequence[Box]) -> None:
-        corners = [mercator.project_box(box) for box in boxes]
-        columns = {side: [one[n] for one in corners] for n, side in enumerate(_SIDES)}
-        if columns != self._source.data:
-            self._source.data = columns
 
     def _selected(self, event: events.SelectionGeometry) -> None:
         x, y = (np.array([event.geometry[f"{axis}{n}"] for n in "01"]) for axis in "xy")

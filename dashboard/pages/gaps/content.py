@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from blending.compute.progress import Progress
 from blending.core.geometry import Box
+from blending.core.times import stamp
 from blending.drawing.maps import Layer
 from blending.drawing.scene import Scene
 from blending.experiments.gaps.outage import Outage
@@ -13,11 +14,11 @@ from blending.experiments.gaps.trial import GapTrial
 from blending.prepare.gaps import record_hours
 from blending.runs.case import Case
 from dashboard.pages.common.page import Content, Page
-from dashboard.pages.gaps import maps, results, summary
-from dashboard.pages.gaps.boxes import Boxes
-from dashboard.pages.gaps.charts import Charts
+from dashboard.pages.gaps import charts, maps, results, summary
+from dashboard.pages.gaps.boxes import BoxTool, outlines
 from dashboard.pages.gaps.choices import Chosen, View, chosen_on
 from dashboard.pages.gaps.sidebar import Sidebar
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
 from dashboard.widgets.controls import view_buttons
@@ -43,6 +44,7 @@ class GapsContent(Content):
         self._pictures = self._keyed_job(self._draw, quick=True)
         self._trial = self._keyed_job(self._got_trial, headline=True)
         self._moving_player = False
+        self._drawn: _Picture | None = None
 
         self.sidebar = Sidebar(page, case, self._own_gap, self._toggle_drawing)
         self.player = Player(case.times, scene.first_hour, lambda: not self._pictures.job.busy)
@@ -51,16 +53,21 @@ class GapsContent(Content):
         page.toolbar.objects = [self._view.widget, self.player]
 
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="gap")
-        self._boxes = Boxes(self._maps, lambda box: self._own_gap(**box._asdict()))
-        self._charts = charts = Charts(case, self.player.go_near)
-        first = PlotRow(
-            [charts.error.plot, charts.search.plot], CHART_HEIGHT, wide=charts.error.plot
+        self._boxes = BoxTool(self._maps, lambda box: self._own_gap(**box._asdict()))
+        self._errors = ChartPane(
+            "gap.error", lambda x, y: self.player.go_near(x), "click to go there"
         )
+        self._statistics = [ChartPane(f"gap.{name}") for name in ("search", "spectrum", "range")]
         self._table, self._estimates = (
             LiveText(sizing_mode="stretch_width", margin=(4, 24, 0, 24)) for _ in range(2)
         )
-        second = PlotRow([charts.spectrum.plot, charts.range.plot], CHART_HEIGHT)
-        page.body.objects = [self._maps, first, second, self._table, self._estimates]
+        page.body.objects = [
+            self._maps,
+            PlotRow([self._errors, self._statistics[0]], CHART_HEIGHT, wide=self._errors),
+            PlotRow(self._statistics[1:], CHART_HEIGHT),
+            self._table,
+            self._estimates,
+        ]
 
     def pause(self) -> None:
         self.player.pause()
@@ -105,10 +112,16 @@ class GapsContent(Content):
         yield _Picture(chosen, frame.hour, maps.MAPS[view.maps](frame), frame.boxes(), found)
 
     def _draw(self, picture: _Picture) -> None:
-        self._maps.draw(picture.layers)
-        self._boxes.show(picture.boxes)
-        self._charts.error.rule("now", self._case.times[picture.hour])
-        self._charts.show_statistics(picture.statistics)
+        before, self._drawn, time = self._drawn, picture, self._case.times[picture.hour]
+        # Ellipses and modes are those of a stretch of the record.
+        at_one_time = picture.chosen.view.maps not in ("Ellipses", "Modes")
+        self._maps.draw(picture.layers, f"{stamp(time)} UTC" if at_one_time else "")
+        if before is None or picture.boxes != before.boxes:
+            self._maps.overlay("boxes", [outlines(picture.boxes)])
+        self._errors.point_at(time)
+        drawn = charts.statistics(self._case, picture.statistics)
+        for pane, chart in zip(self._statistics, drawn, strict=True):
+            pane.show(chart)
         self._estimates.html = summary.estimates(picture.statistics)
         # A slider that is being dragged is ahead of the picture, and must not be pulled back.
         if chosen_on(self._page).view.hour != self.player.hour:
@@ -128,5 +141,5 @@ class GapsContent(Content):
     def _draw_trial(self) -> None:
         if self._trial.result:
             trial, stale = self._trial.result[0], self._trial.stale
-            self._charts.show_errors(trial, stale=stale)
-            self._table.html = summary.score_table(trial, stale=stale)
+            self._errors.show(charts.errors(trial, stale=stale))
+            self._table.show(*summary.score_table(trial, stale=stale))

@@ -4,8 +4,9 @@ import numpy as np
 
 from blending.core.arrays import Mask
 from blending.experiments.gaps.trial import GapTrial
+from dashboard.pages.gaps.maps import FILLED, PLAIN
 from dashboard.pages.gaps.results import Statistics
-from dashboard.widgets.text import figure_or_dash, small_print, table
+from dashboard.widgets.text import Table, figure_or_dash, small_print
 
 _SCORES = {
     "velocity": "Velocity error, e_v",
@@ -13,7 +14,7 @@ _SCORES = {
     "vorticity": "Vorticity error, e_c",
     "withheld": "At withheld radials (m/s)",
 }
-_RELATIVE = "The three errors are their mean size over that of the truth. "
+_RELATIVE = "The three errors are their mean size over that of the truth."
 
 
 def sentence(trial: GapTrial, notes: list[str]) -> str:
@@ -33,18 +34,19 @@ def sentence(trial: GapTrial, notes: list[str]) -> str:
     return words + "."
 
 
-def score_table(trial: GapTrial, *, stale: bool) -> str:
+def score_table(trial: GapTrial, *, stale: bool) -> tuple[Table, str]:
     errors = trial.plain.errors
     scores = [score for score in _SCORES if score in errors and errors[score].below.any()]
     periods = {"Whole record": np.ones_like(trial.outage.heavy), **_hard_times(trial)}
     rows = [
-        [period, int(hours.sum())]
-        + [" → ".join(figure_or_dash(x, ".3f") for x in trial.both(hours, s)) for s in scores]
+        [period, run, int(hours.sum())]
+        + [figure_or_dash(trial.both(hours, score)[n], ".3f") for score in scores]
         for period, hours in periods.items()
+        for n, run in enumerate((PLAIN, FILLED))
     ]
-    explanation = _RELATIVE * (len(scores) > 1) + "Each pair is plain → gap-filled."
-    header = ["Period", "Times", *(_SCORES[score] for score in scores)]
-    return table(header, rows, stale=stale) + small_print(explanation)
+    header = ["Period", "Run", "Times", *(_SCORES[score] for score in scores)]
+    table = Table("Errors by period", header, rows, labels=2, stale=stale)
+    return table, small_print(_RELATIVE) if len(scores) > 1 else ""
 
 
 def estimates(found: Statistics) -> str:

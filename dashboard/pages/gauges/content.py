@@ -9,22 +9,21 @@ import numpy as np
 from blending.compute.progress import Progress
 from blending.core.settings import Settings
 from blending.errors import SeablendError
-from blending.experiments.gauges.series_csv import corrected_csv
-from blending.experiments.gauges.study import Study, gauged, listed_names, named
+from blending.experiments.gauges.study import gauged, listed_names, named
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.upload_box import UploadBox
 from dashboard.pages.gauges import results, summary
-from dashboard.pages.gauges.charts import Charts
+from dashboard.pages.gauges.charts import charts_of
 from dashboard.pages.gauges.choices import BAY, Stations, first_choices, joined
 from dashboard.pages.gauges.results import GaugeResults, Place
 from dashboard.pages.gauges.sidebar import Sidebar
 from dashboard.pages.gauges.station_map import StationMap
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import PlotRow
-from dashboard.widgets.saver import File
 from dashboard.widgets.text import LiveText
 
-_TOP_HEIGHT = "max(270px, 0.54 * (100vh - 160px))"
 _CHART_HEIGHT = "clamp(220px, 0.45 * (100vh - 160px), 320px)"
+_ROWS = ("rmse", "leads", "gain"), ("misfit", "embedding", "ukf_gain")
 # The slower results wait this long, in case another click follows.
 _SETTLE = 0.5
 
@@ -34,13 +33,13 @@ class GaugesContent(Content):
         super().__init__(page)
         self._bay, self._working = bay, first_choices()
         self._drawn: Place | None = None
-        self._outcome: GaugeResults | None = None
+        self.outcome: GaugeResults | None = None
         self._first = self._keyed_job(self._got_first, headline=True)
-        self._rest_job, self._save_job = self._job(), self._job()
+        self._rest_job = self._job()
         self._provenance = LiveText(sizing_mode="stretch_width", margin=(0, 24))
         self._details = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         upload = UploadBox(page, results.uploaded, self._adopt)
-        self.sidebar = Sidebar(page, upload, self._open, self._save)
+        self.sidebar = Sidebar(page, upload, self._open)
 
     @property
     def _stations(self) -> Stations:
@@ -87,8 +86,8 @@ class GaugesContent(Content):
         work = partial(_first, place, names, settings)
         if self._first.follow((place, names, settings.key), work, undo=self._go_back):
             self._rest_job.cancel()
-        elif self._outcome and not self._first.job.busy:
-            self._draw(self._outcome)
+        elif self.outcome and not self._first.job.busy:
+            self._draw(self.outcome)
 
     def _go_back(self) -> None:
         self._page.choices = self._working
@@ -96,24 +95,21 @@ class GaugesContent(Content):
     def _got_first(self, found: tuple[Place, GaugeResults]) -> None:
         place, outcome = found
         self._working = self._page.choices
-        if place is not self._drawn:
+        if place is self._drawn:
+            self._draw(outcome)
+        else:
             self._build(place)
-        self._draw(outcome)
+            self._draw(outcome)
+            # The browser then lays the page out once, and not for each chart.
+            self._page.body.objects = self._body
         self._rest_job.run(partial(results.rest, outcome.study), self._draw, after=_SETTLE)
 
     def _build(self, place: Place) -> None:
         self._drawn = place
-        self._map = StationMap(place, self._toggle)
-        self._charts = charts = Charts(place.network)
-        self._page.body.objects = [
-            PlotRow([self._map.plot, charts.series.plot], _TOP_HEIGHT, wide=charts.series.plot),
-            PlotRow([charts.rmse.plot, charts.leads.plot, charts.gain.plot], _CHART_HEIGHT),
-            self._provenance,
-            PlotRow(
-                [charts.error.plot, charts.embedding.plot, charts.ukf_gain.plot], _CHART_HEIGHT
-            ),
-            self._details,
-        ]
+        self._panes = {name: ChartPane(name) for name in ("series", *_ROWS[0], *_ROWS[1])}
+        self._map = StationMap(place, self._toggle, self._panes["series"])
+        upper, lower = (PlotRow([self._panes[x] for x in row], _CHART_HEIGHT) for row in _ROWS)
+        self._body = [self._map.row, upper, self._provenance, lower, self._details]
         self._page.notice.name_source(
             "A made-up bay" if place.network.simulated else "Your stations",
             "Wang and Babovic (2016)",
@@ -121,12 +117,12 @@ class GaugesContent(Content):
         self._page.notice.label_simulated(place.network.simulated)
 
     def _draw(self, outcome: GaugeResults) -> None:
-        self._outcome, given = outcome, outcome.study.system.given
-        roles = ["measured" if x else given.situation(i) for i, x in enumerate(given.measured)]
-        self._map.show(given.measured, roles, self._shown)
-        self._charts.show(outcome, self._shown)
+        self.outcome = outcome
+        self._map.show(outcome.study, self._shown)
+        for name, chart in charts_of(outcome, self._shown).items():
+            self._panes[name].show(chart)
         self._provenance.html = summary.provenance(outcome)
-        self._details.html = summary.details(outcome)
+        self._details.show(*summary.details(outcome))
         self._page.notice.say(summary.sentence(outcome))
 
     def _toggle(self, station: int) -> None:
@@ -143,20 +139,9 @@ class GaugesContent(Content):
             shown = name if name in names else names[0]
         self._page.choose("stations", unmeasured=joined(names), shown=shown)
 
-    def _save(self) -> None:
-        if self._outcome:
-            self._save_job.run(partial(_written, self._outcome.study), self.sidebar.saver.send)
-
 
 def _first(
     place: Place, unmeasured: list[str], settings: Any, progress: Progress
 ) -> Iterator[tuple[Place, GaugeResults]]:
     for outcome in results.first(place.network, unmeasured, settings, progress):
         yield place, outcome
-
-
-def _written(study: Study, progress: Progress) -> Iterator[File]:
-    for method in study.methods:
-        study.hindcast(method, progress)
-    name = "corrected-simulated.csv" if study.network.simulated else "corrected.csv"
-    yield File(name, corrected_csv([study], study.methods).encode(errors="replace"))

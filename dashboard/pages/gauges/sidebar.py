@@ -8,8 +8,7 @@ from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.common.upload_box import UploadBox
 from dashboard.pages.gauges.choices import Stations, joined
-from dashboard.widgets.controls import BOXED, COMPACT, Control, button, folded
-from dashboard.widgets.saver import Saver
+from dashboard.widgets.controls import BOXED, COMPACT, Control, folded
 from dashboard.widgets.text import LiveText, small_print
 
 _UNFOLDED = ("situation", "covariance")
@@ -19,13 +18,7 @@ _UPLOAD_HELP = small_print(
 
 
 class Sidebar:
-    def __init__(
-        self,
-        page: Page,
-        upload: UploadBox,
-        open_data: Callable[[str], None],
-        save: Callable[[], None],
-    ) -> None:
+    def __init__(self, page: Page, upload: UploadBox, open_data: Callable[[str], None]) -> None:
         def changed(key: str, value: str) -> None:
             if key == "data":
                 open_data(value)
@@ -38,10 +31,6 @@ class Sidebar:
             pmui.MultiChoice(label=about.label, description=about.doc, **BOXED),
             lambda names: page.choose("stations", unmeasured=joined(names)),
         )
-        self.saver = Saver()
-        download = button(
-            "Download the corrected series", "each method at each station, as CSV.", save, **COMPACT
-        )
         first, rest = self._gauging.controls(_UNFOLDED)
         self.widgets = [
             self._stations.select("data"),
@@ -51,8 +40,6 @@ class Sidebar:
             folded("More settings", *rest),
             LiveText(html=_UPLOAD_HELP, **COMPACT),
             upload,
-            download,
-            self.saver,
         ]
 
     def follow(

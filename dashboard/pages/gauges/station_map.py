@@ -1,125 +1,116 @@
 """The map of the stations, where a click changes one's role."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-from bokeh import events, models
-from bokeh.plotting import figure
 
-from blending.core.arrays import Floats, Mask
 from blending.core.grid import Grid
 from blending.drawing import mercator, style
-from blending.drawing.maps import Basemap
+from blending.drawing.charts import Axis, Chart
+from blending.drawing.maps import Basemap, Layer
+from blending.drawing.marks import Boxes, Labels, Mark, Points
+from blending.experiments.gauges.study import Study
 from blending.ocean.twins import bay
 from dashboard.pages.gauges.results import Place
-from dashboard.plots.basemap import Viewport
-from dashboard.plots.layout import restyle
+from dashboard.plots.charts import ChartPane
+from dashboard.plots.layout import PlotRow
+from dashboard.plots.maps import MapRow
 
+_TITLE = "Click a station: ▲ measured, ○ not"
+_HEIGHT = "max(270px, 0.54 * (100vh - 160px))"
 # How far from a station a click may land, as a share of the map's height.
 _REACH = 0.08
 
 
 class StationMap:
-    """Its Bokeh source is named `stations.points`."""
+    """A real coast, the simulated bay, or a list of stations that have no positions.
 
-    def __init__(self, place: Place, clicked: Callable[[int], None]) -> None:
-        network = place.network
-        if network.lon_lat is not None:
-            plot, (x, y) = _coast(place), mercator.project(*network.lon_lat.T)
-        elif network.km is not None:
-            plot, (x, y) = _bay(), network.km.T
+    `row` holds it, with the pane that is `beside` it.
+    """
+
+    def __init__(self, place: Place, clicked: Callable[[int], None], beside: ChartPane) -> None:
+        self._network, self._clicked = place.network, clicked
+        self.row: PlotRow
+        if place.home:
+            west, south, east, north = place.home
+            corners = Grid(np.array([west, east]), np.array([south, north]), np.ones((2, 2), bool))
+            basemap = Basemap(corners, corners.sea.ravel(), place.land, place.home, {}, 1.0)
+            self.row = MapRow(basemap, 1, height=_HEIGHT, name="stations", beside=[beside])
+            self.row.on_click(self._click)
         else:
-            plot, x, y = _list(len(network.names))
-        self.plot = plot
-        plot.name, plot.title.text = "stations", "Click: ▲ measured, ○ unmeasured"
-        self._source = source = models.ColumnDataSource(
-            {"x": x, "y": y, "name": list(network.names)}, name="stations.points"
-        )
-        self.show(np.ones(len(x), bool), [""] * len(x), 0)
-        points = plot.scatter(
-            "x",
-            "y",
-            source=source,
-            marker="marker",
-            size=15,
-            fill_color="fill",
-            line_color="edge",
-            line_width="width",
-        )
-        on_right = x > x.min() + 0.6 * np.ptp(x)
-        source.data.update(
-            offset=np.where(on_right, -11, 11), align=np.where(on_right, "right", "left").tolist()
-        )
-        plot.text(
-            "x",
-            "y",
-            "name",
-            source=source,
-            x_offset="offset",
-            text_align="align",
-            text_baseline="middle",
-            text_font={"value": style.FONT},
-            text_font_size="12px",
-            text_color=style.INK,
-        )
-        plot.add_tools(models.HoverTool(renderers=[points], tooltips="@name: @role"))
+            self._pane = ChartPane("stations0", self._click)
+            self.row = PlotRow([self._pane, beside], _HEIGHT, wide=beside)
 
-        def tapped(event: events.Tap) -> None:
-            distance = np.hypot(x - event.x, y - event.y)
-            if distance.min() <= _REACH * abs(plot.y_range.end - plot.y_range.start):
-                clicked(int(distance.argmin()))
+    def show(self, study: Study, shown: int) -> None:
+        marks = self._marks(study, shown)
+        if isinstance(self.row, MapRow):
+            self.row.draw([Layer(_TITLE, marks=marks)])
+        elif self._network.km is None:
+            axes = Axis(limits=(-0.2, 1)), Axis(limits=(-len(self._network.names), 1))
+            self._pane.show(Chart(_TITLE, *axes, marks=marks))
+        else:
+            axes = Axis("East", "km"), Axis("North", "km")
+            self._pane.show(Chart(_TITLE, *axes, marks=[*_bay(), *marks], equal_scales=True))
 
-        plot.on_event(events.Tap, tapped)
+    def _places(self) -> tuple[np.ndarray, tuple[str, ...]]:
+        """On (x and y, station), and what the two are called if they mean anything."""
+        network = self._network
+        if network.lon_lat is not None:
+            return network.lon_lat.T, ("lon", "lat")
+        if network.km is not None:
+            return network.km.T, ("East (km)", "North (km)")
+        return np.outer([0.0, -1.0], np.arange(len(network.names))), ()
 
-    def show(self, measured: Mask, roles: Sequence[str], shown: int) -> None:
-        is_shown = np.arange(len(measured)) == shown
-        self._source.data.update(
-            marker=np.where(measured, "triangle", "circle").tolist(),
-            fill=np.where(measured, style.SITE, "white").tolist(),
-            edge=np.where(measured & ~is_shown, "white", style.INK).tolist(),
-            width=np.where(is_shown, 3.5, 1.2),
-            role=list(roles),
-        )
+    def _marks(self, study: Study, shown: int) -> list[Mark]:
+        given, names = study.system.given, np.array(self._network.names)
+        (x, y), called = self._places()
+        measured, is_shown = given.measured, np.arange(names.size) == shown
+        roles = ["measured" if one else given.situation(n) for n, one in enumerate(measured)]
+        right = x > x.min() + 0.6 * np.ptp(x)
+        return [
+            Points(
+                "stations",
+                x,
+                y,
+                np.where(measured, style.SITE, "white").tolist(),
+                np.where(measured & ~is_shown, "white", style.INK).tolist(),
+                np.where(measured, "triangle", "circle").tolist(),
+                size=15,
+                edge_width=np.where(is_shown, 3.5, 1.2).tolist(),
+                values={"Station": names, "Role": roles, **dict(zip(called, (x, y), strict=False))},
+            ),
+            # The spaces keep a name clear of its marker.
+            *(
+                Labels(f"names{side}", x[on], y[on], [f" {name} " for name in names[on]], (side, 0))
+                for side, on in ((1, ~right), (-1, right))
+            ),
+        ]
 
-
-def _coast(place: Place) -> figure:
-    assert place.home
-    west, south, east, north = place.home
-    corners = Grid(np.array([west, east]), np.array([south, north]), np.ones((2, 2), bool))
-    basemap = Basemap(corners, corners.sea.ravel(), place.land, place.home, {}, 1.0)
-    viewport = Viewport(basemap)
-    plot = basemap(basemap, viewport)
-    plot.add_tools(models.PanTool(), zoom := models.WheelZoomTool(zoom_on_axis=False))
-    plot.toolbar.active_scroll = zoom
-    plot.name = "stations"
-    viewport.govern([plot])
-    return plot
+    def _click(self, x: float, y: float) -> None:
+        places, _ = self._places()
+        if isinstance(self.row, MapRow):
+            view = self.row.viewport.y
+            height, places = view.end - view.start, np.array(mercator.project(*places))
+            (x,), (y,) = mercator.project(np.array([x]), np.array([y]))
+        else:
+            height = np.ptp(self._pane.chart.y_limits) if self._pane.chart else 0
+        distance = np.hypot(places[0] - x, places[1] - y)
+        if distance.min() <= _REACH * height:
+            self._clicked(int(distance.argmin()))
 
 
-def _bay() -> figure:
-    width, height = bay.CELL_KM * bay.COLUMNS, bay.CELL_KM * bay.ROWS
-    plot = _plain(match_aspect=True)
-    plot.x_range.range_padding = plot.y_range.range_padding = 0.2
-    beyond = {"fill_color": style.EMPTY_SEA, "fill_alpha": 1, "line_color": None, "level": "image"}
-    plot.add_layout(models.BoxAnnotation(bottom=height, **beyond))
-    plot.background_fill_color = style.LAND
-    plot.xaxis.axis_label, plot.yaxis.axis_label = "East (km); open to the north", "North (km)"
+@cache
+def _bay() -> list[Mark]:
+    """Its depths, and the land on three sides."""
+    cell, depth = bay.CELL_KM, bay.depth()
+    y, x = cell * np.indices(depth.shape).reshape(2, -1)
     # The pale half of the colours, on which the names can be read.
-    colours = models.LinearColorMapper(style.palette("deep")[:70], low=0, high=bay.DEEPEST_M)
-    floor = plot.image([bay.depth()], 0, 0, width, height, color_mapper=colours)
-    plot.add_tools(models.HoverTool(renderers=[floor], tooltips="@image{0} m deep"))
-    return plot
-
-
-def _list(count: int) -> tuple[figure, Floats, Floats]:
-    """For stations without positions."""
-    plot = _plain(x_range=(-0.2, 1), y_range=(-count, 1))
-    plot.axis.visible = False
-    return plot, np.zeros(count), -np.arange(count, dtype=float)
-
-
-def _plain(**ranges: Any) -> figure:
-    plot = figure(title=" ", tools=[], toolbar_location=None, sizing_mode="stretch_both", **ranges)
-    plot.grid.visible = False
-    return restyle(plot)
+    shades = np.rint(69 * depth.ravel() / bay.DEEPEST_M).astype(int)
+    colours = [style.palette("deep")[shade] for shade in shades]
+    values = {"East (km)": x + cell / 2, "North (km)": y + cell / 2, "Depth (m)": depth.ravel()}
+    corner, far = ([-2 * cell], [-2 * cell]), ([x.max() + 3 * cell], [y.max() + cell])
+    return [
+        Boxes("land", *corner, *far, style.LAND, edge_width=0),
+        Boxes("sea floor", x, y, x + cell, y + cell, colours, edge_width=0, values=values),
+    ]

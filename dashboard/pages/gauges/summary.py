@@ -1,5 +1,7 @@
 """An outcome in words and tables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from blending.core.times import stamp
@@ -7,8 +9,9 @@ from blending.experiments.gauges.study import Score, mean_improvement
 from blending.methods.stations.filters import FILTERS, TwoSample
 from blending.methods.stations.settings import CALIBRATED, NEVER_MEASURED, SITUATIONS
 from blending.methods.stations.symbolic import LEGEND
+from blending.reports.text import Number
 from dashboard.pages.gauges.results import GaugeResults
-from dashboard.widgets.text import figure_or_dash, small_print, table
+from dashboard.widgets.text import Table, figure_or_dash, small_print
 
 _HEADINGS = {
     NEVER_MEASURED: "Never measured: nothing of the station's record is used",
@@ -45,30 +48,35 @@ def provenance(outcome: GaugeResults) -> str:
     )
 
 
-def details(outcome: GaugeResults) -> str:
-    notes = "".join(map(small_print, outcome.notes))
-    parts = {
-        **{_HEADINGS[situation]: _scores(outcome, situation) for situation in SITUATIONS},
-        "Notes": notes,
-        "Formulas found by genetic programming": _formulas(outcome),
-        "Steady gain of the two-sample filter": _gain(outcome),
-        "Local models of the model run": _embeddings(outcome),
-    }
-    return "".join(
-        f"<details open><summary>{title}</summary>{part}</details>"
-        for title, part in parts.items()
-        if part
-    )
+def details(outcome: GaugeResults) -> Iterator[Table | str]:
+    """Sections that fold. Each is a table, which is its own heading, or a heading with words."""
+    sections = [
+        *(_scores(outcome, situation) for situation in SITUATIONS),
+        ("Notes", small_print(*outcome.notes)),
+        _formulas(outcome),
+        (_gain(outcome), ""),
+        (_embeddings(outcome), ""),
+    ]
+    for first, words in sections:
+        if isinstance(first, Table) and first.rows:
+            yield from (
+                f"<details open><summary>{first.title}</summary>",
+                first,
+                words,
+                "</details>",
+            )
+        elif words:
+            yield f"<details open><summary>{first}</summary>{words}</details>"
 
 
-def _scores(outcome: GaugeResults, situation: str) -> str:
+def _scores(outcome: GaugeResults, situation: str) -> tuple[Table | str, str]:
     chosen = situation == outcome.study.settings.situation
     by_station: dict[str, dict[str, Score]] = {}
     for score in outcome.scores if chosen else outcome.other:
         if score.situation == situation:
             by_station.setdefault(score.station, {})[score.method] = score
     if not by_station:
-        return small_print(
+        return _HEADINGS[situation], small_print(
             "No station can be scored." if chosen or outcome.complete else "Running…"
         )
     methods = [method for method in FILTERS if method != "regression" or situation == CALIBRATED]
@@ -76,52 +84,60 @@ def _scores(outcome: GaugeResults, situation: str) -> str:
     def cell(score: Score | None) -> str:
         if score is None:
             return "–" if outcome.complete else "…"
-        return f"{score.rmse:.4f} ({figure_or_dash(score.improvement, '.1f')} %)"
+        text = Number(f"{score.rmse:.4f} ({figure_or_dash(score.improvement, '.1f')} %)")
+        text.value = score.rmse
+        return text
 
     rows = [
         [
             name,
             one["ukf"].count,
-            f"{one['ukf'].model_rmse:.4f}",
+            figure_or_dash(one["ukf"].model_rmse, ".4f"),
             *(cell(one.get(m)) for m in methods),
         ]
         for name, one in by_station.items()
     ]
     model = f"Model RMSE ({outcome.study.network.unit})"
-    return table(["Station", "Values", model, *(FILTERS[m].title for m in methods)], rows)
+    header = ["Station", "Values", model, *(FILTERS[m].title for m in methods)]
+    return Table(_HEADINGS[situation], header, rows), ""
 
 
-def _formulas(outcome: GaugeResults) -> str:
+def _formulas(outcome: GaugeResults) -> tuple[Table | str, str]:
+    title = "Formulas found by genetic programming"
     if not outcome.formulas:
-        return "" if outcome.complete else small_print("Running…")
+        return title, "" if outcome.complete else small_print("Running…")
     rows = [
-        [name, formula, *(figure_or_dash(x, ".4f") for x in (formula.linear_rmse, formula.rmse))]
+        [
+            name,
+            str(formula),
+            *(figure_or_dash(x, ".4f") for x in (formula.linear_rmse, formula.rmse)),
+        ]
         for name, formula in outcome.formulas.items()
     ]
     header = ["Station", "Formula", "RMSE of n in calibration", "Of the formula"]
-    return table(header, rows, labels=2) + small_print(
+    return Table(title, header, rows, labels=2), small_print(
         f"Here {LEGEND} Plain e = n means that no term helped in cross-validation."
     )
 
 
-def _gain(outcome: GaugeResults) -> str:
+def _gain(outcome: GaugeResults) -> Table:
     study, method = outcome.study, outcome.hindcasts["two-sample"].filter
     assert isinstance(method, TwoSample)
     names, gain = study.network.names, method.steady.gains[-1 if method.steady.converged else 0]
     rows = [[names[i], *(figure_or_dash(x, ".3f") for x in gain[i])] for i in study.targets]
     header = ["Station", *(f"From {names[gauge]}" for gauge in study.system.gauges)]
-    return table(header, rows) if rows else ""
+    return Table("Steady gain of the two-sample filter", header, rows)
 
 
-def _embeddings(outcome: GaugeResults) -> str:
+def _embeddings(outcome: GaugeResults) -> Table:
     unit = outcome.study.network.unit
     header = ["Station", "d", "τ (steps)", "k", f"RMSE a step ahead ({unit})", "Of persistence"]
     rows = [
         [name, d, lag, k, *(figure_or_dash(error, ".4f") for error in errors)]
         for name, (d, lag, k, *errors) in ((n, x.values()) for n, x in outcome.embeddings.items())
     ]
-    return table(header, rows)
+    return Table("Local models of the model run", header, rows)
 
 
 def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
+    return f"1 {thing}" if count == 1 else f"{count} {thing}s"

@@ -9,9 +9,8 @@ from blending.experiments.placement.settings import written
 from blending.experiments.placement.sites import next_place, on_coast, places_of
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.radars.choices import FOOTPRINT, PLACEMENT, View, settings_in
-from dashboard.pages.radars.coverage import CoverageView
 from dashboard.pages.radars.footprint import FootprintView
-from dashboard.pages.radars.placement import PlacementView
+from dashboard.pages.radars.network import NetworkView
 from dashboard.pages.radars.sidebar import Sidebar
 from dashboard.widgets.controls import COMPACT, view_buttons
 from dashboard.widgets.text import LiveText, small_print
@@ -28,12 +27,13 @@ class RadarsContent(Content):
         super().__init__(page)
         self._sea, self._adding = sea, self._job()
         self._places: list[Position] = []
-        self._shown: PlacementView | FootprintView | CoverageView | None = None
+        self._shown: NetworkView | FootprintView | None = None
 
         self.sidebar = Sidebar(page, sea, self._add_best, lambda: self._place(self._places[:-1]))
         self._view = view_buttons(View.param.view, lambda view: page.choose("look", view=view))
         self._hint = LiveText(align="center", styles={"min-width": "260px"}, **COMPACT)
-        page.toolbar.objects = [self._view.widget] * isinstance(sea, Sea) + [self._hint]
+        self._view.widget.visible = isinstance(sea, Sea)
+        page.toolbar.objects = [self._view.widget, self._hint]
 
     def follow(self) -> None:
         page, sea = self._page, self._sea
@@ -52,12 +52,10 @@ class RadarsContent(Content):
 
         view = self._shown
         if view is None or isinstance(view, FootprintView) != (name == FOOTPRINT):
-            if not isinstance(sea, Sea):
-                view = CoverageView(page, sea, self._place)
-            elif name == PLACEMENT:
-                view = PlacementView(page, sea, self._place)
-            else:
+            if name == FOOTPRINT and isinstance(sea, Sea):
                 view = FootprintView(page, sea)
+            else:
+                view = NetworkView(page, sea, self._place)
             self._shown = view
             page.body.objects, self.sidebar.of_view.objects = view.body, view.controls
         page.notice.mark_stale()

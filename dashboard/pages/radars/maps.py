@@ -79,5 +79,7 @@ def footprint_layers(sea: Sea, footprint: Footprint) -> list[Layer]:
 
 
 def _gdop(basemap: Basemap, gdop: Floats) -> Layer:
-    layer = basemap.scalar("Error from beam angles, GDOP", "GDOP", gdop.clip(max=99), GDOP, unit="")
+    layer = basemap.scalar(
+        "Error from beam angles, GDOP", "GDOP, up to 99", gdop.clip(max=99), GDOP, unit=""
+    )
     return replace(layer, message="No two radars overlap.") if np.isnan(gdop).all() else layer

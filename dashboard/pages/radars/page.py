@@ -70,7 +70,7 @@ class RadarsPage(CasePage):
     def _show(self, sea: Coast) -> None:
         # Where there are currents, the radars that sample them are made up.
         self.notice.label_simulated(isinstance(sea, Sea) or sea.simulated)
-        self.notice.name_source(sea.title, "Mujiasih et al. (2021)" * isinstance(sea, Sea))
+        self.notice.name_source(sea.title, "Mujiasih et al. (2021)" if isinstance(sea, Sea) else "")
         self.content = RadarsContent(self, sea)
         self.sidebar.objects = [
             self.picker,

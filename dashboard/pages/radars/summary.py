@@ -8,7 +8,7 @@ from blending.experiments.placement.settings import NAMES
 from blending.experiments.placement.sites import GOOD_GDOP, Site, gdop, seen_by
 from blending.experiments.placement.trial import NetworkTrial
 from blending.reports.text import listed
-from dashboard.widgets.text import figure_or_dash, position, small_print, table
+from dashboard.widgets.text import Table, figure_or_dash, position, small_print
 
 _GOOD_ANGLES = (
     f"Good angles are a GDOP under {GOOD_GDOP:.1f}: for two radars, beams that cross at 30° to "
@@ -31,25 +31,25 @@ def trial_sentence(trial: NetworkTrial) -> str:
     )
 
 
-def site_table(trial: NetworkTrial) -> str:
+def site_table(trial: NetworkTrial) -> tuple[Table, str]:
     after = trial.rms()[1]
     rows = [
         (
             name,
             position(*site.position).replace(" ", "\xa0"),
-            f"{100 * site.sees.mean():.0f}",
-            f"{without:.3f}",
+            figure_or_dash(100 * site.sees.mean(), ".0f"),
+            figure_or_dash(without, ".3f"),
             figure_or_dash(1000 * (without - after), ".1f"),
         )
         for name, site, without in zip(NAMES, trial.sites, trial.without, strict=False)
     ]
     header = ("Radar", "Place", "Sea seen (%)", "Error without it (m/s)", "Gain (mm/s)")
-    return table(header, rows, labels=2) + small_print(
+    return Table("Radars", header, rows, labels=2), small_print(
         f"{_GOOD_ANGLES} Errors are the RMS length of the vector difference."
     )
 
 
-def coverage(coast: Coast, sites: list[Site]) -> tuple[str, str]:
+def coverage(coast: Coast, sites: list[Site]) -> tuple[str, tuple[Table, str]]:
     """A sentence and a table. The real sites come first."""
     cell, real = float(np.prod(coast.grid.spacing_km)), len(coast.real)
 
@@ -59,7 +59,7 @@ def coverage(coast: Coast, sites: list[Site]) -> tuple[str, str]:
         return int(round(cell * seen, -1)), int(round(cell * good, -1))
 
     (seen, good), (all_seen, all_good) = km2(sites[:real]), km2(sites)
-    words = f"The real network sees {seen:,}\xa0km², {good:,} at good angles." * bool(real)
+    words = f"The real network sees {seen:,}\xa0km², {good:,} at good angles." if real else ""
     if planned := NAMES[: len(sites) - real]:
         words += f" With the planned {listed(planned)}: "
         words += f"{all_seen:,}\xa0km², {all_good:,} at good angles."
@@ -68,17 +68,19 @@ def coverage(coast: Coast, sites: list[Site]) -> tuple[str, str]:
         (
             name,
             position(*site.position),
-            f"{km2([site])[0]:,}",
-            f"{all_good - km2([x for x in sites if x is not site])[1]:,}",
+            figure_or_dash(km2([site])[0], ","),
+            figure_or_dash(all_good - km2([x for x in sites if x is not site])[1], ","),
         )
         for name, site in zip(names, sites, strict=True)
     ]
     header = ("Radar", "Place", "Sea seen (km²)", "Good angles lost without it (km²)")
-    return words.strip() or "No radar is placed.", table(header, rows, labels=2) + small_print(
+    explanation = small_print(
         f"{_GOOD_ANGLES} A real radar covers the cells where it usually measures. A planned one is "
         "simulated: it sees all the sea in its range that land does not hide. With a model, this "
         "page also shows what a network does to the error."
     )
+    table = Table("Radars", header, rows, labels=2)
+    return words.strip() or "No radar is placed.", (table, explanation)
 
 
 def footprint_sentence(footprint: Footprint) -> str:

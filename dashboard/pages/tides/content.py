@@ -1,31 +1,38 @@
 """The Tides page's plots. One ensemble is run, from which each weighting is combined and rerun."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
 import panel as pn
 
 from blending.compute.progress import Progress
+from blending.drawing.charts import Axis, Chart, Series
 from blending.drawing.maps import Layer
-from blending.experiments.tides.study import Study, TideRun
+from blending.experiments.tides.study import Scores, Study, TideRun
 from blending.methods.boundary_tide.settings import Weighting
-from blending.ocean.twins.german_bight import GAUGES
 from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.tides import results, summary
-from dashboard.pages.tides.charts import ErrorCurve
 from dashboard.pages.tides.choices import View
-from dashboard.pages.tides.cotidal import TideMaps
 from dashboard.pages.tides.maps import MAPS, MapLayers
 from dashboard.pages.tides.sidebar import Sidebar
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import PlotRow
+from dashboard.plots.maps import MapRow
 from dashboard.widgets.text import LiveText
 
 # Seconds for a control to come to rest, before each kind of slower work.
 _BEFORE_CURVES, _BEFORE_RERUN, _BEFORE_ENSEMBLE = 0.25, 0.7, 0.7
 _MAP_HEIGHT = "max(280px, min(0.6 * (100vh - 165px), 29vw))"
 _CHART_HEIGHT = "clamp(220px, 0.39 * (100vh - 165px), 320px)"
+_MEASURES: dict[str, tuple[str, str, str, Callable[[Scores], float]]] = {
+    "currents": ("Radar", "independent", "circle", lambda s: s.currents["withheld"]),
+    "altimetry": ("Altimetry", "dependent", "square", lambda s: s.altimetry),
+    "gauges": ("Gauges", "nudged", "triangle", lambda s: math.hypot(*s.gauges.values())),
+}
 
 
 class _Picture(NamedTuple):
@@ -44,17 +51,14 @@ class TidesContent(Content):
         self._sweeps = self._keyed_job(self._draw_curves)
         self._map_job = self._job(quick=True)
         self._layers: MapLayers | None = None
-        self._maps: TideMaps | None = None
+        self._maps: MapRow | None = None
 
         self.sidebar = Sidebar(page)
         self.sidebar.show_constituent("M2", ("M2",))
-        self._curves = (
-            ErrorCurve("s_hf", "radar", "S_HF", "m/s"),
-            ErrorCurve("s_eot", "altimetry", "S_EOT", "m"),
-        )
+        self._curves = ChartPane("s_hf"), ChartPane("s_eot")
         self._gauges = LiveText(width=400, margin=(4, 12, 0, 0))
         self._errors = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        charts = PlotRow([curve.plot for curve in self._curves], _CHART_HEIGHT)
+        charts = PlotRow(self._curves, _CHART_HEIGHT)
         left = pn.Column(charts, sizing_mode="stretch_width", styles={"min-width": "480px"})
         both = pn.Row(left, self._gauges, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
         self._below = [both, self._errors]
@@ -113,29 +117,45 @@ class TidesContent(Content):
         views, weighting, trajectory, rerun, layers = picture
         if views is not self._layers:
             return
-        maps = self._maps or TideMaps(views.basemap, MAPS, GAUGES, _MAP_HEIGHT)
-        maps.draw(layers)
-        if maps is not self._maps:
-            self._maps, self._page.body.objects = maps, [maps, *self._below]
+        if self._maps is None:
+            self._maps = MapRow(views.basemap, MAPS, height=_MAP_HEIGHT, name="tide")
+            self._maps.overlay("gauges", views.gauges())
+        self._maps.draw(layers)
+        if self._maps not in self._page.body.objects:
+            self._page.body.objects = [self._maps, *self._below]
         for curve, setting in zip(self._curves, (weighting.radar_setting, "s_eot"), strict=True):
-            curve.rule("chosen", getattr(weighting, setting))
-        self._gauges.html, self._errors.html = summary.tables(views.study, trajectory, rerun)
+            curve.point_at(getattr(weighting, setting))
+        gauges, errors = summary.tables(views.study, trajectory, rerun)
+        self._gauges.show(gauges)
+        self._errors.show(errors, summary.EXPLANATION)
         first_look = not self._up_to_date and views.study.setup.key == results.FIRST_SETUP.key
         words = summary.sentence(views.study, weighting, rerun or trajectory, first_look)
         self._page.notice.say(words, stale=not (rerun and self._up_to_date))
 
-    def _draw_curves(self, swept: tuple[Study, Weighting, list[Any]]) -> None:
-        study, weighting, sweeps = swept
-        used = (weighting.radar != "none", weighting.altimetry)
-        for curve, (values, scores), is_used in zip(self._curves, sweeps, used, strict=True):
-            curve.draw(values, scores, study.free.scores, is_used)
+    def _draw_curves(self, charts: list[Chart]) -> None:
+        for curve, chart in zip(self._curves, charts, strict=True):
+            curve.show(chart)
 
 
-def _sweeps(
-    study: Study, weighting: Weighting, progress: Progress
-) -> Iterator[tuple[Study, Weighting, list[Any]]]:
-    settings = weighting.radar_setting, "s_eot"
-    yield study, weighting, [results.sweep(study, weighting, setting) for setting in settings]
+def _sweeps(study: Study, weighting: Weighting, progress: Progress) -> Iterator[list[Chart]]:
+    """The error that is left, against each of the two assumed errors."""
+
+    def curve(setting: str, source: str, symbol: str, unit: str, used: bool) -> Chart:
+        (values, scores), series = results.sweep(study, weighting, setting), []
+        for key, (label, kind, marker, error) in _MEASURES.items():
+            left = 100 * np.array([error(one) for one in scores]) / error(study.free.scores)
+            series.append(Series(key, label, kind, values, left, marker))
+        series.append(Series("free run", "", "model", values[[0, -1]], np.full(2, 100.0)))
+        title = f"Error left, by assumed {source} error" + ("" if used else " (unused)")
+        ticks = {10.0**power: f"{10.0**power:g}" for power in range(-3, 2)}
+        assumed = Axis(f"Assumed {source} error, {symbol}", unit, log=True, ticks=ticks)
+        share = Axis("RMS", "% of free run", from_zero=True)
+        return Chart(title, assumed, share, series, stale=not used)
+
+    yield [
+        curve(weighting.radar_setting, "radar", "S_HF", "m/s", weighting.radar != "none"),
+        curve("s_eot", "altimetry", "S_EOT", "m", weighting.altimetry),
+    ]
 
 
 def _picture(

@@ -8,13 +8,12 @@ import shapely
 from contourpy import contour_generator
 
 from blending.core.arrays import Complexes, Floats
-from blending.drawing import mercator, style
+from blending.drawing import mercator
 from blending.drawing.labels import label_boxes
 from blending.drawing.maps import Basemap, Layer
-from blending.drawing.marks import Labels, Lines, Points
+from blending.drawing.marks import Labels, Lines
 from blending.drawing.style import Scale
 from blending.scores.metrics import phase_lag
-from dashboard.plots.maps import MapRow
 
 # Lines of fewer points are eddies of a channel or two, and lines of fewer still get no label.
 _SHORTEST_LINE, _SHORTEST_LABELLED = 0.12, 0.3
@@ -63,19 +62,3 @@ def _clear_place(
     clear &= shapely.within(boxes, shapely.box(0, 0, *basemap.small_inches))
     nearest = min(np.flatnonzero(clear), key=lambda n: abs(n - len(path) / 2), default=None)
     return None if nearest is None else (int(nearest), boxes[nearest])
-
-
-class TideMaps(MapRow):
-    """Maps that mark gauges."""
-
-    def __init__(
-        self, basemap: Basemap, count: int, gauges: dict[str, tuple[float, float]], height: str
-    ) -> None:
-        super().__init__(basemap, count, height=height, name="tide")
-        lon, lat = np.transpose(list(gauges.values()))
-        names = [name if name not in basemap.sites else "" for name in gauges]
-        marks = [
-            Points("gauges", lon, lat, "white", style.INK, size=6),
-            Labels("gauges.names", lon, lat, names, (-1, -1), backed=True),
-        ]
-        self.overlay("gauges", marks)

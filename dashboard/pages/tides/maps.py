@@ -6,8 +6,10 @@ import numpy as np
 
 from blending.core.arrays import Complexes, Floats
 from blending.drawing.maps import Basemap, Layer
-from blending.drawing.style import Scale, round_up
+from blending.drawing.marks import Labels, Mark, Points
+from blending.drawing.style import INK, Scale, round_up
 from blending.experiments.tides.study import Study, TideRun
+from blending.ocean.twins.german_bight import GAUGES
 from dashboard.pages.tides.choices import FIELDS, PERIODS, PERTURBATIONS, View
 from dashboard.pages.tides.cotidal import cotidal
 
@@ -35,6 +37,15 @@ class MapLayers:
             small_inches=_SMALL_INCHES,
         )
         self._fixed: dict[tuple[str, str], list[Layer]] = {}
+
+    def gauges(self) -> list[Mark]:
+        lon, lat = np.transpose(list(GAUGES.values()))
+        names = [name if name not in self.basemap.sites else "" for name in GAUGES]
+        values = {"gauge": list(GAUGES), "lon": lon, "lat": lat}
+        return [
+            Points("dots", lon, lat, "white", INK, size=6),
+            Labels("gauges", lon, lat, names, (-1, -1), backed=True, values=values),
+        ]
 
     def constituent(self, view: View) -> str:
         corrected = self.study.corrected

@@ -1,20 +1,19 @@
 """An analysis in words and in tables."""
 
 from blending.experiments.tides.study import Study, TideRun
-from blending.experiments.tides.tables import error_table, gauge_table
+from blending.experiments.tides.tables import error_table
 from blending.methods.boundary_tide.settings import Weighting
-from blending.reports.text import listed
-from dashboard.widgets.text import small_print, table
+from blending.ocean.twins.german_bight import GAUGES
+from blending.reports.text import listed, number
+from blending.scores.metrics import phase_lag
+from dashboard.widgets.text import Table, small_print
 
-_GAUGES = small_print(
-    "M2 amplitude, phase lag and RMS error. No gauge is assimilated. The "
-    "trajectory is the linear combination of the members’ runs. The curves score it against the "
-    "radar’s withheld days, the altimetry and both gauges."
-)
-_EXPLANATION = small_print(
+EXPLANATION = small_print(
+    "No gauge is assimilated. The trajectory is the linear combination of the members’ runs. The "
+    "curves score it against the radar’s withheld days, the altimetry and both gauges.",
     "Currents are scored against the radars’ totals, noise and all. Lines on the "
     "maps join equal Greenwich phase lags. Triangles are radars, and dots gauges. The coast is "
-    "real; the sea floor is idealised."
+    "real; the sea floor is idealised.",
 )
 
 
@@ -35,14 +34,27 @@ def sentence(study: Study, weighting: Weighting, outcome: TideRun, first_look: b
     )
 
 
-def tables(study: Study, trajectory: TideRun, rerun: TideRun | None) -> tuple[str, str]:
+def tables(study: Study, trajectory: TideRun, rerun: TideRun | None) -> tuple[Table, Table]:
     """Of the gauges, and of the other errors."""
     runs = {"free": study.free, "trajectory": trajectory} | ({"rerun": rerun} if rerun else {})
-    gauges, errors = gauge_table(study, runs), error_table(runs)
+    gauges = []
+    for n, gauge in enumerate(GAUGES):
+        gauges.append([gauge, "Observed", *_amplitude_and_lag(study.observed.gauges[0][n]), "–"])
+        for name, run in runs.items():
+            error = number(run.scores.gauges[gauge], ".3f")
+            gauges.append([gauge, name.capitalize(), *_amplitude_and_lag(run.gauges[n]), error])
+        if rerun is None:
+            gauges.append([gauge, "Rerun", "…", "…", "…"])
+    header, *errors = error_table(runs)
     if rerun is None:
-        gauges.append(["Rerun", "…", "…"])
-        errors = [[*errors[0], "Rerun"], *([*row, "…"] for row in errors[1:])]
+        header, errors = [*header, "Rerun"], [[*row, "…"] for row in errors]
     return (
-        table(["", *gauges[0][1:]], gauges[1:]) + _GAUGES,
-        table(errors[0], errors[1:]) + _EXPLANATION,
+        Table(
+            "M2 at the gauges", ["Gauge", "Run", "M2 (m)", "Lag (°)", "RMS (m)"], gauges, labels=2
+        ),
+        Table("RMS errors", header, errors),
     )
+
+
+def _amplitude_and_lag(tide: complex) -> list[str]:
+    return [number(abs(tide), ".2f"), number(float(phase_lag(tide)), ".0f")]
