@@ -145,7 +145,7 @@ def _bokeh(mark: Mark) -> dict[str, Any]:
         case Band():
             return {"fill_color": mark.colour, "fill_alpha": mark.alpha, "line_color": None}
         case Points() | Boxes():
-            shape = {"fill_color": mark.colour, "line_color": mark.edge}
+            shape: dict[str, Any] = {"fill_color": mark.colour, "line_color": mark.edge}
             shape |= {"line_width": mark.edge_width}
             shape |= {"fill_alpha": mark.alpha, "line_alpha": mark.alpha}
             if isinstance(mark, Boxes):
@@ -224,7 +224,7 @@ def _finish_artists(properties: dict[str, Any], plot: Any, element: Any) -> None
     axes, artists = plot.handles["axis"], plot.handles["artist"]
     properties = dict(properties)
     if offset := properties.pop("offset", None):
-        moved = offset_copy(axes.transData, axes.figure, *offset, units="points")
+        moved = offset_copy(axes.transData, axes.figure, offset[0], offset[1], units="points")
         properties |= {"transform": moved, "clip_on": True, "zorder": 1000}
     for artist in artists if isinstance(artists, list) else [artists]:
         artist.set(**properties)

@@ -101,7 +101,8 @@ class Basemap:
         self, key: str, lon: Floats, lat: Floats, velocity: Complexes, colour: str
     ) -> Lines:
         """Arrows at other places than the grid's, on the same scale and about as far apart."""
-        lon, lat, velocity = (part[np.isfinite(velocity)] for part in (lon, lat, velocity))
+        known = np.isfinite(velocity)
+        lon, lat, velocity = lon[known], lat[known], velocity[known]
         x, y = mercator.project(lon, lat)
         apart = self.stride * self.cell_size
         first = np.unique(x // apart + 1j * (y // apart), return_index=True)[1]
@@ -133,7 +134,7 @@ class Basemap:
                 (record.lon, record.lat) if record else (x[self.shown] for x in self.grid.points)
             )
             name = f"{layer.quantity} ({layer.unit})" if layer.unit else layer.quantity
-            columns = {"lon": lon, "lat": lat, name: layer.values, **layer.details}
+            columns: dict[str, Any] = {"lon": lon, "lat": lat, name: layer.values, **layer.details}
             if record:
                 columns["heading (°)"] = record.heading
             if layer.u is not None:
@@ -259,7 +260,7 @@ class Arrows:
         """In Mercator's metres, which keep angles."""
         if layer.u is None or layer.v is None:
             return np.empty(0), np.empty(0)
-        velocity = layer.u[self.picked] + 1j * layer.v[self.picked]
+        velocity: Any = layer.u[self.picked] + 1j * layer.v[self.picked]
         return arrow_lines(self.x, self.y, self.metres_per_speed * velocity)
 
 

@@ -57,11 +57,12 @@ _LOCK = threading.Lock()
 def rendered(rows: Sequence[Row], kind: str, title: str, dpi: float = PRINT_DPI) -> bytes:
     """As png, svg or pdf. Without a date in it, the same rows give the same file."""
     maker = f"Seablend {version('seablend')}, figure format {FORMAT_VERSION}"
-    metadata = {
+    by_kind: dict[str, dict[str, Any]] = {
         "png": {"Software": maker},
         "svg": {"Creator": maker, "Date": None},
         "pdf": {"Creator": maker, "CreationDate": None},
-    }[kind] | {"Title": fitted(title, 400)}
+    }
+    metadata = {"Title": fitted(title, 400), **by_kind[kind]}
     with _drawing(rows) as figure:
         figure.savefig(content := io.BytesIO(), format=kind, dpi=dpi, metadata=metadata)
     return content.getvalue()
@@ -168,8 +169,8 @@ class _Sheet:
             columns = max(1, int(width / 1.3))
             if legend:
                 looks: dict[str, Any] = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1}
-                place = {"loc": "upper left", "bbox_to_anchor": (0, -axis / height)}
-                axes.legend(legend.values(), legend, ncols=columns, **place, **looks)
+                looks |= {"loc": "upper left", "bbox_to_anchor": (0, -axis / height)}
+                axes.legend(legend.values(), legend, ncols=columns, **looks)
             left, legend_lines = (
                 left + before + width + after,
                 max(legend_lines, -(-len(legend) // columns)),

@@ -109,7 +109,7 @@ def rms_maps(run: Run, scene: Scene, validation: Validation | None, site: str) -
     label, first = next(iter(guesses.items()), (scene.guess, None))
     scale = scene.rms
     if first is not None and np.isfinite(first.rms_by_place).any():
-        scale = Scale("amp", 0, round_up(np.nanpercentile(first.rms_by_place, 95)))
+        scale = Scale("amp", 0, round_up(float(np.nanpercentile(first.rms_by_place, 95))))
 
     def layer(title: str, values: Floats | None, missing: str) -> Layer:
         if values is None:

@@ -8,6 +8,7 @@ PAGES: Registry[type[Page]] = Registry(
         "Blend": "dashboard.pages.blend.page:BlendPage",
         "Data": "dashboard.pages.data.page:DataPage",
         "Forecast": "dashboard.pages.forecast.page:ForecastPage",
+        "Galway": "dashboard.pages.galway.page:GalwayPage",
         "Gaps": "dashboard.pages.gaps.page:GapsPage",
         "Tides": "dashboard.pages.tides.page:TidesPage",
         "Gauges": "dashboard.pages.gauges.page:GaugesPage",

@@ -81,6 +81,7 @@ class ChartPane(pn.pane.Bokeh):
         self._name, self._clicked, self._hint = name, clicked, hint
         self.chart: Chart | None = None
         self._cursor: Rule | None = None
+        self._plot: Any = None
         self._drawn: dict[str, Any] = {}
 
     @property
@@ -93,7 +94,7 @@ class ChartPane(pn.pane.Bokeh):
             chart = replace(chart, x=replace(chart.x, limits=(across.start, across.end)))
         return replace(chart, marks=[*chart.marks, self._cursor]) if self._cursor else chart
 
-    def show(self, chart: Chart) -> None:
+    def show(self, chart: Chart) -> None:  # type: ignore[override]
         before, self.chart = self.chart, chart
         if before is None or _layout_of(before) != _layout_of(chart):
             self._render(chart, before)

@@ -57,7 +57,7 @@ class LiveText(JSComponent):
     _stylesheets = [Path(__file__).with_name("text.css").read_text("utf-8")]  # noqa: RUF012
     tables: Sequence[Table] = ()
 
-    def show(self, *parts: Table | str) -> None:
+    def show(self, *parts: Table | str) -> None:  # type: ignore[override]
         """Tables, which the page then exports, and HTML."""
         self.tables = [part for part in parts if isinstance(part, Table)]
         self.html = "".join(part.html if isinstance(part, Table) else part for part in parts)

@@ -3,8 +3,27 @@ import shutil
 import numpy as np
 import pytest
 
+import blending
 from blending.drawing.mercator import project
+from blending.runs import diagnostics
+from tests.browser.exports import Figure, Numbers, assert_values
 from tests.samples import SILENT_HOUR, lluv
+
+
+def exports_are_the_engines(page, case):
+    page.until(
+        lambda: page.column("radial.mean", "y").size and page.column("data0.cells", "value").size
+    )
+    numbers, prepared = Numbers(page), case.prepared[case.sites[0]]
+    kept, raw = prepared.radials, prepared.raw
+    assert_values(numbers["Coverage"], kept.lon, kept.lat, 100 * kept.measured.mean(axis=0))
+    assert_values(numbers["Error from beam"], *case.problem.grid.points, diagnostics.gdop(case))
+    share = 100 * sum(prepared.removed_by_cell.values()) / raw.measured.sum(axis=0).clip(1)
+    assert_values(numbers["Rejected"], raw.lon, raw.lat, share)
+    _, counts = numbers.series("Availability", case.site_name(kept.site))
+    assert counts.tolist() == kept.measured.sum(axis=1).tolist()
+    assert numbers["Radials read and kept"].Kept[0] == kept.count
+    Figure(page).assert_titles("Coverage", "Error from beam", "Rejected", "Availability")
 
 
 def test_the_twins_data_page_shows_coverage_tides_and_wind(visit, bundled_server):
@@ -17,6 +36,8 @@ def test_the_twins_data_page_shows_coverage_tides_and_wind(visit, bundled_server
     assert np.nanmin(page.column("data1.points", "value")) == pytest.approx(np.sqrt(2), abs=0.05)
     frequency, share = (page.column("wind_periods.speed", axis) for axis in "xy")
     assert frequency[frequency > 0.5][share[frequency > 0.5].argmax()] == pytest.approx(1, abs=0.05)
+
+    exports_are_the_engines(page, blending.load("sunda"))
 
     with page.changing("cell.radial", "y"):
         page.click_at("data0", *np.ravel(project(np.array([105.6]), np.array([-6.2]))))
@@ -47,6 +68,9 @@ def test_dropped_files_become_this_visitors_case_alone(visit, small_server, smal
     page.until(lambda: page.column("wind.hourly", "y").size)
     assert page.column("wind.hourly", "y") == pytest.approx(np.arange(12) + 0.5)
     assert page.column("availability.site0", "y")[SILENT_HOUR] == 0
+    exports_are_the_engines(
+        page, blending.load(radials=small / "radials", model=small / "model.nc")
+    )
 
     with page.changing("availability.site0", "y") as filtered:
         page.page.get_by_label("Outlier filter").first.click()

@@ -1,45 +1,37 @@
 import numpy as np
+import pytest
+import xarray as xr
 
-from blending.experiments.forecast.nudged_model import LAST_DATA_HOUR
+import blending
+from blending.core.grid import components
+from blending.experiments.forecast.start import start_at
+from blending.methods import METHODS
+from tests.browser.exports import Figure, Numbers, assert_currents, assert_values, exported
 
 
-def hindcast_error(page):
-    return np.nanmean(page.column("error.nudged", "y")[:LAST_DATA_HOUR])
+def forecast_exports_are_the_engines(page, case, method):
+    """At the first lead of the page, 6 h, and beside the totals."""
+    numbers, grid = Numbers(page), case.problem.grid
+    saved = xr.load_dataset(exported(page, "Forecast (NetCDF)"))
+    start = start_at(case, case.sites, np.datetime64(saved.forecast_reference_time[:-1]))
+    expected = start.forecast(METHODS[method](), spread=True)
+    for name, values in zip("uv", components(expected.state), strict=True):
+        assert saved[name].values[:, grid.sea] == pytest.approx(values, abs=1e-5)
+    assert (saved.time.values == expected.times).all()
+    assert "seablend-" not in str(saved.attrs)
+    assert_currents(numbers["Forecast (m/s)"], grid, expected.state[6])
+    assert_values(numbers["Uncertainty"], *grid.points, np.hypot(*components(expected.spread[6])))
+    _, errors = numbers.series("Mean of", "Space-time")
+    assert errors == pytest.approx(page.column("lead.spacetime", "y"))
+    assert numbers["Errors by lead"].set_index("Forecast")["1 h (m/s)"][
+        "Space-time smoother"
+    ] == pytest.approx(errors[0])
+    Figure(page).assert_titles("Forecast", "Then measured", "Uncertainty", "Mean of")
+    return saved
 
 
-def test_the_forecast_page_follows_its_controls_and_survives_a_blow_up(visit, small_server):
-    page = visit(small_server, link="?v=2&page=Forecast")
-    page.until(lambda: "Nudging takes the error" in page.sentence)
-    assert "Simulated data" in page.sentence
-    assert hindcast_error(page) < np.nanmean(page.column("error.free", "y")[:LAST_DATA_HOUR])
-    assert page.get("error.stop", "location") == page.column("error.free", "x")[LAST_DATA_HOUR]
-    assert page.column("skill.u", "y")[0] > 0
-    assert "does not use your radar files" in page.page.locator("aside .twin-note").inner_text()
-    page.until(lambda: "on average over 9 starts" in page.sentence)
-    assert page.column("starts.nudged", "high")[0] < 1
-    free, nudged, change = (page.column(f"run{n}.points", "u") for n in (0, 1, 3))
-    assert np.allclose(change, nudged - free, atol=1e-6)
-    page.until(lambda: np.isfinite(page.column("heat.cells", "value")).sum() > 1, "the heat map")
-
-    before = hindcast_error(page)
-    with page.changing("error.nudged", "y"), page.changing("profile.rate", "y"):
-        page.click_at("heat", 0.5, 3.5)
-    assert float(page.slider("t_a").input_value()) == 1200
-    assert hindcast_error(page) < before
-
-    with page.changing("run0.arrows", "x"):
-        page.slide("Time:", "ArrowRight")
-    assert page.get("run1.message", "text") == "Forecast, 1 h ahead"
-    with page.changing("u.free", "y"):
-        page.click_at("run0", *(page.column("run0.points", axis)[1500] for axis in "xy"))
-
-    page.press("More settings")
-    page.choose("Relaxation step", "explicit")
-    page.choose("The pull depends on", "water depth")
-    assert "λ·Δt is under 2" in page.page.get_by_role("alert").inner_text()
-    assert hindcast_error(page) < before
-
-    page.open("Blend")
-    page.until(lambda: "Blending" in page.sentence)
-    with page.changing("map1.points", "u"):
-        page.slide("Representativity error", "End")
+def test_a_twins_forecast_is_exported_as_simulated(visit, bundled_server):
+    page = visit(bundled_server, link="?page=Forecast&case=monterey&forecast.run.starts=2")
+    page.until(lambda: page.scores_are_final() and page.column("forecast0.points", "u").size)
+    saved = forecast_exports_are_the_engines(page, blending.load("monterey"), "spacetime")
+    assert saved.simulated == "true"

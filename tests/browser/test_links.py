@@ -19,7 +19,8 @@ MOVES = {
     "Radars": ("Ensemble size", "truth.blend", "y"),
     "Compare": ("Representativity error", "behind.runs", "x"),
     "Tides": ("Radar error", "tide2.points", "value"),
-    "Forecast": ("t_a", "error.nudged", "y"),
+    "Galway": ("t_a", "error.nudged", "y"),
+    "Forecast": ("Ahead", "forecast0.points", "u"),
 }
 _WITHOUT_HELP = """[...Bokeh.index.all_views()].map(({model}) => model.data)
     .filter((x) => x && "value" in x && x.label && !x.description && !("clicks" in x))
@@ -67,7 +68,7 @@ def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_serv
                 here.click_at("data0", *(here.column("data1.points", axis)[30] for axis in "xy"))
         here.until(here.scores_are_final, title)
         seen[title] = here.sentence, here.column(*numbers)
-    here.until(lambda: "forecast.nudging.t_a" in here.page.url)
+    here.until(lambda: "forecast.shown.lead" in here.page.url)
     link = here.page.url.removeprefix(small_server.address)
     here.context.close()
 

@@ -5,8 +5,9 @@ import shutil
 import numpy as np
 import pytest
 
+import blending
 from blending.drawing.mercator import project, unproject
-from tests.browser.exports import Numbers, assert_as_on_screen
+from tests.browser.test_forecast_page import forecast_exports_are_the_engines
 from tests.samples import write_instruments
 
 
@@ -50,6 +51,7 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
     page.until(lambda: "Space-time smoother, over" in page.sentence and page.scores_are_final())
     assert page.column("lead.spacetime", "y")[0] < page.column("lead.persistence", "y")[0]
     assert np.nanmedian(page.column("forecast1.points", "u")) == pytest.approx(0.3, abs=0.03)
+    forecast_exports_are_the_engines(page, blending.load(radials=small / "radials"), "spacetime")
     with page.changing("forecast0.cloud", "x"):
         click(page, "forecast0", 104.45, -7.6)
     _, lat = unproject(*(page.column("forecast0.central", axis) for axis in "xy"))
@@ -60,9 +62,6 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
     page.choose("Method", "Nudging")
     with page.changing("lead.nudging", "y"):
         page.slide("Nudging time", "End")
-
-    page.until(page.scores_are_final)
-    assert_as_on_screen(Numbers(page)["Forecast (m/s)"], page, "forecast0")
 
     page.open("Radars")
     page.until(lambda: "The real network sees" in page.sentence)

@@ -1,7 +1,7 @@
 """The Blend page's current meters and drifters: their scores, and the series of the one chosen."""
 
 from collections.abc import Callable, Hashable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import panel as pn
@@ -52,6 +52,7 @@ class Instruments:
         self.table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         self._curve: tuple[Hashable, Floats] | None = None
         self._drawn: Check | None = None
+        self._panes = [ChartPane(name) for name in ("Eastward", "Northward", "apart")]
         if case.instruments:
             maps.on_click(self._clicked)
 
@@ -94,15 +95,11 @@ class Instruments:
             tracks, colour = side.samples.tracks, style.STROKES[kind].colour
             marks = [] if tracks is None else paths("virtual", tracks, colour)
             self._maps.overlay("virtual", marks, on=number)
-        for pane, chart in zip(self._details, _charts(check, self._guess), strict=True):
+        for pane, chart in zip(self._panes, _charts(check, self._guess), strict=True):
             pane.show(chart)
-        self._details[2].visible = check.instrument.kind == "drifter"
+        self._panes[2].visible = check.instrument.kind == "drifter"
         if not self.charts.objects:
-            self.charts.objects = [self._details]
-
-    @cached_property
-    def _details(self) -> PlotRow:
-        return PlotRow([ChartPane(x) for x in ("Eastward", "Northward", "apart")], CHART_HEIGHT)
+            self.charts.objects = [PlotRow(self._panes, CHART_HEIGHT)]
 
     def _clicked(self, lon: float, lat: float) -> None:
         """A meter goes before a track across it."""

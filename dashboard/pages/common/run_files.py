@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from blending.compute.progress import Progress, quiet
+from blending.io.writers.netcdf import write_netcdf
 from blending.methods import name_of
 from blending.reports import OUTPUTS, write_output
 from blending.runs.experiment import Experiment
@@ -32,13 +33,8 @@ class _Portable(Run):
             return replace(super().experiment, inputs=files_named(raw_data))
         return super().experiment
 
-    def tidied(self, text: str) -> str:
-        return self.uploads.without_folders(text)
-
     def dataset(self, progress: Progress = quiet, findings: Sequence[str] = ()) -> xr.Dataset:
-        dataset = super().dataset(progress, findings)
-        texts = {key: x for key, x in dataset.attrs.items() if isinstance(x, str)}
-        return dataset.assign_attrs({key: self.tidied(text) for key, text in texts.items()})
+        return _without_folders(super().dataset(progress, findings), self.uploads)
 
 
 def run_file(run: Run, kind: str, uploads: UploadStore, progress: Progress, **shown: Any) -> File:
@@ -49,18 +45,29 @@ def run_file(run: Run, kind: str, uploads: UploadStore, progress: Progress, **sh
         progress(fraction, f"{doing} ({suffix})")
 
     with TemporaryDirectory(prefix="seablend-") as folder:
-        path = Path(folder, _stem(run) + suffix)
+        path = Path(folder, file_stem(run) + suffix)
         write_output(portable, path, progress=report, **shown)
         content = path.read_bytes()
     if kind in ("toml", "html"):
-        content = portable.tidied(content.decode()).encode()
+        content = uploads.without_folders(content.decode()).encode()
     return File(path.name, content)
 
 
-def _stem(run: Run) -> str:
+def dataset_file(dataset: xr.Dataset, name: str, uploads: UploadStore) -> File:
+    with TemporaryDirectory(prefix="seablend-") as folder:
+        write_netcdf(_without_folders(dataset, uploads), path := Path(folder, name))
+        return File(name, path.read_bytes())
+
+
+def _without_folders(dataset: xr.Dataset, uploads: UploadStore) -> xr.Dataset:
+    texts = {key: x for key, x in dataset.attrs.items() if isinstance(x, str)}
+    return dataset.assign_attrs({key: uploads.without_folders(x) for key, x in texts.items()})
+
+
+def file_stem(run: Run, *more: str) -> str:
     """Such as sunda-etkf-simulated, in characters that every system allows."""
     source = run.case.raw_data.inputs.case or run.case.raw_data.title
-    words = [*re.findall(r"[A-Za-z0-9]+", source[:40]), name_of(run.method)]
+    words = [*re.findall(r"[A-Za-z0-9]+", source[:40]), name_of(run.method), *more]
     if run.case.simulated:
         words.append("simulated")
     return "-".join(words)

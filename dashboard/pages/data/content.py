@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from blending.core.places import place_in
+from blending.core.times import span
+from blending.drawing.charts import Chart
 from blending.drawing.scene import Scene
 from blending.runs import diagnostics
 from blending.runs.case import Case
@@ -14,11 +16,13 @@ from dashboard.pages.common.place import nearest, place_text
 from dashboard.pages.data import charts, maps, summary
 from dashboard.pages.data.checkup import CheckupPanel
 from dashboard.pages.data.choices import COVERAGE, MODEL, TIDES, View
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
 from dashboard.widgets.controls import view_buttons, view_select
 from dashboard.widgets.text import LiveText, small_print
 
+_ROWS = ("availability", "cell"), ("radial", "radial_periods"), ("wind", "wind_periods")
 _NO_WIND = small_print(
     "No wind covers these dates. Drop a wind CSV with the radials, or name one with --wind."
 )
@@ -33,15 +37,21 @@ class DataContent(Content):
         case: Case,
         scene: Scene,
         constituents: list[str],
-        overview: dict[str, charts.DataContent],
+        overview: dict[str, Chart],
     ) -> None:
         super().__init__(page)
         self._case, self._scene = case, scene
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="data")
-        self._map_job = self._keyed_job(self._maps.draw, quick=True)
+        draw = partial(self._maps.draw, heading=f"{span(case.times)} UTC")
+        self._map_job = self._keyed_job(draw, quick=True)
         self._site_job, self._cell_job = (self._keyed_job(self._show, quick=True) for _ in range(2))
         self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
-        self._charts = charts.new_charts()
+        rows = _ROWS if "wind" in overview else _ROWS[:-1]
+        self._panes = {
+            name: ChartPane(name, hint="click a map to move" if name == "cell" else "")
+            for row in rows
+            for name in row
+        }
         self._show(overview)
 
         self._options = {
@@ -62,15 +72,13 @@ class DataContent(Content):
         self._checkup = CheckupPanel(case, lambda on: page.choose("preparation", correct_faults=on))
         page.toolbar.objects = [*(x.widget for x in self._controls.values()), self._checkup.button]
 
-        rows = [("availability", "cell"), ("radial", "radial_periods"), ("wind", "wind_periods")]
-        text = summary.account(case)
-        if "wind" not in overview:
-            rows, text = rows[:-1], _NO_WIND + text
+        text = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
+        text.show("" if "wind" in overview else _NO_WIND, *summary.account(case))
         page.body.objects = [
             self._maps,
             *self._checkup.parts,
-            *(PlotRow([self._charts[name].plot for name in row], CHART_HEIGHT) for row in rows),
-            LiveText(html=text, sizing_mode="stretch_width", margin=(4, 24, 12, 24)),
+            *(PlotRow([self._panes[name] for name in row], CHART_HEIGHT) for row in rows),
+            text,
         ]
         self.follow()
 
@@ -111,6 +119,6 @@ class DataContent(Content):
         case = self._case
         self._cell_job.follow((site, cell), lambda progress: [charts.of_cell(case, site, cell)])
 
-    def _show(self, contents: dict[str, charts.DataContent]) -> None:
-        for name, (title, series) in contents.items():
-            self._charts[name].show(title, series)
+    def _show(self, by_name: dict[str, Chart]) -> None:
+        for name, chart in by_name.items():
+            self._panes[name].show(chart)

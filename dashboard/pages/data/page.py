@@ -5,6 +5,7 @@ from functools import partial
 
 from blending.compute.progress import Progress
 from blending.core.settings import Settings
+from blending.drawing.charts import Chart
 from blending.drawing.scene import Scene, scene_of
 from blending.methods import method_named
 from blending.runs import diagnostics
@@ -21,7 +22,7 @@ from dashboard.visitor.visitor import Visitor
 
 _SETTLE = 0.4
 
-Opened = tuple[Case, Scene, list[str], dict[str, charts.DataContent]]
+Opened = tuple[Case, Scene, list[str], dict[str, Chart]]
 
 
 class DataPage(CasePage):

@@ -10,7 +10,7 @@ from blending.reports.text import listed
 from blending.runs.case import Case
 from blending.runs.model_source import HOW_TO_GET_A_MODEL, subset_command
 from blending.runs.remedies import on_page
-from dashboard.widgets.text import small_print, table
+from dashboard.widgets.text import Table, small_print
 
 
 def sentence(case: Case) -> str:
@@ -30,7 +30,7 @@ def sentence(case: Case) -> str:
     return " ".join([*(reworded(warning, on_page) for warning in case.warnings), words])
 
 
-def account(case: Case) -> str:
+def account(case: Case) -> list[Table | str]:
     reasons = rejection_reasons(case)
     header = [
         "Site",
@@ -47,42 +47,31 @@ def account(case: Case) -> str:
         ]
         for site, one in case.prepared.items()
     ]
-    parts = [
-        table(header, rows),
-        small_print(*(_short(case, note) for note in case.notes)),
-    ]
+    parts: list[Table | str] = [Table("Radials read and kept", header, rows)]
     if (about := case.raw_data.model_description) and case.problem.model:
-        parts.insert(
-            1, table(["Model", "As it was read"], about.rows(case.problem.model), labels=2)
-        )
+        facts = about.rows(case.problem.model)
+        parts.append(Table("The model", ["Model", "As it was read"], facts, labels=2))
     if case.problem.model is None and not case.simulated:
         command = f"<pre>{escape(subset_command(case.raw_data.radials))}</pre>"
-        parts.insert(1, small_print(HOW_TO_GET_A_MODEL) + command)
+        parts.append(small_print(HOW_TO_GET_A_MODEL) + command)
+    parts.append(small_print(*(_short(case, reworded(note, on_page)) for note in case.notes)))
     if skipped := case.raw_data.skipped:
         lines = [[_short(case, error.path), _short(case, error.reason)] for error in skipped]
-        parts.append(
-            _folded(
-                f"{len(skipped)} skipped",
-                table(["File", "Reason"], lines, labels=2),
-                unfolded=len(skipped) < 10,
-            )
-        )
+        parts += _folded("skipped", "Reason", lines, unfolded=len(skipped) < 10)
     if read := case.raw_data.checksums:
         lines = [[_short(case, path), digest[:12]] for path, digest in read.items()]
-        parts.append(
-            _folded(
-                f"{len(read)} read", table(["File", "SHA-256"], lines, labels=2), unfolded=False
-            )
-        )
-    return "".join(parts)
+        parts += _folded("read", "SHA-256", lines, unfolded=False)
+    return parts
 
 
 def rejection_reasons(case: Case) -> list[str]:
     return list(dict.fromkeys(why for one in case.prepared.values() for why in one.removed))
 
 
-def _folded(heading: str, inside: str, *, unfolded: bool) -> str:
-    return f"<details{' open' * unfolded}><summary>Files: {heading}</summary>{inside}</details>"
+def _folded(fate: str, column: str, lines: list[list[str]], *, unfolded: bool) -> list[Table | str]:
+    opening = "<details open>" if unfolded else "<details>"
+    files = Table(f"Files {fate}", ["File", column], lines, labels=2)
+    return [f"{opening}<summary>Files: {len(lines)} {fate}</summary>", files, "</details>"]
 
 
 def _short(case: Case, text: str) -> str:

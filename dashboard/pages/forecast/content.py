@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,11 +11,11 @@ import numpy as np
 from blending.compute.progress import Progress
 from blending.core.places import place_in
 from blending.core.times import HOUR, stamp
-from blending.drawing import style
 from blending.drawing.scene import Scene
 from blending.errors import SeablendError
 from blending.experiments.forecast import tables
-from blending.experiments.forecast.cloud import Cloud, cloud_in, for_drifters
+from blending.experiments.forecast.cloud import cloud_in, for_drifters
+from blending.experiments.forecast.output import forecast_dataset
 from blending.experiments.forecast.skill import Starts, forecasting_methods, lead_scores
 from blending.experiments.forecast.start import start_at, start_times
 from blending.methods.base import Method
@@ -22,23 +23,24 @@ from blending.methods.forecasting import parse_stop
 from blending.runs.run import Run
 from blending.scores.leads import LONGEST_LEAD, LeadScores
 from dashboard.jobs.keyed import KeyedJob
-from dashboard.pages.common.page import Content, Page
+from dashboard.pages.common.page import Content, FileMaker, Page
 from dashboard.pages.common.place import place_of, place_text
-from dashboard.pages.forecast import maps, summary
-from dashboard.pages.forecast.charts import Charts
+from dashboard.pages.common.run_files import dataset_file, file_stem
+from dashboard.pages.forecast import maps
+from dashboard.pages.forecast.charts import charts
 from dashboard.pages.forecast.choices import Shown, method_group
-from dashboard.pages.forecast.results import Forecast, forecast_of
+from dashboard.pages.forecast.maps import MappedForecast, forecast_of
 from dashboard.pages.forecast.sidebar import Sidebar
+from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
-from dashboard.plots.tracks import Paths
 from dashboard.widgets.controls import view_select
 from dashboard.widgets.player import Player
-from dashboard.widgets.text import LiveText, small_print, table
+from dashboard.widgets.saver import File
+from dashboard.widgets.text import LiveText, Table, small_print
 
 _SETTLE = 0.3
 _TOTALS = "totals"
-_Forecast = tuple[Forecast, Cloud | None]
 _Scores = tuple[LeadScores, Mapping[str, Method]]
 
 
@@ -46,20 +48,25 @@ class ForecastContent(Content):
     def __init__(self, page: Page, run: Run, scene: Scene) -> None:
         super().__init__(page)
         self._run, self._scene, self.sidebar = run, scene, Sidebar(page, run.given)
-        self._forecast: KeyedJob[_Forecast] = self._keyed_job(self._draw_maps)
+        self._forecast: KeyedJob[MappedForecast] = self._keyed_job(self._draw_maps)
         self._scores: KeyedJob[_Scores] = self._keyed_job(self._draw_scores, headline=True)
 
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="forecast")
         self._maps.on_click(lambda *place: self._choose(place=place_text(*place)))
-        plot = self._maps.maps[0].plot
-        self._cloud = Paths(plot, "cloud", style.SITE, alpha=0.1, size=4)
-        self._central = Paths(plot, "central", style.INK, size=9)
-        self._charts = Charts(run.case.times, self._start_near)
+        self._errors, self._starts = (
+            ChartPane("lead"),
+            ChartPane("start", self._start_near, "click to go there"),
+        )
+        self._charts = [self._errors, ChartPane("ratio"), self._starts]
         self._drift, self._table = (
             LiveText(sizing_mode="stretch_width", margin=(0, 24)) for _ in range(2)
         )
-        charts = PlotRow(self._charts.plots, CHART_HEIGHT)
-        page.body.objects = [self._maps, self._drift, charts, self._table]
+        page.body.objects = [
+            self._maps,
+            self._drift,
+            PlotRow(self._charts, CHART_HEIGHT),
+            self._table,
+        ]
 
         self._sites = {run.case.site_name(site): site for site in run.sites}
         if len(run.sites) > 1 or run.given.radials[0].totals:
@@ -109,10 +116,23 @@ class ForecastContent(Content):
         self._player.pause()
         self._scores.cancel()
 
+    def netcdf(self) -> FileMaker:
+        """Of the forecast on screen, at all its leads."""
+        shown, run = self._forecast.result, self._run
+
+        def make(progress: Progress) -> File:
+            if shown is None:
+                raise SeablendError("There is no forecast to export yet.")
+            dataset = forecast_dataset(run.case, shown.start, shown.method, shown.currents)
+            name = file_stem(replace(run, method=shown.method), "forecast") + ".nc"
+            return dataset_file(dataset, name, self._page.visitor.uploads)
+
+        return make
+
     def _choose(self, **values: object) -> None:
         self._page.choose("shown", **values)
 
-    def _start_near(self, time: np.datetime64) -> None:
+    def _start_near(self, time: np.datetime64, error: float) -> None:
         times = self._run.case.times
         self._choose(start=stamp(times[abs(times - time).argmin()]))
 
@@ -129,7 +149,7 @@ class ForecastContent(Content):
         if len(reporting) == 1 and not self._run.given.site(reporting[0]).totals:
             self._first_site = reporting[0]
         texts = map(stamp, sorted({*scored, start, end}))
-        options = {text + " (latest)" * (text == stamp(end)): text for text in texts}
+        options = {f"{text} (latest)" if text == stamp(end) else text: text for text in texts}
         self._start.show(stamp(start), options=options)
         return start
 
@@ -147,26 +167,27 @@ class ForecastContent(Content):
         lead, sites = self._shown.lead, list(self._sites.values())
         site = self._shown.site if self._shown.site in sites else self._first_site
         self._site.show(site)
-        if self._forecast.result is None:
+        if (forecast := self._forecast.result) is None:
             return
-        forecast, cloud = self._forecast.result
-        self._maps.draw(
-            maps.layers(forecast, self._scene, lead, site, self._run.case.site_name(site))
-        )
-        self._charts.mark(forecast.start.time, lead)
-        step = forecast.step_at(lead)
-        self._cloud.show(cloud.tracks[: step + 1, 1:] if cloud else None)
-        self._central.show(cloud.tracks[: step + 1, :1] if cloud else None)
-        self._drift.html = small_print(summary.drift(forecast, cloud, step))
+        step, name = forecast.step_at(lead), self._run.case.site_name(site)
+        heading = f"{forecast.method.title}, {lead} h after {stamp(forecast.start.time)} UTC"
+        self._maps.draw(maps.layers(forecast, self._scene, step, site, name), heading)
+        self._starts.point_at(forecast.start.time)
+        self._errors.point_at(lead)
+        self._drift.html = small_print(maps.drift_sentence(forecast, step))
 
     def _draw_scores(self, *_: object) -> None:
         if self._scores.result:
             scores, methods = self._scores.result
             stale = self._scores.stale or scores.done < 1
             self._page.notice.say(tables.sentence(scores, methods, self._name), stale=stale)
-            self._charts.show(scores, methods, stale=stale)
-            rows = table(*tables.by_lead(scores, methods), stale=stale)
-            self._table.html = rows + small_print(tables.EXPLANATION, *self._run.case.warnings)
+            drawn = charts(scores, methods, self._run.case.times, stale=stale)
+            for pane, chart in zip(self._charts, drawn, strict=True):
+                pane.show(chart)
+            self._table.show(
+                Table("Errors by lead", *tables.by_lead(scores, methods), stale=stale),
+                small_print(tables.EXPLANATION, *self._run.case.warnings),
+            )
 
 
 def _scores(
@@ -178,9 +199,10 @@ def _scores(
 
 def _forecast(
     run: Run, time: np.datetime64, method: Any, place: str, progress: Progress
-) -> Iterator[_Forecast]:
+) -> Iterator[MappedForecast]:
     progress(0.0, "Forecasting")
     forecast = forecast_of(start_at(run.case, run.sites, time), method)
-    yield forecast, None
+    yield forecast
     if position := place_in(place):
-        yield forecast, cloud_in(for_drifters(forecast.start, forecast.currents), position)
+        cloud = cloud_in(for_drifters(forecast.start, forecast.currents), position)
+        yield replace(forecast, cloud=cloud)

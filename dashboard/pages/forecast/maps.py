@@ -1,46 +1,102 @@
-"""The Forecast page's three maps."""
+"""One forecast: its three maps, and its cloud of drifters."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from blending.compute.cache import cached
+from blending.core.arrays import Floats
+from blending.core.currents import Currents
 from blending.core.grid import components
 from blending.core.operator import as_seen_by
-from blending.core.times import stamp
-from blending.drawing.maps import Layer, cell_outlines
+from blending.core.problem import Problem
+from blending.core.times import hours_since, stamp
+from blending.drawing import style
+from blending.drawing.maps import Layer, cell_outlines, paths
 from blending.drawing.scene import Scene
-from dashboard.pages.forecast.results import Forecast
+from blending.experiments.forecast.cloud import Cloud
+from blending.experiments.forecast.start import Start
+from blending.methods.forecasting import Forecasting
+from blending.methods.least_squares import LeastSquares
 
 
-def layers(forecast: Forecast, scene: Scene, lead: int, site: str, name: str) -> list[Layer]:
+@dataclass(frozen=True, eq=False)
+class MappedForecast:
+    """`currents` begin at the start itself, and the measured `totals` one step after it."""
+
+    start: Start
+    method: Forecasting
+    currents: Currents
+    totals: Floats
+    cloud: Cloud | None = None
+
+    def step_at(self, lead: int) -> int:
+        return int(abs(hours_since(self.currents.times, self.start.time) - lead).argmin())
+
+
+@cached(8, key=lambda start, method: (start, method.key))
+def forecast_of(start: Start, method: Forecasting) -> MappedForecast:
+    later = Problem(start.given.grid, start.by_site[0].times, start.by_site)
+    totals = LeastSquares().totals(later, np.arange(len(later.times))).state
+    return MappedForecast(start, method, start.forecast(method, spread=True), totals)
+
+
+def layers(forecast: MappedForecast, scene: Scene, step: int, site: str, name: str) -> list[Layer]:
     """Beside a site's radials, or without a site beside the totals of all."""
-    step, currents, basemap = forecast.step_at(lead), forecast.currents, scene.basemap
-    state = currents.state[step]
-    first = basemap.currents(
-        "Forecast (m/s)", state, scene.speed, f"{stamp(currents.times[step])} UTC"
-    )
+    currents, basemap = forecast.currents, scene.basemap
+    state, time = currents.state[step], f"{stamp(currents.times[step])} UTC"
+    first = basemap.currents("Forecast (m/s)", state, scene.speed, time)
+    if forecast.cloud:
+        tracks = forecast.cloud.tracks[: step + 1]
+        cloud = paths("cloud", tracks[:, 1:], style.SITE, alpha=0.1, size=4)
+        first = replace(first, marks=cloud + paths("central", tracks[:, :1], style.INK, size=9))
     nothing = "Nothing was measured at this time." if step else "The forecast starts here."
+
     if record := next((one for one in forecast.start.by_site if one.site == site), None):
-        measured = record.velocity[step - 1] + (0 if step else np.nan)
-        silent = bool(np.isnan(measured).all())
+        measured = record.velocity[step - 1] if step else np.full(record.lon.size, np.nan)
         foretold = as_seen_by(record, currents.grid, state[None])[0]
-        shown = {
-            f"Then measured (m/s toward {name})": (measured, nothing * silent),
-            f"Forecast (m/s toward {name})": (foretold + (0 if silent else 0 * measured), ""),
-        }
-        cells = cell_outlines(record)
-        return [first] + [
-            Layer(title, f"Toward {name}", scene.radial, cells=cells, values=values, message=words)
-            for title, (values, words) in shown.items()
+        if np.isfinite(measured).any():
+            foretold, nothing = np.where(np.isfinite(measured), foretold, np.nan), ""
+        cells, toward = cell_outlines(record), f"toward {name}"
+        then = Layer(
+            f"Then measured (m/s {toward})", f"Toward {name}", scene.radial, measured, cells
+        )
+        return [
+            first,
+            replace(then, message=nothing),
+            replace(then, title=f"Forecast (m/s {toward})", values=foretold),
         ]
-    totals, title = forecast.totals[step - 1] + (0 if step else np.nan), "Uncertainty (m/s)"
-    silent = bool(np.isnan(totals).all())
-    if step and any(one.measured[step - 1].any() for one in forecast.start.by_site):
+
+    totals = forecast.totals[step - 1] if step else np.full(state.size, np.nan)
+    if np.isfinite(totals).any():
+        nothing = ""
+    elif step and any(one.measured[step - 1].any() for one in forecast.start.by_site):
         nothing = "No beams cross at this time."
+    third = Layer("Uncertainty (m/s)", "Spread", scene.change)
+    if currents.spread is None:
+        third = replace(third, message=f"{forecast.method.title} gives no spread.")
+    else:
+        third = replace(third, values=np.hypot(*components(currents.spread[step]))[basemap.shown])
     return [
         first,
-        basemap.currents("Then measured: totals (m/s)", totals, scene.speed, nothing * silent),
-        Layer(title, "Spread", scene.change, message=f"{forecast.title} gives no spread.")
-        if currents.spread is None
-        else basemap.scalar(
-            title, "Spread", np.hypot(*components(currents.spread[step])), scene.change
-        ),
+        basemap.currents("Then measured: totals (m/s)", totals, scene.speed, nothing),
+        third,
     ]
+
+
+def drift_sentence(forecast: MappedForecast, step: int) -> str:
+    cloud, tide = forecast.cloud, ""
+    if forecast.start.detided:
+        tide = " The maps lack the removed tide, which drifters get back."
+    if cloud is None:
+        return f"Click a map to release a cloud of drifters at the start.{tide}"
+    words = (
+        f"After {cloud.lead_hours[step]:.3g} h the forecast has carried a drifter "
+        f"{cloud.travelled_km[step]:.1f} km, and 9 in 10 of the cloud lie within "
+        f"{cloud.radius_km[step]:.1f} km of it"
+    )
+    if stopped := cloud.stopped[step]:
+        words += f"; {100 * stopped:.0f} % have reached the coast or the grid’s edge"
+    if forecast.currents.spread is None:
+        words += ". This method gives no uncertainty, so the radials’ own scatter spreads them"
+    return f"{words}. Wind on the object is left out.{tide}"

@@ -1,6 +1,6 @@
 """The Forecast page: it loads the chosen case, or the Galway twin, whose model can be rerun."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from blending.compute.progress import Progress
@@ -9,6 +9,7 @@ from blending.experiments.forecast.nudged_model import CASE
 from blending.runs.run import Run
 from dashboard.pages.common.case_page import CasePage
 from dashboard.pages.common.form import Form
+from dashboard.pages.common.page import FileMaker
 from dashboard.pages.common.twin_note import twin_note
 from dashboard.pages.forecast.choices import OCEAN_MODEL, RADARS, first_choices
 from dashboard.pages.forecast.content import ForecastContent
@@ -31,6 +32,9 @@ class ForecastPage(CasePage):
         )
         self._source: tuple[str, CaseLoader] | None = None
         self.follow()
+
+    def files(self) -> dict[str, Callable[[], FileMaker]]:
+        return {"Forecast (NetCDF)": lambda: self.content.netcdf()}
 
     def open_case(self, loader: CaseLoader) -> None:
         """`follow` opens it. Times and places belong to the case before."""

@@ -1,0 +1,1 @@
+"""The Galway page: nudging inside the ocean model of Galway Bay."""
