@@ -2,7 +2,7 @@ from unittest.mock import patch
 
 import pytest
 
-from blending.reports import layout
+from blending.drawing import printing
 from tests.notebooks import FOLDER, code_cells, run
 
 
@@ -12,7 +12,7 @@ def test_a_notebook_is_stored_without_outputs(name):
 
 
 def test_the_notebook_runs_and_its_claims_hold(capsys):
-    with patch.object(layout, "as_figure", wraps=layout.as_figure) as drawing:
+    with patch.object(printing, "as_figure", wraps=printing.as_figure) as drawing:
         names = run("blending.ipynb")
     assert drawing.call_count == 3
     left_out = names["two"].scores.set_index("scored_at").loc["MLML"]

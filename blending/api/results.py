@@ -1,9 +1,9 @@
-"""What the public functions return. Matplotlib is imported only for a plot, as it is slow."""
+"""What the public functions return. Plotting libraries are slow, and load only for a plot."""
 
 import warnings
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
@@ -14,12 +14,13 @@ from blending.io.files.sources import PathLike
 from blending.io.writers.netcdf import write_netcdf
 from blending.io.writers.zarr import is_zarr_name
 from blending.reports import check_output, write_output
-from blending.reports.subject import FRAMES, OVERVIEW, Moment, Subject, check_figure
+from blending.reports.subject import FRAMES, OVERVIEW, SINGLE_MAP, Moment, Subject, check_figure
 from blending.runs.assessment import Assessment
 from blending.runs.case import Case as PreparedCase
 from blending.runs.experiment import Experiment
 from blending.runs.remedies import in_python
 from blending.runs.run import Run
+from blending.scores.coverage import well_observed_hour
 from blending.scores.sweep import Sweep as Curves
 
 if TYPE_CHECKING:
@@ -42,6 +43,18 @@ class Case(PreparedCase):
         from blending.reports import figures
 
         return as_figure(figures.case_rows(self))
+
+    def interactive(self, *, site: str | None = None) -> Any:
+        """A GeoViews map of one site's radials and any model, with a time slider.
+
+        Lay your own elements over it with `*`, in degrees east and north.
+        """
+        from blending.drawing.notebook import interactive
+        from blending.reports.figures import measured_rows
+
+        site = self.sites[0] if site is None else self.site_code(site)
+        rows_at, hour = partial(measured_rows, self, site=site), well_observed_hour(self.problem)
+        return interactive(rows_at, self.times, hour, simulated=self.simulated)
 
     def __repr__(self) -> str:
         grid, skipped = self.problem.grid, len(self.raw_data.skipped)
@@ -137,6 +150,28 @@ class Blend:
         self._warn()
         return drawn
 
+    def interactive(
+        self, hour: Moment | None = None, *, site: str | None = None, figure: str = SINGLE_MAP
+    ) -> Any:
+        """One of the figures of `save` in GeoViews and HoloViews, with a time slider from `hour`.
+
+        Lay your own elements over it with `*`, on a map in degrees east and north.
+        """
+        from blending.drawing.notebook import interactive
+        from blending.reports.figures import blend_rows
+
+        check_figure(figure)
+        subject = Subject.of(self._run, hour, site).with_forecast()
+        case = subject.run.case
+        drawn = interactive(
+            lambda step: blend_rows(Subject.of(self._run, step, site), figure),
+            None if figure == "rms-map" else case.times,
+            subject.hour,
+            simulated=case.simulated,
+        )
+        self._warn()
+        return drawn
+
     def __repr__(self) -> str:
         run = self._run
         return _described(
@@ -176,6 +211,14 @@ class Sweep(Curves):
 
         subject = Subject.of(self._run, site=site)
         return as_figure([list(figures.sweep_charts(subject, self)), subject.source])
+
+    def interactive(self, *, site: str | None = None) -> Any:
+        """The charts of `plot` in HoloViews. Lay your own curves over them with `*`."""
+        from blending.drawing.notebook import interactive
+        from blending.reports.figures import sweep_charts
+
+        charts = list(sweep_charts(Subject.of(self._run, site=site), self))
+        return interactive(lambda hour: [charts], None, 0, simulated=self._run.case.simulated)
 
     def __repr__(self) -> str:
         patches = self.withheld and self.withheld.best

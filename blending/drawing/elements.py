@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from textwrap import wrap
 from types import ModuleType
 from typing import Any, Literal
 
@@ -15,7 +16,7 @@ from blending.core.geometry import Box
 from blending.drawing import mercator, style
 from blending.drawing.charts import Chart
 from blending.drawing.labels import fitted
-from blending.drawing.maps import Basemap, Layer
+from blending.drawing.maps import Basemap, Layer, arrow_lines
 from blending.drawing.marks import Band, Boxes, Labels, Lines, Mark, Points, Rule, joined
 
 Backend = Literal["bokeh", "matplotlib"]
@@ -98,6 +99,27 @@ def map_overlay(
         show_legend=False,
         backend=backend,
     )
+
+
+def notes_on(basemap: Basemap, layer: Layer, view: Box, width: float) -> Iterator[Mark]:
+    """The layer's message, and the reference arrow, in corners of a map `width` inches wide."""
+    left, bottom, right, _ = mercator.project_box(view)
+    inch = (right - left) / width
+    if layer.message:
+        words = "\n".join(wrap(fitted(layer.message, 160), int(width * 20)))
+        north = view.north - 0.02 * (view.north - view.south)
+        yield Labels("message", [view.west], [north], [words], (1, -1), backed=True)
+    if layer.u is not None:
+        speed = basemap.reference_speed
+        length = speed * basemap.arrows_within(view).metres_per_speed
+        x, y = np.array([left + 0.07 * inch]), np.array([bottom + 0.07 * inch])
+        corner = mercator.unproject(x - 0.04 * inch, y - 0.04 * inch)
+        far = mercator.unproject(x + max(length, 0.36 * inch) + 0.03 * inch, y + 0.14 * inch)
+        arrow = arrow_lines(x + length / 2, y, np.array([length + 0j]))
+        yield Boxes("backing", *corner, *far, "white", alpha=0.8)
+        yield Lines("reference", *mercator.unproject(*arrow))
+        words_at = mercator.unproject(x - 0.05 * inch, y + 0.01 * inch)
+        yield Labels("speed", *words_at, [f"{speed:g} m/s"], (1, 1), 11)
 
 
 def columns_of(mark: Mark) -> dict[str, Any]:
@@ -240,15 +262,13 @@ def _colours(basemap: Basemap, layer: Layer, backend: Backend, geo: ModuleType) 
     }
     if layer.cells is None:
         element = _mesh(basemap, layer.values, quantity, geo)
-    elif (known := np.isfinite(layer.values)).any():
+    else:
         # As polygons, a site's cells take HoloViews seconds. So they are one row of a mesh, in
         # which an empty face leads from each cell to the next.
-        corners = mercator.unproject(layer.cells.xs[known], layer.cells.ys[known])
+        corners = mercator.unproject(layer.cells.xs, layer.cells.ys)
         lon, lat = (np.stack([x[:, [0, 1]].ravel(), x[:, [-1, 2]].ravel()]) for x in corners)
-        faces = np.column_stack([layer.values[known], np.full(known.sum(), np.nan)]).ravel()
+        faces = np.column_stack([layer.values, np.full(layer.values.size, np.nan)]).ravel()
         element = geo.QuadMesh((lon, lat, faces[None, :-1]), ["lon", "lat"], [quantity])
-    else:
-        return
     if backend == "bokeh":
         options |= {"colorbar": True, "tools": ["hover"], "line_color": None}
     else:

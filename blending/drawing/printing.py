@@ -23,12 +23,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from blending.core.geometry import Box, wrap_near
-from blending.drawing import mercator, style
+from blending.drawing import style
 from blending.drawing.charts import Axis, Chart
-from blending.drawing.elements import HOLOVIEWS, chart_overlay, map_overlay
+from blending.drawing.elements import HOLOVIEWS, chart_overlay, map_overlay, notes_on
 from blending.drawing.labels import fitted
-from blending.drawing.maps import Layer, Maps, Row, arrow_lines
-from blending.drawing.marks import Boxes, Labels, Lines, Mark
+from blending.drawing.maps import Maps, Row
 
 FORMAT_VERSION = 1
 # Lengths are in inches. The width is 180 mm, two columns in most journals.
@@ -135,7 +134,9 @@ class _Sheet:
         for column, layer in enumerate(maps.layers):
             left = _LEFT + column * (width + gap)
             axes = self._axes(left, above, width, height)
-            layer = replace(layer, marks=[*layer.marks, *_notes(maps, layer, view, width)])
+            layer = replace(
+                layer, marks=[*layer.marks, *notes_on(maps.basemap, layer, view, width)]
+            )
             with HOLOVIEWS:
                 _render(map_overlay(maps.basemap, layer, view, "matplotlib"), axes)
             self._name(axes, layer.title, width)
@@ -241,27 +242,6 @@ def _word_x_axis(chart: Chart, axes: Axes) -> None:
         first, last = np.array(chart.x_limits).astype("datetime64[ms]").astype("datetime64[M]")
         months = " to ".join(dict.fromkeys([str(first), str(last)]))
         axes.set_xlabel(f"{chart.x.title}, {months}")
-
-
-def _notes(maps: Maps, layer: Layer, view: Box, width: float) -> Iterator[Mark]:
-    """The layer's message, and the reference arrow, in corners of a map `width` inches wide."""
-    left, bottom, right, _ = mercator.project_box(view)
-    inch = (right - left) / width
-    if layer.message:
-        words = "\n".join(wrap(fitted(layer.message, 160), int(width * 20)))
-        north = view.north - 0.02 * (view.north - view.south)
-        yield Labels("message", [view.west], [north], [words], (1, -1), backed=True)
-    if layer.u is not None:
-        speed = maps.basemap.reference_speed
-        length = speed * maps.basemap.arrows_within(view).metres_per_speed
-        x, y = np.array([left + 0.07 * inch]), np.array([bottom + 0.07 * inch])
-        corner = mercator.unproject(x - 0.04 * inch, y - 0.04 * inch)
-        far = mercator.unproject(x + max(length, 0.36 * inch) + 0.03 * inch, y + 0.14 * inch)
-        arrow = arrow_lines(x + length / 2, y, np.array([length + 0j]))
-        yield Boxes("backing", *corner, *far, "white", alpha=0.8)
-        yield Lines("reference", *mercator.unproject(*arrow))
-        words_at = mercator.unproject(x - 0.05 * inch, y + 0.01 * inch)
-        yield Labels("speed", *words_at, [f"{speed:g} m/s"], (1, 1), 11)
 
 
 def _colour_bar(axes: Axes, scale: style.Scale, orientation: str) -> None:

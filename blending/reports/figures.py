@@ -1,6 +1,7 @@
 """The figures of a case, a blend and a sweep, as rows of maps and charts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from blending.compute.progress import Progress, part_of, quiet
 from blending.core.times import span
 from blending.drawing import style
 from blending.drawing.charts import TIME, Axis, Chart, Series
-from blending.drawing.maps import Maps, Row
+from blending.drawing.maps import Layer, Maps, Row, cell_outlines
 from blending.drawing.scene import scene_of
 from blending.prepare.timeline import without_strays
 from blending.reports import curves, maps
@@ -71,6 +72,18 @@ def case_rows(case: Case) -> list[Row]:
     seen = np.where(radars > 0, radars, np.nan)
     layer = basemap.scalar("Radars that usually see the point", "Radars", seen, scale, unit="")
     return [Maps(basemap, [layer], f"{span(case.times)} UTC"), [availability(case)], case.title]
+
+
+def measured_rows(case: Case, hour: int, site: str) -> list[Row]:
+    """One site's radials, under the arrows of any model."""
+    scene, record, name = scene_of(case), case.problem.site(site), case.site_name(site)
+    values, cells = record.velocity[hour], cell_outlines(record)
+    quantity = "Component" if record.totals else f"Toward {name}"
+    layer = Layer(f"Measured by {name} (m/s)", quantity, scene.radial, values, cells)
+    if model := case.problem.model:
+        arrows = scene.basemap.currents("", model.at(case.times[[hour]])[0], scene.speed)
+        layer = replace(layer, title=f"{layer.title}, and the model", u=arrows.u, v=arrows.v)
+    return [Maps(scene.basemap, [layer])]
 
 
 def availability(case: Case) -> Chart:

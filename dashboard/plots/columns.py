@@ -22,9 +22,9 @@ def repaint(renderer: GlyphRenderer, mark: Mark, before: Mark | None = None) -> 
     """Give a mark's renderer its present columns and colours."""
     columns = columns_of(mark)
     for name in {name for pair in mark.positions for name in pair}:
-        # Times need all the digits.
-        is_time = columns[name].dtype.kind == "M"
-        columns[name] = as_numbers(columns[name]).astype(float if is_time else np.float32)
+        # Only a long column is worth halving, and times need all their digits.
+        exact = columns[name].size < 100 or columns[name].dtype.kind == "M"
+        columns[name] = as_numbers(columns[name]).astype(float if exact else np.float32)
     columns |= {name: np.asarray(x).tolist() for name, x in _hovered(mark).items()}
     if columns.keys() == renderer.data_source.data.keys() and before:
         send_changed(renderer.data_source, columns)

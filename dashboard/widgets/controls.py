@@ -193,7 +193,8 @@ def control_for(
         control = Ladder(setting, changed, unset, below, **options, **COMPACT)
     else:
         low, high = setting.bounds
-        control = Control(pmui.IntInput(start=low, end=high, **options, **BOXED), changed)
+        box = pmui.IntInput if isinstance(setting, param.Integer) else pmui.FloatInput
+        control = Control(box(start=low, end=high, **options, **BOXED), changed)
     control.show(value)
     return control
 

@@ -56,10 +56,9 @@ def test_a_north_east_current_points_north_east_on_a_map_of_true_shape(case, dra
 def test_radial_cells_lie_where_they_were_measured(case, drawn):
     figure, _ = drawn(case, hour=2, site="west", figure="radials")
     cells, record = figure.axes[0].collections[0], case.problem.site("WEST")
-    seen = record.measured[2]
     centres = cells.get_coordinates().reshape(2, -1, 2, 2).mean(axis=(0, 2))
-    np.testing.assert_allclose(centres, np.c_[record.lon, record.lat][seen], atol=2e-3)
-    np.testing.assert_array_equal(cells.get_array().compressed(), record.velocity[2, seen])
+    np.testing.assert_allclose(centres, np.c_[record.lon, record.lat], atol=2e-3)
+    np.testing.assert_array_equal(cells.get_array().filled(np.nan).ravel()[::2], record.velocity[2])
 
 
 def test_totals_are_drawn_as_components_and_have_no_radar(case, drawn):

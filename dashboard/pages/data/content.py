@@ -13,9 +13,10 @@ from blending.runs import diagnostics
 from blending.runs.case import Case
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import nearest, place_text
-from dashboard.pages.data import charts, maps, summary
+from dashboard.pages.data import charts, dropped_fixes, maps, summary
 from dashboard.pages.data.checkup import CheckupPanel
 from dashboard.pages.data.choices import COVERAGE, MODEL, TIDES, View
+from dashboard.pages.data.file_kinds import FileKinds
 from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
@@ -24,7 +25,8 @@ from dashboard.widgets.text import LiveText, small_print
 
 _ROWS = ("availability", "cell"), ("radial", "radial_periods"), ("wind", "wind_periods")
 _NO_WIND = small_print(
-    "No wind covers these dates. Drop a wind CSV with the radials, or name one with --wind."
+    "No wind covers these dates. Drop a wind table or NetCDF file with the radials, or name one "
+    "with --wind."
 )
 
 
@@ -42,6 +44,8 @@ class DataContent(Content):
         super().__init__(page)
         self._case, self._scene = case, scene
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="data")
+        self._maps.overlay("dropped", dropped_fixes.marks(case), on=2)
+        self._kinds = FileKinds(page, case)
         draw = partial(self._maps.draw, heading=f"{span(case.times)} UTC")
         self._map_job = self._keyed_job(draw, quick=True)
         self._site_job, self._cell_job = (self._keyed_job(self._show, quick=True) for _ in range(2))
@@ -78,11 +82,13 @@ class DataContent(Content):
             self._maps,
             *self._checkup.parts,
             *(PlotRow([self._panes[name] for name in row], CHART_HEIGHT) for row in rows),
+            self._kinds,
             text,
         ]
         self.follow()
 
     def follow(self) -> None:
+        self._kinds.follow()
         view = self._page.choices["view"].values()
         for key, options in self._options.items():
             if view[key] not in options.values():

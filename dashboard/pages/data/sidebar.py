@@ -11,7 +11,7 @@ from blending.io.download import download
 from blending.io.inventory import read_files
 from blending.prepare.pipeline import Preparation
 from blending.runs.case import Case, load_case
-from blending.runs.inputs import Inputs
+from blending.runs.inputs import Inputs, hints_of
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.common.upload_box import UploadBox
@@ -57,7 +57,7 @@ def _case_in(visitor: Visitor, folder: Path, progress: Progress) -> Case:
     try:
         return load_case(Inputs(radials=everything, model=everything), Preparation(), (), progress)
     except FileError:
-        found = read_files(everything)
+        found = read_files(everything, hints=hints_of(present.preparation))
         if found.radials or not found.instruments:
             raise
     if present.inputs.case:

@@ -8,8 +8,9 @@ from blending.core.times import span
 from blending.prepare.timeline import without_strays
 from blending.reports.text import listed
 from blending.runs.case import Case
-from blending.runs.model_source import HOW_TO_GET_A_MODEL, subset_command
+from blending.runs.model_source import HOW_TO_GET_A_MODEL, model_limits, subset_command
 from blending.runs.remedies import on_page
+from dashboard.pages.data import dropped_fixes
 from dashboard.widgets.text import Table, small_print
 
 
@@ -53,7 +54,10 @@ def account(case: Case) -> list[Table | str]:
         parts.append(Table("The model", ["Model", "As it was read"], facts, labels=2))
     if case.problem.model is None and not case.simulated:
         command = f"<pre>{escape(subset_command(case.raw_data.radials))}</pre>"
-        parts.append(small_print(HOW_TO_GET_A_MODEL) + command)
+        limits = model_limits(case.raw_data.radials)
+        parts.append(small_print(HOW_TO_GET_A_MODEL) + command + small_print(limits))
+    if caption := dropped_fixes.caption(case):
+        parts.append(small_print(caption))
     parts.append(small_print(*(_short(case, reworded(note, on_page)) for note in case.notes)))
     if skipped := case.raw_data.skipped:
         lines = [[_short(case, error.path), _short(case, error.reason)] for error in skipped]
