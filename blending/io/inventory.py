@@ -197,7 +197,7 @@ def _read_dataset(
         found.unread_wind.append(source)
         return None
     # A meter's title may speak of the radars that it is there to check.
-    is_meter = is_instrument(dataset)
+    is_meter = is_instrument(dataset, expected=kind == "instrument")
     if not (is_meter and (kind == "instrument" or is_one_place(dataset))):
         is_radar = kind == "radar" or name in hints.radar_files
         if (maps := read_radar_netcdf(name, dataset, extent, is_radar=is_radar)) is not None:

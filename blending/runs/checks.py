@@ -27,6 +27,8 @@ from blending.scores.metrics import rms
 _STEPS_PER_JOB = 240
 # A warning needs this many values, and a blend this much worse or this seldom within its band.
 _FEWEST_VALUES, _WORSE, _SELDOM = 12, 1.05, 0.7
+# An instrument this much faster than the blend is more likely misread than the radars are.
+_TIMES_AS_FAST, _FASTER_M_S = 3.0, 0.4
 TIDE_ADDED = (
     "The instruments measure the tide, so for their scores the removed tide is added back to both "
     "the first guess and the blend."
@@ -53,6 +55,14 @@ class Check:
     @property
     def warnings(self) -> list[Caution]:
         before, after, held = self.first_guess.rms, self.blended.rms, self.blended.within_90
+        mapped = float(rms(abs(self.blended.samples.velocity)))
+        if self.observed_rms > _TIMES_AS_FAST * mapped + _FASTER_M_S:
+            sentence = (
+                f"{self.instrument.name} gives {self.observed_rms:.2f} m/s where this blend has "
+                f"{mapped:.2f} m/s, so its scores may mean nothing."
+            )
+            remedy = "Check its units, and that it was in the water."
+            return [Caution("fast instrument", sentence, remedy=remedy)]
         faults = []
         if after > _WORSE * before:
             faults.append(f"is worse than its first guess ({before:.3f} to {after:.3f} m/s)")

@@ -8,9 +8,9 @@ import xarray as xr
 from blending.io.files.cf import attribute, description, named
 
 # 4 is bad on every scale. 3 is suspect to QARTOD, and bad to OceanSITES, Copernicus and IMOS.
-BAD, SUSPECT = 4, 3
+BAD, SUSPECT, MISSING = 4, 3, 9
 _BAD_WORDS = r"fail|bad|invalid|reject|erroneous"
-_SUSPECT_WORDS = r"suspect|questionable|doubtful"
+_SUSPECT_WORDS = r"suspect|questionable|doubtful|missing"
 _FLAG_WORDS = re.compile(r"\b(flags?|qc|qartod|quality control)\b")
 _SUFFIXES = ("qc", "qc_agg", "quality_control", "flag", "qc_flag", "quality_flag", "seadatanet_qc")
 
@@ -31,7 +31,7 @@ def flags_of(dataset: xr.Dataset, variable: xr.DataArray) -> list[xr.DataArray]:
 def rejected_by(flag: xr.DataArray, *, suspect_too: bool = False) -> xr.DataArray:
     """Where the flag calls a value bad, by its own meanings if it lists them."""
     if suspect_too:
-        return meaning(flag, f"{_BAD_WORDS}|{_SUSPECT_WORDS}", [BAD, SUSPECT])
+        return meaning(flag, f"{_BAD_WORDS}|{_SUSPECT_WORDS}", [BAD, SUSPECT, MISSING])
     return meaning(flag, _BAD_WORDS, [BAD])
 
 

@@ -10,7 +10,7 @@ from blending.errors import FileError
 from blending.io.files.cf import attribute
 
 MAX_VALUES = 30_000_000
-_INSTANCE = re.compile("traj|station|drifter|buoy|platform|mooring|timeseries", re.IGNORECASE)
+INSTANCE = re.compile("traj|station|drifter|buoy|platform|mooring|timeseries", re.IGNORECASE)
 
 
 class Geometry:
@@ -41,7 +41,7 @@ class Geometry:
     def instances(self, lon: xr.DataArray) -> Hashable | None:
         """The dimension that counts the moorings or drifters, in a file that names none."""
         outermost = [dim for dim in self._owners if not self._is_owned(dim)]
-        called = [dim for dim in self._sizes if _INSTANCE.match(str(dim))]
+        called = [dim for dim in self._sizes if INSTANCE.match(str(dim))]
         beside_time = [dim for dim in lon.dims if dim in self._sizes and dim not in self._time.dims]
         of_tracks = list(lon.dims[:1]) if lon.ndim == 2 else []
         counted = [dim for dim in outermost if not str(dim).lower().startswith("profile")]

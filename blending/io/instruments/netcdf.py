@@ -18,7 +18,7 @@ from blending.io.files.netcdf import UNDECLARED_FILL
 from blending.io.files.times import decoded
 from blending.io.files.units import length_factor, speed_factor
 from blending.io.hints import Hints
-from blending.io.instruments.geometry import Geometry
+from blending.io.instruments.geometry import INSTANCE, Geometry
 from blending.io.instruments.rows import instruments_of, to_true_north
 from blending.io.instruments.wording import LOST_DROGUE, comes_from, is_magnetic, lacking_names
 
@@ -55,8 +55,11 @@ _NORTH_ATTRIBUTES = ("units", "reference_datum", "reference")
 _METRES_PER_DECIBAR = 0.993
 
 
-def is_instrument(dataset: xr.Dataset) -> bool:
-    """By what the file calls itself, or by its lying at one place or along one track."""
+def is_instrument(dataset: xr.Dataset, *, expected: bool = False) -> bool:
+    """By what the file calls itself, or by its lying at stations, at one place or along a track.
+
+    Where one is `expected`, so is any file without positions.
+    """
     attributes = [one.attrs for one in dataset.variables.values()]
     if any("face_node_connectivity" in attrs for attrs in attributes):
         return False
@@ -64,9 +67,11 @@ def is_instrument(dataset: xr.Dataset) -> bool:
         return True
     if any(attrs.get("cf_role") in ("timeseries_id", "trajectory_id") for attrs in attributes):
         return True
-    if described(dataset, *_MEANINGS["lon"]) is None:
-        return bool(_INSTRUMENT_WORDS.search(_title(dataset)))
-    return is_track(dataset) or is_one_place(dataset)
+    if (lon := described(dataset, *_MEANINGS["lon"])) is None:
+        placed = attribute(dataset, "longitude", "lon")
+        return expected or bool(placed or _INSTRUMENT_WORDS.search(_title(dataset)))
+    at_stations = any(INSTANCE.match(str(dim)) for dim in lon.dims)
+    return at_stations or is_track(dataset) or is_one_place(dataset)
 
 
 def is_track(dataset: xr.Dataset) -> bool:
@@ -260,9 +265,10 @@ class _File:
                 columns[role] = metres
         for role in {"depth", "height"} & self.fields.keys():
             columns[role] = self._level(self.fields[role])[1]
-        nominal = attribute(self._dataset, "instrument_nominal_depth", "instrument_depth")
-        if "depth" not in columns and re.fullmatch(r"\d+\.?\d*", nominal):
-            columns["depth"] = np.full(self._geometry.count, float(nominal))
+        keys = "instrument_nominal_depth", "instrument_depth", "droguecenterdepth"
+        nominal = re.fullmatch(r"(\d+\.?\d*) ?m?", attribute(self._dataset, *keys))
+        if "depth" not in columns and nominal:
+            columns["depth"] = np.full(self._geometry.count, float(nominal[1]))
         if "depth" in self._hints.constants:
             columns["depth"] = np.full(self._geometry.count, self._hints.constants["depth"])
         return columns

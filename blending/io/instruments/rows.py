@@ -203,12 +203,17 @@ def _drifter(
         raise _Unusable(f"jumps back and forth, as several drifters would. {_HOW_TO_TELL_APART}")
     if not moves and not track.count:
         raise _Unusable(_why_no_velocity(counts, read, listed))
-    if moves and track.count and _mismatch(track, motion, 0.2) > 0.7:
+    mismatch = _mismatch(track, motion, 0.2) if moves and track.count else 0.0
+    if mismatch > 0.7:
         raise _Unusable(
             f"moves at {np.nanmedian(abs(motion)):.2g} m/s, and not with the "
             f"{np.nanmedian(abs(track.velocity)):.2g} m/s that it states, {_NO_DRIFTER}. If it is "
             "a drifter, check their unit, or leave them out with check_columns, as in ignore=NAME"
         )
+    if mismatch > 0.3:
+        sentence = f"the velocities of {track.name} are {100 * mismatch:.0f} % off its own motion"
+        remedy = "Check their unit, or leave them out with {}."
+        notes.append(Caution("drifter velocity", sentence, None, remedy, {"check_columns": None}))
     if total:
         notes.append(f"{total} of {read} fixes of {track.name} were dropped: {listed}")
     # Each break in the track spoils about as much as five dropped fixes.

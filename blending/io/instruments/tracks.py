@@ -15,7 +15,8 @@ from blending.core.instrument import FASTEST_DRIFT_M_S, Instrument
 from blending.core.times import HOUR, typical_step
 
 FLAGGED, IMPOSSIBLE, UNDROGUED = "flagged", "impossible", "without a drogue"
-REPEATED, SPIKE, ASHORE, ON_DECK = "repeated", "spikes", "ashore or at rest", "on deck"
+REPEATED, SPIKE, ASHORE, ON_DECK = "repeated", "off the track", "ashore or at rest", "on deck"
+THINNED = "within a minute of another"
 
 _SECOND = np.timedelta64(1, "s")
 _GPS_ERROR_M = 25.0
@@ -25,7 +26,7 @@ _REST = 2 * HOUR
 # as far as velocities usually change from link to link. A spike is at most this many fixes.
 _JUMP_M_S, _JUMP_CHANGES, _LONGEST_SPIKE = 0.25, 5.0, 5
 # A boat is faster than this, and this many times as fast as the track's slowest quarter.
-_BOAT_M_S, _BOAT_TIMES_DRIFT = 1.0, 4.0
+_BOAT_M_S, _BOAT_TIMES_DRIFT = 0.8, 3.0
 # Velocities are differences over at least this, or the GPS error would swamp them.
 _SHORTEST_DIFFERENCE, _LONGEST_DIFFERENCE = 300 * _SECOND, 6.5 * HOUR
 
@@ -43,6 +44,7 @@ def screened(track: Instrument, reasons: np.ndarray) -> Instrument:
     drop(REPEATED, lambda fixes: np.r_[False, np.diff(fixes.times) == 0 * _SECOND])
     drop(ASHORE, _stuck)
     drop(REPEATED, _stale)
+    drop(THINNED, _within_a_minute)
     while drop(SPIKE, _spikes):
         pass
     drop(ASHORE, _at_rest)
@@ -104,6 +106,12 @@ def _runs(mask: Mask) -> Iterator[tuple[int, int]]:
 def _stale(track: Instrument) -> Mask:
     """A tracker without a new fix reports its last one again."""
     return np.r_[False, (np.diff(track.lon) == 0) & (np.diff(track.lat) == 0)]
+
+
+def _within_a_minute(track: Instrument) -> Mask:
+    """Over less, the GPS error would hide a boat's speed."""
+    minute = np.round((track.times - track.times[0]) / (60 * _SECOND))
+    return np.r_[False, np.diff(minute) == 0]
 
 
 def _stuck(track: Instrument) -> Mask:
@@ -180,22 +188,28 @@ def _boat_links(track: Instrument) -> Mask:
         return boat
     drift = np.quantile(abs(metres[~boat]) / seconds[~boat], 0.25)
     for start, end in _runs(speed > max(_BOAT_M_S, _BOAT_TIMES_DRIFT * drift)):
-        # The link at each edge may be partly drift, and the one beyond it is wholly so.
         for inner, edge, beyond in (
-            (speed[start:end][:3], start - 1, start - 2),
-            (speed[start:end][-3:], end, end + 1),
+            (speed[start:end], start - 1, speed[: max(start - 1, 0)][::-1]),
+            (speed[start:end][::-1], end, speed[end + 1 :]),
         ):
-            if 0 <= edge < speed.size:
-                beyond = np.clip(beyond, 0, speed.size - 1)
-                soon = seconds[edge] * _SECOND <= _REST
-                if soon and np.median(inner) > 3 * min(speed[edge], speed[beyond]):
-                    boat[start:end] = True
-                    boat[edge] |= speed[edge] > 2 * speed[beyond] + _JUMP_M_S
+            soon = beyond.size and seconds[edge] * _SECOND <= _REST
+            if soon and _is_abrupt(beyond[:4].max(), speed[edge], inner[:3]):
+                boat[start:end] = True
+                boat[edge] |= speed[edge] > beyond[:4].max() + _JUMP_M_S
     # A boat also stops now and then.
     for start, end in _runs(~boat):
         if start > 1 and end < boat.size - 1 and track.times[end] - track.times[start] < _REST:
             boat[start:end] = boat[start - 2] and boat[end + 1]
     return boat
+
+
+def _is_abrupt(drift: float, edge: float, fast: Floats) -> bool:
+    """Whether the speed rises from `drift` to `fast` in two steps, as `edge` may be half of each.
+
+    `drift` is the top speed of several links, which would not all be slow at a turn of the tide.
+    """
+    rise = np.median(fast) - drift
+    return bool(rise > 1.5 * drift and np.diff(np.r_[drift, edge, fast]).max() > 0.45 * rise)
 
 
 def _on_deck(track: Instrument) -> Mask:

@@ -6,18 +6,22 @@ import numpy as np
 
 from blending.core.arrays import Mask
 from blending.core.cautions import Caution
-from blending.io.files.flags import BAD, SUSPECT
+from blending.io.files.flags import BAD, MISSING, SUSPECT
 from blending.io.radar.checks import rejected_by_vector_flag
 from blending.io.tables.headers import bare
+from blending.io.tables.instrument_headers import SAYS_GOOD
 from blending.io.tables.sheet import Sheet
 
 _GOOD_WORDS = re.compile(r"|nan|false|no|ok|(probably)?good(data)?|pass(ed)?|notevaluated|unknown")
 _BAD_WORDS = re.compile(r"true|yes|(probably)?bad(data)?|fail(ed)?|missing")
+_NO = re.compile(r"0([.,]0*)?|f(alse)?|no?|bad")
 _YES_OR_NO = {"true", "false", "yes", "no"}
 
 
 def flagged_rows(sheet: Sheet, role: str = "flag", *, suspect_too: bool = False) -> Mask:
     column = sheet.columns[role]
+    if re.fullmatch(SAYS_GOOD, bare(column.label)):
+        return np.array([bool(_NO.fullmatch(cell.lower())) for cell in column.cells])
     codes, verdicts = {}, {}
     for cell in set(column.cells):
         word = bare(cell)
@@ -42,7 +46,7 @@ def flagged_rows(sheet: Sheet, role: str = "flag", *, suspect_too: bool = False)
 def _bad_codes(
     sheet: Sheet, label: str, used: set[int], yes_or_no: bool, suspect_too: bool
 ) -> set[int]:
-    kind, bad = bare(label), {BAD, SUSPECT} if suspect_too else {BAD}
+    kind, bad = bare(label), {BAD, SUSPECT, MISSING} if suspect_too else {BAD}
     if kind == "vflg":
         return {code for code in used if rejected_by_vector_flag(np.array(code))}
     if kind in ("flagged", "rejected", "bad") or (kind == "flag" and 0 in used and 1 not in used):

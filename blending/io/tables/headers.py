@@ -46,7 +46,7 @@ _MEAN = "(?:mean|avg|average)?"
 _ZONE = r"(?:utc\d*|gmt\d*|z|local|lst|cet|iso|iso8601)?"
 _TIME = (
     "dateandtime|(?:valid|obs|utc|local|gps|fix|epoch|unix|posix)?(?:date)?time(?:stamp)?"
-    "|epoch|(?:matlab)?datenum|zeit|tijd|hora"
+    "|(?:epoch|unix)(?:time)?(?:s|ms|seconds)?|(?:matlab)?datenum|zeit|tijd|hora"
 )
 
 # Each role has a pattern for the name, and one for what may follow it without brackets.

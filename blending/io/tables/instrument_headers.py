@@ -24,15 +24,18 @@ from blending.io.tables.headers import (
 
 Meaning = tuple[str, str]
 IGNORED = "ignored"
+SAYS_GOOD = "(?:is)?(?:valid|good)(?:data)?"
 
 _PARTS = {
-    "current_u": "ucur|ewct|east(?:ward)?|zonal|veast|vele|ve|uo|u",
-    "current_v": "vcur|nsct|north(?:ward)?|meridional|vnorth|veln|vn|vo|v",
+    "current_u": "ucur|ewct|u?east(?:ward)?|zonal|veast|vele|ve|uo|u",
+    "current_v": "vcur|nsct|v?north(?:ward)?|meridional|veln|vn|vo|v",
     "current_speed": "speed|spd|magnitude|cspd|hcsp",
     "current_direction": "direction|dir|cdir|hcdt",
     "depth": "dep|depth",
 }
-_WATER = "(?:sea|water|surface|currents?|cur|velocity|vel|component|adcp|of|to|from)*"
+_WATER = (
+    "(?:sea|water|surface|currents?|cur|velocity|vel|component|adcp|of|to|from|mag(?:netic)?|true)*"
+)
 _NORTH = "(?:mag(?:netic)?(?:north)?|m)?"
 _CURRENT = (
     f"{OBSERVED}?(?:(?:bin|cell)(?P<first>\\d+))?{_WATER}(?:{{name}}){_WATER}{OBSERVED}?"
@@ -93,6 +96,9 @@ def instrument_meanings(labels: list[str], chosen: Pairs = ()) -> dict[str, Mean
         return {}
     if vector or kinds >= {"u", "v"} or kinds >= {"speed", "direction"}:
         own |= {label: found for label in labels if (found := _other(label, _BESIDE_CURRENTS))}
+    own |= {
+        label: ("pressure", "dbar") for label in labels if re.match("pres.*dbar", label.lower())
+    }
     own |= {label: found for label in labels if (found := _flag(label, every))}
     taken = {role for role, _ in named.values()} - {"flag_of"}
     if any(role.startswith("current_") for role in taken):
@@ -159,13 +165,16 @@ def _current(label: str) -> Meaning | None:
 def _flag(label: str, others: dict[str, Meaning]) -> Meaning | None:
     """None for the flag of something else, such as the temperature."""
     parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", BRACKETS.sub("", label)))
+    if re.fullmatch(SAYS_GOOD, bare(label)):
+        return "flag_of", ""
     if label in others or not _FLAG_WORDS & set(parts):
         return None
     stem = "".join(part for part in parts if part not in _FLAG_WORDS | _FLAG_FILLERS)
     if _ALL_BINS.fullmatch(stem):
         return "flag_of", ""
     if _OF_FIX.fullmatch(stem):
-        return "flag_of lon", ""
+        # A receiver's own quality of fix has another scale, on which 3 is good.
+        return ("flag_of lon", "") if {"qc", "flag", "qartod"} & set(parts) else None
     judged = [role for other, (role, _) in others.items() if bare(other) == stem]
     judged += [found[0] for found in (_current(stem), meaning(stem)) if found]
     return (f"flag_of {judged[0]}", "") if judged else None

@@ -24,8 +24,8 @@ _METRES = Measure(LENGTHS, "m", (-11_000, 11_000), 1.0)
 # Few currents are faster, so larger numbers without a unit may be cm/s.
 _FASTEST_WITHOUT_UNIT = 2.5
 _OTHER_MEASURES = ("velocity", "level", "modelled", "elevation", "wind_")
-# A moored buoy's fixes scatter by less than this, about 200 m.
-_SCATTER_DEGREES = 0.002
+# Most moored buoys stay within the first, about 200 m, and nearly all within the second.
+_SCATTER_DEGREES, _WATCH_CIRCLE_DEGREES = 0.002, 0.03
 _OF_A_TRACKER = ("velocity", "error", "heading", "bearing", "elevation")
 _PLAIN = ("speed", "direction", "u", "v")
 _COULD_MATTER = re.compile(
@@ -45,7 +45,9 @@ def as_instrument(sheet: Sheet, times: Times, hints: Hints) -> Sheet:
     if any(role.startswith("current_") or role in _PLAIN for role in columns):
         for role, value in hints.constants.items():
             columns[role] = Column(role, "", [str(value)] * times.size)
-    sheet = _with_plain_names_as_current(replace(sheet, columns=columns))
+    sheet = replace(sheet, columns=columns)
+    if columns.keys() >= {"u", "v"} or not is_track(sheet, times, _WATCH_CIRCLE_DEGREES):
+        sheet = _with_plain_names_as_current(sheet, hints.kind_of(sheet.name) == "instrument")
     if not is_track(sheet, times):
         return sheet
     # A tracker's own speed and course add nothing to its fixes.
@@ -58,8 +60,8 @@ def as_instrument(sheet: Sheet, times: Times, hints: Hints) -> Sheet:
     return replace(sheet, columns={x: one for x, one in sheet.columns.items() if x not in spare})
 
 
-def is_track(sheet: Sheet, times: Times) -> bool:
-    """Whether each platform is in one place at a time, and some platform moves."""
+def is_track(sheet: Sheet, times: Times, degrees: float = _SCATTER_DEGREES) -> bool:
+    """Whether each platform is in one place at a time, and some moves by these `degrees`."""
     if not sheet.columns.keys() >= {"lon", "lat"} or "level" in sheet.columns:
         return False
     quiet = replace(sheet, notes=[])
@@ -67,7 +69,7 @@ def is_track(sheet: Sheet, times: Times) -> bool:
     fixes = pd.DataFrame({"platform": _platforms(quiet), "time": times, "lon": lon, "lat": lat})
     fixes = fixes.dropna().drop_duplicates()
     places = fixes.groupby("platform", observed=True)[["lon", "lat"]]
-    moves = (places.quantile(0.95) - places.quantile(0.05) > _SCATTER_DEGREES).any(axis=None)
+    moves = (places.quantile(0.95) - places.quantile(0.05) > degrees).any(axis=None)
     return bool(moves and fixes.duplicated(["platform", "time"]).mean() < 0.1)
 
 
@@ -75,10 +77,15 @@ def _title(sheet: Sheet) -> str:
     return f"{PurePath(sheet.name).name} {sheet.title}".lower().replace("_", " ")
 
 
-def _with_plain_names_as_current(sheet: Sheet) -> Sheet:
-    """Speed, direction, u and v mean the current in a table with positions and no word of wind."""
+def _with_plain_names_as_current(sheet: Sheet, is_check: bool) -> Sheet:
+    """Speed, direction, u and v mean the current in a table with positions and no word of wind.
+
+    In one that `is_check`, they do so beside other measures too.
+    """
     columns = sheet.columns
-    others = any(role.startswith(_OTHER_MEASURES) for role in columns)
+    if is_check and columns.keys() >= {"velocity", "direction"}:
+        columns = {"speed" if role == "velocity" else role: x for role, x in columns.items()}
+    others = not is_check and any(role.startswith(_OTHER_MEASURES) for role in columns)
     if "wind" in _title(sheet) or others or not columns.keys() >= {"lon", "lat"}:
         return sheet
     parts = {role.removeprefix("current_") for role in columns}
@@ -192,7 +199,8 @@ def velocity_at(sheet: Sheet, ending: str, hints: Hints) -> Complexes:
         sheet.notes.append("its header does not say magnetic, so the declination was not applied")
     flagged = _flagged(sheet, *roles, *(x.removeprefix("current_") for x in roles))
     if count := (flagged & np.isfinite(velocity)).sum():
-        sheet.notes.append(f"{count} values of {second.label!r} that are flagged bad were left out")
+        labels = " and ".join(repr(sheet.columns[role].label) for role in roles)
+        sheet.notes.append(f"{count} values of {labels} that are flagged bad were left out")
     return np.where(flagged | np.isnan(velocity), complex(np.nan, np.nan), velocity)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from blending.core.geometry import wrap_near
 from blending.drawing.marks import Mark, Points
+from blending.io.instruments.tracks import THINNED
 from blending.runs.case import Case
 
 # Further from the grid, as at 0° N, 0° E, a fix is counted in the notes but not drawn.
@@ -18,6 +19,7 @@ def marks(case: Case) -> list[Mark]:
         (one.name, why, lon, lat)
         for one in case.raw_data.instruments
         for why, fixes in one.dropped.items()
+        if why != THINNED
         for lon, lat in fixes[area.contains(*fixes.T)].tolist()
     ]
     if not rows:
@@ -43,7 +45,8 @@ def marks(case: Case) -> list[Mark]:
 
 
 def caption(case: Case) -> str:
-    count = sum(len(fixes) for one in case.raw_data.instruments for fixes in one.dropped.values())
+    dropped = (pair for one in case.raw_data.instruments for pair in one.dropped.items())
+    count = sum(len(fixes) for why, fixes in dropped if why != THINNED)
     if not count:
         return ""
     return (

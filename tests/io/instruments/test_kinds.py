@@ -240,10 +240,10 @@ def test_named_columns_replace_the_guess_and_a_doubtful_one_is_warned_of(tmp_pat
     ("fixes", "places", "why"),
     [
         ([9], [(0, 0)], "impossible"),
-        ([9], [(-30.0, 40.08)], "spikes"),
-        ([0], [(-30.0, 40.3)], "spikes"),
-        ([23], [(-30.0, 40.3)], "spikes"),
-        ([9, 10], [(-30.0, 40.3), (-30.2, 39.5)], "spikes"),
+        ([9], [(-30.0, 40.08)], "off the track"),
+        ([0], [(-30.0, 40.3)], "off the track"),
+        ([23], [(-30.0, 40.3)], "off the track"),
+        ([9, 10], [(-30.0, 40.3), (-30.2, 39.5)], "off the track"),
     ],
 )
 def test_bad_fixes_are_dropped_and_counted(fixes, places, why, tmp_path):
@@ -254,7 +254,7 @@ def test_bad_fixes_are_dropped_and_counted(fixes, places, why, tmp_path):
     assert f"{len(fixes)} of 24 fixes" in found.notes[-1]
 
 
-@pytest.mark.parametrize("boat", [-4 + 2j, 1.5j])
+@pytest.mark.parametrize("boat", [-4 + 2j, 1.1j])
 @pytest.mark.parametrize("start", [0, 60])
 def test_time_on_deck_is_left_out_and_no_virtual_drifter_spans_it(boat, start, tmp_path):
     velocity = np.full(139, CURRENT)
@@ -264,9 +264,20 @@ def test_time_on_deck_is_left_out_and_no_virtual_drifter_spans_it(boat, start, t
     assert one.restarts.tolist() == ([stamps(np.array([12.0]))[0]] if start else [])
 
 
+def test_a_boat_is_found_among_fixes_a_second_apart(tmp_path):
+    velocity = np.where(np.arange(3600) < 1200, 4, CURRENT)
+    (one,) = read(table(tmp_path, track(np.arange(3600) / 3600, velocity))).instruments
+    assert one.velocity == pytest.approx(CURRENT, abs=0.001)
+
+
 def test_a_strong_tide_and_a_jet_are_no_boat(tmp_path):
     hours = np.arange(72.0)
-    for velocity in (2.5 * np.cos(hours / 2) + 0.2j, 0.1 + np.interp(hours, [40, 48], [0, 2])):
+    springs = np.interp(hours, [30, 72], [0.3, 2]) * np.cos(hours / 2) + 0.05j
+    for velocity in (
+        springs,
+        2.5 * np.cos(hours / 2) + 0.2j,
+        0.1 + np.interp(hours, [40, 48], [0, 2]),
+    ):
         (one,) = read(table(tmp_path, track(hours, velocity))).instruments
         assert (one.count, one.dropped, one.restarts.size) == (72, {}, 0)
 
@@ -343,6 +354,7 @@ BY_DAY = {"YEAR": 2024, "DAY": 135, "HOUR": TIMES.hour, "MIN": 0}
         FIXES | {"Bearing": 71.6, "Velocity": 0.316},
         FIXES | {"Wind Speed (m/s)": 6, "Wind Direction (deg)": 250},
         FIXES | {"speed": 0.6, "elevation": 3},
+        FIXES | {"speed": 0.61, "direction": 72, "GpsQuality": 3},
         FIXES
         | {"lon": [f"{x} W" for x in sexagesimal(FIXES["lon"])], "lat": sexagesimal(FIXES["lat"])},
         FIXES | {"lon": -FIXES["lon"], "E/W": "W"},
@@ -369,6 +381,14 @@ def test_virtual_drifters_are_scored_only_while_the_map_covers_them(tmp_path):
     (row,) = blending.blend(case, "least-squares").checks.to_dict("records")
     assert row["blended_rms"] < 0.03
     assert row["blended_skill"] > 0.9
+
+
+def test_an_instrument_far_faster_than_the_map_is_doubted(tmp_path):
+    case = blending.load(
+        radials=grid(tmp_path), check=table(tmp_path, track(velocity=2)), grid_km=5
+    )
+    with pytest.warns(UserWarning, match=r"a gives 2.00 m/s where this blend has 0.3\d m/s"):
+        assert len(blending.blend(case).checks) == 1
 
 
 def test_totals_are_known_by_prefixed_attributes_or_by_being_given_as_radials(tmp_path):
