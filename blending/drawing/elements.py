@@ -165,7 +165,7 @@ def _bokeh(mark: Mark) -> dict[str, Any]:
             line = {"line_color": mark.colour, "line_width": mark.width, "line_dash": mark.dash}
             return line | {"line_alpha": mark.alpha}
         case Band():
-            return {"fill_color": mark.colour, "fill_alpha": mark.alpha, "line_color": None}
+            return {"fill_color": mark.colour, "fill_alpha": mark.alpha}
         case Points() | Boxes():
             shape: dict[str, Any] = {"fill_color": mark.colour, "line_color": mark.edge}
             shape |= {"line_width": mark.edge_width}
@@ -218,7 +218,7 @@ def _matplotlib(mark: Mark) -> dict[str, Any]:
         size = (_POINTS * look["size"]) ** 2
         shape = {"marker": _MARKERS[look["marker"]], "s": size}
         return options | shape | {"facecolors": fill, "edgecolors": look["line_color"]}
-    return options | {"facecolor": fill, "edgecolor": look["line_color"] or "none"}
+    return options | {"facecolor": fill, "edgecolor": look.get("line_color") or "none"}
 
 
 def _by_marker(mark: Mark) -> Iterator[Mark]:
@@ -297,5 +297,7 @@ def _land(land: shapely.Geometry, view: Box, backend: Backend, geo: ModuleType) 
     if backend == "bokeh":
         look = {"fill_color": style.LAND, "line_color": style.SHORE, "line_width": 0.6}
     else:
-        look = {"facecolor": style.LAND, "edgecolor": style.SHORE, "linewidth": 0.35}
+        # HoloViews' own cycle of colours would win over these as options.
+        colours = {"facecolor": style.LAND, "edgecolor": style.SHORE}
+        look = {"linewidth": 0.35, "hooks": [partial(_finish_artists, colours)]}
     return geo.Polygons(shapes, ["lon", "lat"]).opts(**look, backend=backend)

@@ -14,8 +14,8 @@ from bokeh.plotting import figure
 
 from blending.drawing import style
 from blending.drawing.charts import Chart, as_numbers
-from blending.drawing.elements import HOLOVIEWS, chart_overlay
-from blending.drawing.marks import Mark, Rule
+from blending.drawing.elements import HOLOVIEWS, bokeh_properties, chart_overlay
+from blending.drawing.marks import Band, Boxes, Mark, Rule
 from dashboard.plots.columns import hover_for, repaint
 from dashboard.plots.layout import reset_on_double_click, restyle
 
@@ -140,6 +140,11 @@ class ChartPane(pn.pane.Bokeh):
 
     def _adopt(self, mark: Mark, model: Any) -> None:
         self._drawn[mark.key] = model
+        # HoloViews draws these from columns of its own, which a repaint does not send.
+        if isinstance(mark, Boxes):
+            model.glyph.update(left="x", bottom="y", right="x1", top="y1")
+        elif isinstance(mark, Band):
+            model.glyph = models.VArea(x="x", y1="y", y2="y1", **bokeh_properties(mark))
         self._repaint(mark)
         if isinstance(mark, Rule):
             model.name = f"{self._name}.{mark.key}"

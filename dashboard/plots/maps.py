@@ -204,7 +204,7 @@ class LiveMap:
 
 
 class MapRow(PlotRow):
-    """The panes of charts may stand `beside` the maps."""
+    """The panes of charts may stand `beside` the maps, and one of them be twice as `wide`."""
 
     def __init__(
         self,
@@ -214,10 +214,11 @@ class MapRow(PlotRow):
         height: str,
         name: str = "map",
         beside: Sequence[Any] = (),
+        wide: Any = None,
     ) -> None:
         viewport = Viewport(basemap)
         maps = [LiveMap(basemap, viewport, f"{name}{number}") for number in range(count)]
-        super().__init__([*(plot_pane(one.plot) for one in maps), *beside], height)
+        super().__init__([*(plot_pane(one.plot) for one in maps), *beside], height, wide=wide)
         self.maps, self.viewport, self._basemap, self._heading = maps, viewport, basemap, ""
         self._overlaid: list[dict[str, Sequence[Mark]]] = [{} for _ in maps]
         viewport.govern([one.plot for one in maps])

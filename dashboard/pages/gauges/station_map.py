@@ -36,7 +36,9 @@ class StationMap:
             west, south, east, north = place.home
             corners = Grid(np.array([west, east]), np.array([south, north]), np.ones((2, 2), bool))
             basemap = Basemap(corners, corners.sea.ravel(), place.land, place.home, {}, 1.0)
-            self.row = MapRow(basemap, 1, height=_HEIGHT, name="stations", beside=[beside])
+            self.row = MapRow(
+                basemap, 1, height=_HEIGHT, name="stations", beside=[beside], wide=beside
+            )
             self.row.on_click(self._click)
         else:
             self._pane = ChartPane("stations0", self._click)
