@@ -90,7 +90,7 @@ def _behind_the_best(comparison: Comparison) -> Chart:
     values = {across.title: x, "95 % interval from": low, "95 % interval to": high}
     marks = [
         Rule("zero", 0),
-        Boxes("bars", low, rows - 0.09, high, rows + 0.09, [x.colour for x in runs], edge_width=0),
+        Boxes("bars", low, rows - 0.04, high, rows + 0.04, [x.colour for x in runs], edge_width=0),
         run_points(comparison, list(ranked), x, rows, values),
     ]
     names = {row: run.label for row, run in zip(rows.tolist(), runs, strict=True)}

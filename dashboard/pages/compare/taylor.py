@@ -23,13 +23,15 @@ def taylor_diagram(comparison: Comparison) -> Chart:
         "Standard deviation over the radar’s": deviation,
         "Centred RMS error over the radar’s deviation": error,
     }
+    reach, half = np.ceil(4 * np.nanmax([1.1, *deviation])) / 4, bool((r < 0).any())
     marks = [
-        *_frame(np.ceil(4 * np.nanmax([1.1, *deviation])) / 4, half=bool((r < 0).any())),
+        *_frame(reach, half=half),
         Points("radar", [1], [0], edge=style.INK, marker="star", size=14),
         run_points(comparison, list(ranked), at.real, at.imag, values),
     ]
     title = "Correlation and spread of each run; the star is the radar"
-    return Chart(title, Axis(), Axis(), marks=marks, equal_scales=True)
+    across = Axis(limits=((-1.2 if half else -0.2) * reach, 1.2 * reach))
+    return Chart(title, across, Axis(), marks=marks, equal_scales=True)
 
 
 def _frame(reach: float, *, half: bool) -> list[Mark]:

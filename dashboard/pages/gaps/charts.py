@@ -39,7 +39,7 @@ def errors(trial: GapTrial, *, stale: bool) -> Chart:
         loss,
         style.LAND,
         values=values,
-        alpha=0.6,
+        alpha=0.5,
         behind=True,
         on_right=True,
     )
