@@ -27,6 +27,7 @@ from blending.reports import check_destination, check_output, checked_frames, wr
 from blending.reports.check_tables import check_tables
 from blending.reports.score_text import headline
 from blending.reports.subject import EXPLORER, FIGURES, FRAMES, OVERVIEW, Subject
+from blending.runs.advice import better_method
 from blending.runs.assessment import Assessment
 from blending.runs.checks import checks_of
 from blending.runs.results import sweep_of
@@ -89,6 +90,8 @@ def blend(options: argparse.Namespace) -> None:
     for path in files:
         check_destination(path, run.case.raw_data.files)
     tell(*run.method_notes)
+    if better := better_method(run.method, run.given):
+        tell(f"Without a model, --method {better} is usually more accurate.")
     shown = Subject.of(run, options.figure_hour, options.figure_site)
     with progress_bar() as progress:
         if options.rep_error == BEST:

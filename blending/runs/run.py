@@ -25,6 +25,7 @@ from blending.methods.base import Method
 from blending.methods.forecasting import until
 from blending.prepare.notes import Tides, tide_notes, tides_held
 from blending.prepare.tides import TidalFit
+from blending.runs.advice import empty_hours
 from blending.runs.case import Case, stopped_at
 from blending.runs.experiment import Experiment
 from blending.runs.parts import parts
@@ -122,7 +123,11 @@ class Run:
         case, given = self.prepared_case, self.given
         tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
         changed = [_before_the_stop(note) for note in tides if note not in case.notes]
-        return [*changed, *self.method.notes(given), *self.method.estimates(given)]
+        notes = [*changed, *self.method.notes(given), *empty_hours(self.method, given)]
+        notes += self.method.estimates(given)
+        if resolution := self.method.resolution(given):
+            notes.append(resolution.description)
+        return notes
 
     @property
     def experiment(self) -> Experiment:
@@ -203,6 +208,9 @@ class Run:
             "seablend_settings": self.experiment.to_toml(),
             "seablend_input_sha256": json.dumps(case.raw_data.checksums),
         }
+        if resolution := self.method.resolution(self.given):
+            attributes["eddy_resolution_km"] = f"{resolution.eddies_km:g}"
+            attributes["divergence_resolution_km"] = f"{resolution.divergence_km:g}"
         for rows, currents in parts(self.method, written, start, progress, tide):
             part = with_radars(to_dataset(currents, attributes), currents.grid, radars)
             hours = np.arange(rows.start, rows.stop)

@@ -1,6 +1,4 @@
-"""The fifth lesson, on the Forecast page."""
-
-from functools import partial
+"""The fifth lesson, on the Galway page."""
 
 from blending.compute.cache import last
 from blending.errors import SeablendError
@@ -10,8 +8,8 @@ from blending.experiments.forecast.nudged_model import (
     NUDGED,
 )
 from dashboard.lessons.lesson import Lesson, Live, Step, change
-from dashboard.pages.forecast.choices import OCEAN_MODEL, first_choices
-from dashboard.pages.forecast.ocean_model import results
+from dashboard.pages.galway import results
+from dashboard.pages.galway.choices import first_choices
 
 _LEADS = {
     "in the first 3 hours after the data stop, it": (1, 3),
@@ -39,9 +37,9 @@ def _fading(live: Live) -> str:
 
 LESSON = Lesson(
     "Why nudging fades",
-    "Forecast",
+    "Galway",
     "galway",
-    partial(first_choices, OCEAN_MODEL),
+    first_choices,
     [
         Step(
             r"""

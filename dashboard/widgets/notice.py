@@ -122,8 +122,7 @@ def _listed(warnings: Sequence[Caution]) -> str:
     count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
     items = ""
     for warning in warnings:
-        cause = warning.sentence[:1].upper() + warning.sentence[1:]
-        items += f"<li>{escape(cause)} <b>{escape(warning.advice(on_page))}</b></li>"
+        items += f"<li>{escape(warning.sentence)} <b>{escape(warning.advice(on_page))}</b></li>"
     return f'<details class="warnings"><summary>⚠ {count}</summary><ul>{items}</ul></details>'
 
 

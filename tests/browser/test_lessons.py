@@ -127,4 +127,4 @@ def test_students_find_the_broken_radar_and_one_button_mends_it(visit, bundled_s
     assert abs(hours[support.argmax()] - 4) < 0.3
     page.press("Correct the faults")
     page.page.get_by_text("Corrected: the clock of SCRZ is 4 h ahead").wait_for()
-    assert "clock" not in page.sentence
+    assert "clock" not in page.warnings

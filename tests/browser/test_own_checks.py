@@ -25,7 +25,7 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
     files.set_input_files(list(write_instruments(tmp_path / "checks", u=0.25).iterdir()))
     page.press("Read 3 files")
     page.until(lambda: "It is checked by buoy and mooring" in page.sentence)
-    assert "far cannot check this blend: at 110.000° E" in page.sentence
+    assert "far cannot check this blend: at 110.000° E" in page.warnings
 
     page.open("Blend")
     page.until(lambda: "At 2 instruments the vector error" in page.sentence)

@@ -105,7 +105,7 @@ def test_every_output_of_a_run_has_the_same_scores_and_warnings(files, seablend,
         csv.warnings[0],
         written[1].comment,
     ):
-        assert all(one["sentence"][1:] in text for one in warnings)
+        assert all(one["sentence"] in text for one in warnings)
 
 
 def test_harm_at_one_site_is_named_although_the_others_gain(files):

@@ -30,6 +30,11 @@ def currents(overlay: Overlay, run: Run, scene: Scene, hour: int, site: str) -> 
     layers = maps.currents(run, scene, hour, site)
     if overlay.colour in _DERIVATIVES:
         layers = [_coloured(layer, scene, overlay.colour) for layer in layers]
+        if not layers[1].message and (resolution := run.method.resolution(run.given)):
+            km = (
+                resolution.divergence_km if overlay.colour == "divergence" else resolution.eddies_km
+            )
+            layers[1] = replace(layers[1], message=_caveat(overlay.colour, km))
     if overlay.confidence:
         marks.append(_seen_by_few(basemap, run.given))
         if (spread := run.method.analyse(run.given, hours, spread=True).spread) is not None:
@@ -45,6 +50,12 @@ def currents(overlay: Overlay, run: Run, scene: Scene, hour: int, site: str) -> 
         colour = style.STROKES["independent"].colour
         marks.append(basemap.vectors("totals", *basemap.grid.points, u + 1j * v, colour))
     return [layers[0], replace(layers[1], marks=marks, fading=fading), layers[2]]
+
+
+def _caveat(quantity: str, resolution_km: float) -> str:
+    lost = f"Under {resolution_km:g} km across" if np.isfinite(resolution_km) else "At any size"
+    caveat = f"{lost}, over half is lost."
+    return f"{caveat}\nThe error may match the signal." if quantity == "divergence" else caveat
 
 
 def _coloured(layer: Layer, scene: Scene, quantity: str) -> Layer:

@@ -15,10 +15,12 @@ from blending.methods.base import Method, automatic_length_km
 from blending.methods.etkf.ensemble import full_size
 from blending.methods.least_squares import automatic_search_km
 from blending.methods.nudging.method import automatic_radius_km, smallest_radius_km
+from blending.runs.advice import BEST_WITHOUT_A_MODEL, PURPOSES, better_method
 from dashboard.pages.blend.choices import Blending
 from dashboard.pages.blend.frames import Slider
 from dashboard.pages.blend.state import BlendState
 from dashboard.widgets.controls import BOXED, COMPACT, Control, button, control_for, folded
+from dashboard.widgets.text import LiveText, small_print
 
 
 class Sidebar:
@@ -58,11 +60,24 @@ class Sidebar:
             disabled=True,
             margin=(2, 12, 10, 12),
         )
+        self._purpose = LiveText(sizing_mode="stretch_width", margin=(0, 12))
+        self._better = button(
+            f"Show the {METHODS[BEST_WITHOUT_A_MODEL].title.lower()}",
+            "without a model, it is usually more accurate.",
+            lambda: state.choose_method(BEST_WITHOUT_A_MODEL),
+            **COMPACT,
+        )
         self._settings = pn.Column(sizing_mode="stretch_width")
         self._built_for: type | None = None
         self._refresh()
         state.param.watch(self._refresh, "run")
-        self.widgets = [self._method.widget, self._sites.widget, self._settings]
+        self.widgets = [
+            self._method.widget,
+            self._purpose,
+            self._better,
+            self._sites.widget,
+            self._settings,
+        ]
 
     def _build(self) -> None:
         state, method, case = self._state, self._state.run.method, self._state.run.case
@@ -151,7 +166,12 @@ class Sidebar:
         if type(run.method) is not self._built_for:
             self._built_for = type(run.method)
             self._build()
-        self._method.show(name_of(run.method))
+        self._method.show(name := name_of(run.method))
+        purpose = PURPOSES.get(name, "")
+        self._better.visible = better_method(run.method, run.given) is not None
+        if self._better.visible:
+            purpose += " Without a model, another method does better."
+        self._purpose.html = small_print(purpose)
         if set(self._sites.widget.value) != set(run.sites):
             self._sites.show(list(run.sites))
         self._link.show(linked)

@@ -45,7 +45,7 @@ class DataPage(CasePage):
         self.close_content()
         self.notice.label_simulated(opened[0].simulated)
         self.notice.name_source(place_of(opened[0]))
-        self.notice.say(summary.sentence(opened[0]))
+        self.notice.say(summary.sentence(opened[0]), warnings=opened[0].warnings)
         self.content = DataContent(self, *opened)
 
     def _took_in(self, case: Case) -> None:

@@ -28,7 +28,7 @@ def sentence(case: Case) -> str:
         words += f" It is checked by {named}."
     if skipped := len(case.raw_data.skipped):
         words += f" {skipped} file{'s were' if skipped > 1 else ' was'} skipped; see below."
-    return " ".join([*(reworded(warning, on_page) for warning in case.warnings), words])
+    return words
 
 
 def account(case: Case) -> list[Table | str]:
