@@ -23,8 +23,8 @@ def assert_exports(page):
     errors, left = numbers.series("Error left, by assumed radar", "Altimetry")
     scores = study.trajectory_scores(Weighting(s_hf=errors[3]))
     assert left[3] == pytest.approx(100 * scores.altimetry / study.free.scores.altimetry, rel=1e-4)
-    gauges = numbers["M2 at the gauges"].query("Run == 'Rerun'")
-    assert gauges["M2 (m)"].tolist() == pytest.approx(abs(rerun.gauges), abs=1e-5)
+    amplitudes = numbers["M2 at the gauges"].Rerun[::3]
+    assert amplitudes.tolist() == pytest.approx(abs(rerun.gauges), abs=1e-5)
     assert numbers["RMS errors"].Rerun.iloc[-1] == pytest.approx(rerun.scores.altimetry, abs=1e-5)
     Figure(page).assert_titles(*tides, "Error left", "Error left")
 

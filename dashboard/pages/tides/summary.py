@@ -1,5 +1,7 @@
 """An analysis in words and in tables."""
 
+import math
+
 from blending.experiments.tides.study import Study, TideRun
 from blending.experiments.tides.tables import error_table
 from blending.methods.boundary_tide.settings import Weighting
@@ -39,22 +41,19 @@ def tables(study: Study, trajectory: TideRun, rerun: TideRun | None) -> tuple[Ta
     runs = {"free": study.free, "trajectory": trajectory} | ({"rerun": rerun} if rerun else {})
     gauges = []
     for n, gauge in enumerate(GAUGES):
-        gauges.append([gauge, "Observed", *_amplitude_and_lag(study.observed.gauges[0][n]), "–"])
-        for name, run in runs.items():
-            error = number(run.scores.gauges[gauge], ".3f")
-            gauges.append([gauge, name.capitalize(), *_amplitude_and_lag(run.gauges[n]), error])
-        if rerun is None:
-            gauges.append([gauge, "Rerun", "…", "…", "…"])
-    header, *errors = error_table(runs)
+        tides = [study.observed.gauges[0][n], *(run.gauges[n] for run in runs.values())]
+        misfits = [math.nan, *(run.scores.gauges[gauge] for run in runs.values())]
+        gauges += [
+            [f"{gauge} (m)", *(number(abs(tide), ".2f") for tide in tides)],
+            [f"{gauge}, lag (°)", *(number(float(phase_lag(tide)), ".0f") for tide in tides)],
+            [f"{gauge}, RMS (m)", *(number(misfit, ".3f") for misfit in misfits)],
+        ]
+    names = ["Free", "Trajectory", "Rerun"]
+    _, *errors = error_table(runs)
     if rerun is None:
-        header, errors = [*header, "Rerun"], [[*row, "…"] for row in errors]
+        for row in (*gauges, *errors):
+            row.append("…")
     return (
-        Table(
-            "M2 at the gauges", ["Gauge", "Run", "M2 (m)", "Lag (°)", "RMS (m)"], gauges, labels=2
-        ),
-        Table("RMS errors", header, errors),
+        Table("M2 at the gauges", ["M2", "Gauge", *names], gauges),
+        Table("RMS errors", ["RMS error", *names], errors),
     )
-
-
-def _amplitude_and_lag(tide: complex) -> list[str]:
-    return [number(abs(tide), ".2f"), number(float(phase_lag(tide)), ".0f")]
