@@ -64,7 +64,6 @@ class DrifterView(View):
         self._mapped, self._apart = basemap, ChartPane("apart")
         self._map = MapRow(basemap, 1, height=_HEIGHT, name="drift", beside=[self._apart])
         self._map.on_click(self._release)
-        self._frame.objects = [self._map]
 
     def _release(self, lon: float, lat: float) -> None:
         try:
@@ -102,6 +101,9 @@ class DrifterView(View):
         series = [run_series(comparison, name, hours, km) for name, km in apart.items()]
         axes = Axis("Time adrift", "h"), Axis("Mean separation", "km", from_zero=True)
         self._apart.show(Chart(f"Distance from {target}", *axes, series))
+        if self._map not in self._frame.objects:
+            # Only now, as Bokeh walks the whole page for each mark that joins a plot on it.
+            self._frame.objects = [self._map]
         others = sorted((x for x in apart if x != drift.reference), key=lambda x: apart[x][-1])
         ends = [f"{apart[x][-1]:.1f}\xa0km with {labels[x]}" for x in others[:1] + others[1:][-1:]]
         self.say(
