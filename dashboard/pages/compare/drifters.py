@@ -127,7 +127,7 @@ def _tracks(comparison: Comparison, drift: Drift) -> list[Mark]:
         "lon": lon.ravel(),
         "lat": lat.ravel(),
     }
-    every = joined(np.vstack(lon)), joined(np.vstack(lat))
+    every = joined(list(np.vstack(lon))), joined(list(np.vstack(lat)))
     names = np.repeat(list(runs), lon.shape[1]).tolist()
     return [
         Lines("drifters", *every, "white", 4, alpha=0.8, values=values),

@@ -32,9 +32,10 @@ class RankingView(View):
         super().__init__(page, scene)
         self._behind, self._taylor = ChartPane("behind"), ChartPane("taylor")
         rings = LiveText(html=small_print(_RINGS), margin=(0, 24, 12, 24))
-        self._fold = folded("Taylor diagram", PlotRow([self._taylor], "380px"), rings)
-        self._fold[1].param.watch(self._draw_taylor, "objects")
-        self.body = [PlotRow([self._behind], _HEIGHT), self.text, self._fold]
+        fold = folded("Taylor diagram", PlotRow([self._taylor], "380px"), rings)
+        _, self._unfolded = fold.objects
+        self._unfolded.param.watch(self._draw_taylor, "objects")
+        self.body = [PlotRow([self._behind], _HEIGHT), self.text, fold]
         self._withheld = LiveText(sizing_mode="stretch_width", align="center")
         self._send = button(
             "Blend with the best",
@@ -67,7 +68,7 @@ class RankingView(View):
         self._withheld.html = small_print(comparison.holdout.description)
 
     def _draw_taylor(self, *_: object) -> None:
-        if self._drawn and self._fold[1].objects:
+        if self._drawn and self._unfolded.objects:
             self._taylor.show(taylor_diagram(self._drawn))
 
     def _blend_with_best(self) -> None:

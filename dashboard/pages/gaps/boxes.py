@@ -12,9 +12,9 @@ from dashboard.plots.maps import MapRow
 
 
 def outlines(boxes: Sequence[Box]) -> Boxes:
-    edges = np.reshape(boxes, (-1, 4)).T
+    west, south, east, north = edges = np.reshape(boxes, (-1, 4)).T
     values = dict(zip(Box._fields, edges, strict=True))
-    return Boxes("boxes", *edges, edge=style.SITE, edge_width=2, dash="dashed", values=values)
+    return Boxes("boxes", west, south, east, north, None, style.SITE, 2, "dashed", values=values)
 
 
 class BoxTool:
