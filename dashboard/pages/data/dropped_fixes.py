@@ -9,7 +9,7 @@ from blending.runs.case import Case
 
 # Further from the grid, as at 0° N, 0° E, a fix is counted in the notes but not drawn.
 _NEARBY_KM = 200.0
-_COLOUR = "#c2185b"
+_COLOUR = "#0d47a1"
 
 
 def marks(case: Case) -> list[Mark]:
