@@ -128,6 +128,8 @@ class Inventory:
         if len(self.skipped) == 1 and not self.checksums:
             return self.skipped[0]
         example = f" For example, {self.skipped[0]}" if self.skipped else ""
+        if self.kinds and not example:
+            example = f" It was read as {' and '.join(sorted(set(self.kinds.values())))} data."
         return FileError(listed(paths), f"no {wanted} could be read.{example}")
 
 

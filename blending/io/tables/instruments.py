@@ -157,7 +157,9 @@ def _check_partners(sheet: Sheet, times: Times, bins: list[str]) -> None:
             continue
         if set(bins) <= {ending} and not is_track(sheet, times):
             raise sheet.refusal(f"its column {fault}")
-        sheet.notes.append(f"its column {fault}")
+        # A bin that is lost may have been the top one.
+        note = f"its column {fault}"
+        sheet.notes.append(Caution("column", note) if ending and bins else note)
 
 
 def _of_bin(sheet: Sheet, fixes: pd.DataFrame, ending: str, hints: Hints) -> pd.DataFrame:
