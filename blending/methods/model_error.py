@@ -18,8 +18,8 @@ _FADE_WIDTH = 0.35
 # A detour round land counts this many times, as the current behind it has other causes.
 _DETOUR_WEIGHT = 4.0
 # Nothing checks a learnt variance beyond the radars. Over this share of a site's width, it is
-# therefore raised by this share, and further where the model has up to this many times the energy.
-_BEYOND_WIDTH, _BEYOND_SHARE, _LARGEST_ENERGY_RATIO = 0.15, 0.25, 11.0
+# therefore raised, in proportion to the model's energy up to this ratio.
+_BEYOND_WIDTH, _LARGEST_ENERGY_RATIO = 0.15, 11.0
 
 # Waters that are not connected count as this many of a site's widths apart.
 _DISCONNECTED_WIDTHS = 5.0
@@ -85,13 +85,13 @@ def _distances(problem: Problem) -> tuple[Floats, Floats]:
 def variance_beyond_radars(problem: Problem, learnt: Floats) -> Floats:
     """On the state: what to add to the model's error variance, as `learnt` within radar range.
 
-    Far away it is no less than where the radars see, and more where the model is more energetic.
+    Far away it is at least as large, beside the model's energy, as where the radars see.
     """
     assert problem.model
     energies, observed = energy(problem.model), observed_points(problem)
-    ratio = (energies / energies[observed].mean()).clip(1, _LARGEST_ENERGY_RATIO)
+    ratio = (energies / energies[observed].mean()).clip(max=_LARGEST_ENERGY_RATIO)
     least = learnt.reshape(2, -1)[:, observed].mean() * np.tile(ratio, 2)
-    return beyond_radars(problem) * (_BEYOND_SHARE * learnt + (least - learnt).clip(0))
+    return beyond_radars(problem) * (least - learnt).clip(0)
 
 
 def observed_points(problem: Problem) -> Indices:

@@ -16,13 +16,15 @@ from blending.experiments.forecast.start import Start
 from blending.scores.drifters import carried, separation_km, velocity_in
 
 DRIFTERS = 200
-# The next four constants were fitted to true drifters in model runs off Lebanon and Virginia, with
-# simulated radars: five layouts, on other weeks than those of `benchmarks.cloud`.
+# The constants down to `_WIDENING` were fitted to true drifters in model runs off Lebanon and
+# Virginia, with simulated radars: five layouts, on other weeks than the manual's figures.
 # An error of the current lasts: its correlation falls to 1/e in this many hours.
 MEMORY_HOURS = 48.0
-# A forecast loses track of the sea's variations in the first of these, and of the model's lasting
-# error in the second. The latter holds only for a method that states no spread.
-_VARIATION_HOURS, _LASTING_HOURS = 3.0, 10.0
+# A forecast loses track of the sea's variations in this many hours.
+_VARIATION_HOURS = 3.0
+# A method that states no spread is taken to miss them from the start, and this share of the first
+# guess's other errors too. The rest of those return in this many hours.
+_LASTING_SHARE, _LASTING_HOURS = 0.15, 10.0
 # The hours to come are often less calm than those that the errors were learnt from.
 _WIDENING = 1.2
 
@@ -91,11 +93,11 @@ def for_drifters(start: Start, forecast: Currents) -> Currents:
     """
     leads = hours_since(forecast.times, start.time)[:, None]
     varying, whole = _unforeseen_variances(start.given)
-    variance = varying * -np.expm1(-leads / _VARIATION_HOURS)
     if forecast.spread is None:
-        variance = variance + (whole - varying) * np.expm1(-leads / _LASTING_HOURS) ** 2
+        returned = _LASTING_SHARE + (1 - _LASTING_SHARE) * np.expm1(-leads / _LASTING_HOURS) ** 2
+        variance = varying + returned * (whole - varying)
     else:
-        variance = np.maximum(variance, forecast.spread**2)
+        variance = np.maximum(forecast.spread**2, varying * -np.expm1(-leads / _VARIATION_HOURS))
     return replace(
         forecast,
         state=forecast.state + start.removed_tide.at(forecast.times),

@@ -34,6 +34,7 @@ from blending.methods.etkf.local import Patches, patches
 from blending.methods.etkf.smooth import smooth_covariance, smooth_draw
 from blending.methods.first_guess import first_guess, fitted_mean_flow, mean_flow_variance
 from blending.methods.model_error import (
+    beyond_radars,
     coverage_km,
     influence,
     land_coordinates,
@@ -44,6 +45,8 @@ MAX_CALIBRATED_RANK = 600
 _MOST_CANDIDATES = 2500
 _DRAWS_PER_LENGTH = 50
 _KEPT_BYTES = 150_000_000
+# Beyond the radars, the variance is raised by this share. Fitted as the constants of `model_error`.
+_BEYOND_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -188,7 +191,7 @@ def unchecked_variance(problem: Problem, settings: CovarianceSettings, learnt: F
     """
     if problem.model is None:
         return mean_flow_variance(problem, settings.length_km, settings.seed)
-    return variance_beyond_radars(problem, learnt)
+    return variance_beyond_radars(problem, learnt) + _BEYOND_SHARE * beyond_radars(problem) * learnt
 
 
 def _smooth_members(grid: Grid, found: Calibration, seed: int) -> Floats:
