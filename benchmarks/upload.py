@@ -1,4 +1,4 @@
-"""A folder dropped on the Data page in Chromium, to its first maps. Read is pressed at once."""
+"""A folder dropped on the Data page in Chromium, to its first maps."""
 
 import re
 import tempfile
@@ -59,10 +59,12 @@ def _to_first_maps(browser: Browser, folders: set[Path], limit: float | None) ->
         visit.until(lambda: _has_maps(visit))
         began = time.perf_counter()
         visit.drop(*folders)
-        visit.press(f"Read {len(sizes)} files")
-        report(f"{what}, from the drop until all have arrived", time.perf_counter() - began, "s")
-        visit.until(lambda: "BEGU and CREU" in visit.sentence and _has_maps(visit))
+        visit.await_own_blend()
+        report(f"{what}, from the drop until all are read", time.perf_counter() - began, "s")
+        visit.until(lambda: visit.column("map1.arrows", "x").size)
         report("... until the first maps", seconds := time.perf_counter() - began, "s", limit)
+        visit.open("Data")
+        visit.until(lambda: "BEGU and CREU" in visit.sentence and _has_maps(visit))
         assert visit.page.get_by_text(f"Files: {len(sizes)} read").count(), visit.sentence
         assert not visit.faults, visit.faults
         visit.context.close()

@@ -81,7 +81,8 @@ def check_dashboard(small):
         visit.open("Data")
         visit.until(lambda: "values are kept" in visit.sentence, "the Data page")
         visit.drop(small / "radials", small / "model.nc")
-        visit.press("Read 23 files")
+        visit.await_own_blend()
+        visit.open("Data")
         visit.until(lambda: "EAST and WEST, 2020" in visit.sentence, "the dropped files")
         assert visit.faults == []
         assert "Traceback" not in server.log, server.log

@@ -1,6 +1,7 @@
 """The frame around the pages, made anew for each visitor."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ from bokeh.document import Document
 
 from blending.core.registry import Registry
 from blending.drawing.style import BRAND, BRAND_ON_DARK
-from dashboard.pages import PAGES
+from dashboard.pages import PAGES, STUDIES
 from dashboard.pages.blend import frames  # noqa: F401
 from dashboard.pages.common.export import export_control
+from dashboard.pages.common.own_files import own_files
 from dashboard.pages.common.page import Page
 from dashboard.patches.bokeh import PATCH_SCRIPT, patch_bokeh
 from dashboard.plots import MAP_SCRIPTS
@@ -24,6 +26,7 @@ from dashboard.visitor.visitor import BROWSER_COOKIE, Visitor
 from dashboard.widgets import drop_zone, player, pointer, saver  # noqa: F401
 from dashboard.widgets.address import Address
 from dashboard.widgets.controls import button
+from dashboard.widgets.menu import Menu
 
 _TEMPLATE, _CSS, _SCRIPT = (
     Path(__file__).with_name(name).read_text("utf-8")
@@ -33,18 +36,6 @@ _SCRIPT += MAP_SCRIPTS
 _THEME = {
     mode: {"palette": {"primary": {"main": colour}}, "typography": {"fontSize": 13}}
     for mode, colour in (("light", BRAND), ("dark", BRAND_ON_DARK))
-}
-_WHITE_TABS = {
-    "& .MuiTab-root": {
-        "color": "#ffffffcc",
-        "textTransform": "none",
-        "fontSize": 15,
-        "minWidth": 0,
-        "px": "clamp(6px, 1.1vw, 16px)",
-    },
-    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
-    "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid #fff", "outlineOffset": -4},
-    "& .MuiTabs-indicator": {"backgroundColor": "#fff"},
 }
 _WHITE_BUTTON = {"color": "#fff", "borderColor": "#fff9", "fontSize": 13, "textTransform": "none"}
 # Each region is a Bokeh root of its own, so that a moving widget does not lay the plots out again.
@@ -79,6 +70,7 @@ def visit(
         query=link.param.query, warning=visitor.warning, sizing_mode="stretch_width", margin=0
     )
     visitor.param.watch(lambda event: address.param.update(warning=event.new), "warning")
+    address.on_msg(partial(_go, visitor))
     items = {
         "address": address,
         "export": export_control(visitor, margin=0, sx=_WHITE_BUTTON),
@@ -101,22 +93,26 @@ def visit(
 
 def _pages(visitor: Visitor) -> dict[str, pn.viewable.Viewable]:
     """The menu and the regions, which follow the visitor from page to page."""
-    titles = list(visitor.kinds)
     regions = {name: pn.Column(sizing_mode="stretch_width") for name in _REGIONS}
-    menu = pmui.TabMenu(items=titles, active=titles.index(visitor.page), sx=_WHITE_TABS, margin=0)
-
-    def picked() -> None:
-        visitor.go(titles[menu.active or 0])
+    first = [title for title in visitor.kinds if title not in STUDIES]
+    menu, upload = Menu(pages=first, studies=STUDIES, margin=0), own_files(visitor).zone
 
     def show(*_: object) -> None:
-        menu.active = titles.index(visitor.page)
+        # The Gauges page has no case, and a drop zone of its own.
+        menu.page, upload.visible = visitor.page, visitor.page != "Gauges"
         for name, region in regions.items():
             region.objects = [getattr(visitor.pages[visitor.page], name)]
 
     show()
-    menu.param.watch(lambda event: visitor.post(picked), "active")
+    menu.on_msg(partial(_go, visitor))
     visitor.param.watch(show, "page")
-    return {"menu": menu, **regions}
+    return {"menu": menu, "upload": upload, **regions}
+
+
+def _go(visitor: Visitor, message: Any) -> None:
+    """To the page that the menu, or the browser's Back button, names."""
+    if message.data in visitor.kinds:
+        visitor.post(lambda: visitor.go(message.data))
 
 
 def _lessons(visitor: Visitor) -> dict[str, pn.viewable.Viewable]:

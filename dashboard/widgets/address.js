@@ -1,12 +1,23 @@
 // Safari refuses more than a few changes of address a second.
 const REST_MILLISECONDS = 150
+const pageOf = (query) => new URLSearchParams(query).get("page")
 
 export function render({model, el}) {
-  let timer
+  let timer, page
   const write = () => {
     clearTimeout(timer)
-    timer = setTimeout(() => history.replaceState(null, "", model.query + location.hash), REST_MILLISECONDS)
+    timer = setTimeout(() => {
+      // Another page is a step in the history, and a move of a slider is not.
+      const isStep = page && page != pageOf(model.query)
+      history[isStep ? "pushState" : "replaceState"](null, "", model.query + location.hash)
+      page = pageOf(model.query)
+    }, REST_MILLISECONDS)
   }
+  addEventListener("popstate", () => {
+    clearTimeout(timer)
+    page = pageOf(location.search)
+    model.send_msg(page)
+  })
   const warn = () => {
     el.replaceChildren()
     if (!model.warning) return

@@ -9,7 +9,8 @@ from panel.custom import JSComponent
 class Address(JSComponent):
     """Keeps `query` in the address bar, and shows `warning` until it is dismissed.
 
-    Panel's own `Location` would add to the browser's history at every move of a slider.
+    Panel's own `Location` would add to the browser's history at every move of a slider. This adds
+    only each page, and sends its title as a message when the visitor goes back to it.
     """
 
     query = param.String()

@@ -2,7 +2,7 @@
 const PIECE_BYTES = 2e6
 
 const ZONE = `<div class="zone">
-  <p>Drop files or folders on the page, or</p>
+  <p title="Only you see them, and they are removed when you have left.">Drop <span></span> on the page, or</p>
   <p><button name="files">choose files</button><button name="folder">choose a folder</button></p>
   <input type="file" multiple hidden>
   <p class="state" role="status"></p>
@@ -92,9 +92,8 @@ class Sender {
   }
 
   cancel() {
-    const drops = this.pending.length ? this.pending : this.inState("whole")
-    this.note = this.pending.length ? "Cancelled. None of those files is kept." : ""
-    for (const drop of drops) drop.cancelled = true
+    this.note = "Cancelled. None of those files is kept."
+    for (const drop of this.pending) drop.cancelled = true
     this.goOn()
   }
 
@@ -162,14 +161,14 @@ function draw(el, sender) {
   } else if (pending.length) {
     state.textContent = listing ? "Listing the files…" : `Sending ${counted(files.length)}: ${megabytes(received)} of ${megabytes(size)} MB`
   } else {
-    state.textContent = sender.note || (files.length ? `${megabytes(size)} MB arrived. Drop more, or read them.` : "")
+    state.textContent = sender.note || (sender.inState("whole", "reading").length ? "Reading the files…" : "")
   }
   bar.hidden = !pending.length || broken
   listing ? bar.removeAttribute("value") : bar.value = received / (size || 1)
-  Object.assign(cancel, {hidden: !drops.length || broken, textContent: pending.length ? "Cancel" : "Remove the files"})
-  names.hidden = !files.length || (pending.length && !broken)
+  Object.assign(cancel, {hidden: !pending.length || broken, textContent: "Cancel"})
+  names.hidden = !files.length || !broken
   if (!names.hidden) {
-    names.querySelector("summary").textContent = counted(files.length) + (broken ? " skipped" : "")
+    names.querySelector("summary").textContent = `${counted(files.length)} skipped`
     names.querySelector("pre").textContent = files.map(({path}) => path).sort().join("\n")
   }
 }
@@ -178,6 +177,8 @@ export function render({model, el}) {
   const sender = (window.seablendSenders ??= {})[model.key] ??= new Sender()
   el.innerHTML = ZONE
   const zone = el.querySelector(".zone")
+  el.querySelector("span").textContent = model.what
+  const others = () => Object.values(seablendSenders).filter((other) => other != sender && other.view?.inSight())
 
   function choose(input) {
     input.onchange = () => {
@@ -194,14 +195,14 @@ export function render({model, el}) {
   const shown = new AbortController()
   for (const kind of ["dragover", "dragleave", "drop"]) {
     addEventListener(kind, (event) => {
-      if (!zone.isConnected || !event.dataTransfer?.types.includes("Files")) return
+      if (!view.inSight() || (model.last_resort && others().length) || !event.dataTransfer?.types.includes("Files")) return
       event.preventDefault()
       zone.classList.toggle("over", kind == "dragover")
       if (kind == "drop") sender.add(dropped(event.dataTransfer, model.most_files))
     }, {signal: shown.signal})
   }
 
-  const view = {model, draw: () => draw(el, sender)}
+  const view = {model, draw: () => draw(el, sender), inSight: () => zone.getClientRects().length > 0}
   model.on("receipts", () => sender.view == view && sender.goOn())
   model.on("remove", () => {
     shown.abort()

@@ -24,6 +24,8 @@ class DropZone(JSComponent):
     """A drop is kept whole or not at all. `refuse` is told why one was not."""
 
     key = param.String(doc="Under this, the browser keeps the files while another page is open.")
+    what = param.String(doc="What is to be dropped.")
+    last_resort = param.Boolean(False, doc="Leaves a drop to any other zone that is in sight.")
     most_files = param.Integer(MOST_FILES)
     receipts = param.Dict({}, doc="By the browser's name for each drop.")
     readable = param.Integer(0, doc="How many files can be read: none while any is on its way.")

@@ -135,7 +135,24 @@ class Visit:
             session.send("Input.dispatchDragEvent", {"type": step, "x": 700, "y": 70, "data": data})
 
     def open(self, title):
-        self.page.get_by_role("tab", name=title, exact=True).click()
+        entry = self.page.locator(f'nav button[name="{title}"]')
+        entry.wait_for(state="attached")
+        if not entry.is_visible():
+            self.page.locator("nav summary").click()
+        entry.click()
+        self.until(lambda: self.title == title, title)
+
+    @property
+    def title(self):
+        """Of the page on screen."""
+        return self.page.locator("nav [aria-current]").get_attribute("name")
+
+    def upload(self, *paths):
+        """To the page's own drop zone if it has one, through the browser's dialogue."""
+        self.page.locator("input[type=file]").last.set_input_files(paths)
+
+    def await_own_blend(self):
+        self.until(lambda: self.title == "Blend", "the upload")
 
     @contextmanager
     def changing(self, source, column):

@@ -61,8 +61,9 @@ def test_dropped_files_become_this_visitors_case_alone(visit, small_server, smal
     page.until(lambda: "values are kept" in page.sentence)
 
     dropped = [archive, small / "model.nc", tmp_path / "<i>cut.ruv", tmp_path / "wind.csv"]
-    page.page.locator("input[type=file]").set_input_files(dropped)
-    page.press("Read 4 files")
+    page.upload(*dropped)
+    page.await_own_blend()
+    page.open("Data")
     page.until(lambda: "with a model. 1 file was skipped" in page.sentence)
     assert "<i>cut.ruv\tit is cut short" in page.page.locator("main details").first.inner_text()
     page.until(lambda: page.column("wind.hourly", "y").size)
@@ -88,8 +89,7 @@ def test_a_useless_upload_or_no_network_gets_a_sentence_and_the_last_case_stays(
     (tmp_path / "notes.txt").write_text("nothing to see")
     page = visit(small_server, link="?page=Data")
     page.until(lambda: page.column("data0.cells", "value").size)
-    page.page.locator("input[type=file]").set_input_files(tmp_path / "notes.txt")
-    page.press("Read 1 file")
+    page.upload(tmp_path / "notes.txt")
     page.until(lambda: page.sentence.startswith("notes.txt: it is no known format"))
     page.press("Download Cap de Creus")
     page.until(lambda: "seems to be offline" in page.sentence)

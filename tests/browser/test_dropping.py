@@ -29,14 +29,14 @@ def test_every_dropped_file_is_read_or_named_as_skipped_also_when_the_connection
 ):
     with Proxy() as tunnel:
         page = visit(tunnel.lead_to(small_server), link="?page=Data")
-        zone, read = page.page.locator(".zone"), page.page.locator("button", has_text="Read ")
+        zone = page.page.locator(".zone")
 
         def drop_in_part():
             page.until(lambda: "with a model" in page.sentence)
             tunnel.quota = 3_000_000
             page.drop(folder)
             page.until(lambda: tunnel.stalled and "Sending 143 files: 2.0" in zone.inner_text())
-            assert read.is_disabled()
+            assert page.title == "Data"
 
         drop_in_part()
         page.press("Cancel")
@@ -48,15 +48,12 @@ def test_every_dropped_file_is_read_or_named_as_skipped_also_when_the_connection
         zone.get_by_text("none of these was read").wait_for()
         zone.get_by_text("143 files skipped").click()
         assert zone.locator("pre").inner_text().splitlines() == names_under(folder)
-        assert read.is_disabled()
 
         page.page.reload()
         drop_in_part()
-        page.open("Blend")
         tunnel.flow()
-        page.until(lambda: "Blending EAST and WEST" in page.sentence)
+        page.await_own_blend()
         page.open("Data")
-        page.press("Read 143 files")
         page.until(lambda: "without a model. 121 files were skipped" in page.sentence)
         named = page.page.locator("main details td:first-child").all_text_contents()
         assert sorted(named) == names_under(folder)
@@ -75,4 +72,4 @@ def test_a_drop_that_the_browser_cannot_read_whole_is_refused_by_the_files_name(
         (folder / "photo.bin").unlink()
         tunnel.flow()
         page.until(lambda: page.sentence.startswith("photo.bin: the browser could not read it"))
-        assert page.page.locator("button", has_text="Read ").is_disabled()
+        assert (page.title, page.page.locator(".zone .state").inner_text()) == ("Data", "")

@@ -41,8 +41,7 @@ def test_the_gauges_page_follows_clicks_and_corrects_an_upload(visit, small_serv
     page.until(lambda: "From 4 gauges" in page.sentence)
 
     table = coast().drop(columns=["lon", "lat"]).replace(NAMES[0], "<i>Ayr, north")
-    page.page.locator("input[type=file]").set_input_files(saved(table, tmp_path / "coast.csv"))
-    page.press("Read 1 file")
+    page.upload(saved(table, tmp_path / "coast.csv"))
     page.until(lambda: "at 1 never-measured station" in page.sentence)
     assert "Simulated" not in page.sentence
     page.choose("Unmeasured stations were", "calibrated")
@@ -63,8 +62,7 @@ def test_the_gauges_page_follows_clicks_and_corrects_an_upload(visit, small_serv
     np.testing.assert_allclose(corrected.ukf_m, page.column("series.ukf", "y"), atol=1e-4)
 
     table = coast()
-    page.page.locator("input[type=file]").set_input_files(saved(table, tmp_path / "placed.csv"))
-    page.press("Read 1 file")
+    page.upload(saved(table, tmp_path / "placed.csv"))
     page.until(lambda: "Ayr" in (page.get("stations0.stations", "data.Station") or []), "a coast")
     page.click_at("stations0", *(page.column("stations0.stations", axis)[2] for axis in "xy"))
     page.until(lambda: "at 2 calibrated stations" in page.sentence)

@@ -29,7 +29,7 @@ _WITHOUT_HELP = """[...Bokeh.index.all_views()].map(({model}) => model.data)
 
 def opened(page, title):
     before = page.sentence
-    if page.page.get_by_role("tab", selected=True).inner_text() != title:
+    if page.title != title:
         page.open(title)
         page.until(lambda: page.sentence != before, title)
     page.until(lambda: page.scores_are_final() and page.column(*MOVES[title][1:]).size, title)

@@ -18,12 +18,13 @@ def click(page, plot, lon, lat):
 def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp_path):
     page = visit(small_server, link="?page=Data&compare.runs.skipped=nudging,2dvar,eof-2dvar")
     page.until(lambda: "values are kept" in page.sentence)
-    files = page.page.locator("input[type=file]")
-    files.set_input_files(shutil.make_archive(tmp_path / "radials", "zip", small / "radials"))
-    page.press("Read 1 file")
+    page.upload(shutil.make_archive(tmp_path / "radials", "zip", small / "radials"))
+    page.await_own_blend()
+    page.open("Data")
     page.until(lambda: "without a model" in page.sentence)
-    files.set_input_files(list(write_instruments(tmp_path / "checks", u=0.25).iterdir()))
-    page.press("Read 3 files")
+    page.upload(*write_instruments(tmp_path / "checks", u=0.25).iterdir())
+    page.await_own_blend()
+    page.open("Data")
     page.until(lambda: "It is checked by buoy and mooring" in page.sentence)
     assert "far cannot check this blend: at 110.000° E" in page.warnings
 

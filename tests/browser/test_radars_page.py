@@ -86,8 +86,7 @@ def test_radars_are_added_dragged_and_removed_in_a_twin_and_an_own_model(
     assert says(page, "2 radars see") == first
 
     page.press("Your own model file")
-    page.page.locator("input[type=file]").set_input_files(small / "model.nc")
-    page.press("Read 1 file")
+    page.upload(small / "model.nc")
     page.page.get_by_text("Simulated radars sample the model itself").wait_for()
     typed = page.page.get_by_role("textbox", name="Radars at")
     typed.fill("104.5, -7.5")

@@ -37,8 +37,9 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
         page.until(lambda: "09:00 UTC" in page.sentence, "the record without its last two hours")
         assert page.page.get_by_text("Download Cap de Creus").count() == 0
         archive = shutil.make_archive(tmp_path / "radials", "zip", small / "radials")
-        page.page.locator("input[type=file]").set_input_files(archive)
-        page.press("Read 1 file")
+        page.upload(archive)
+        page.await_own_blend()
+        page.open("Data")
         page.until(lambda: "without a model" in page.sentence)
         page.open("Blend")
         page.until(lambda: "page=Blend" in page.page.url)

@@ -1,6 +1,7 @@
 """What may be laid over the Currents maps. This runs in workers, and touches no plot."""
 
 from dataclasses import replace
+from textwrap import fill
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from dashboard.pages.blend.choices import Overlay
 _DERIVATIVES = {"vorticity": vorticity, "divergence": divergence}
 # The blend fades between these uncertainties, as shares of the top of the scale of speed.
 _FADING = (0.1, 0.35)
+_LETTERS_ACROSS_A_MAP = 42
 
 
 def currents(overlay: Overlay, run: Run, scene: Scene, hour: int, site: str) -> list[Layer]:
@@ -31,10 +33,9 @@ def currents(overlay: Overlay, run: Run, scene: Scene, hour: int, site: str) -> 
     if overlay.colour in _DERIVATIVES:
         layers = [_coloured(layer, scene, overlay.colour) for layer in layers]
         if not layers[1].message and (resolution := run.method.resolution(run.given)):
-            km = (
-                resolution.divergence_km if overlay.colour == "divergence" else resolution.eddies_km
-            )
-            layers[1] = replace(layers[1], message=_caveat(overlay.colour, km))
+            divergent = overlay.colour == "divergence"
+            caveat = resolution.caveat_of_divergence if divergent else resolution.description
+            layers[1] = replace(layers[1], message=fill(caveat, _LETTERS_ACROSS_A_MAP))
     if overlay.confidence:
         marks.append(_seen_by_few(basemap, run.given))
         if (spread := run.method.analyse(run.given, hours, spread=True).spread) is not None:
@@ -50,12 +51,6 @@ def currents(overlay: Overlay, run: Run, scene: Scene, hour: int, site: str) -> 
         colour = style.STROKES["independent"].colour
         marks.append(basemap.vectors("totals", *basemap.grid.points, u + 1j * v, colour))
     return [layers[0], replace(layers[1], marks=marks, fading=fading), layers[2]]
-
-
-def _caveat(quantity: str, resolution_km: float) -> str:
-    lost = f"Under {resolution_km:g} km across" if np.isfinite(resolution_km) else "At any size"
-    caveat = f"{lost}, over half is lost."
-    return f"{caveat}\nThe error may match the signal." if quantity == "divergence" else caveat
 
 
 def _coloured(layer: Layer, scene: Scene, quantity: str) -> Layer:

@@ -7,10 +7,8 @@ from blending.compute.progress import Progress
 from blending.core.settings import Settings
 from blending.drawing.charts import Chart
 from blending.drawing.scene import Scene, scene_of
-from blending.methods import method_named
 from blending.runs import diagnostics
 from blending.runs.case import Case
-from blending.runs.experiment import DEFAULT_METHOD, Experiment
 from dashboard.pages.common.case_page import CasePage
 from dashboard.pages.common.place import place_of
 from dashboard.pages.data import charts, summary
@@ -29,7 +27,7 @@ class DataPage(CasePage):
     def __init__(self, visitor: Visitor) -> None:
         super().__init__(visitor, first_choices(visitor.loader.experiment))
         self._asked = self.choices["preparation"]
-        self._sidebar = Sidebar(self, self._took_in)
+        self._sidebar = Sidebar(self)
         self.sidebar.extend(self._sidebar.widgets)
         self.open_case(visitor.loader)
 
@@ -47,12 +45,6 @@ class DataPage(CasePage):
         self.notice.name_source(place_of(opened[0]))
         self.notice.say(summary.sentence(opened[0]), warnings=opened[0].warnings)
         self.content = DataContent(self, *opened)
-
-    def _took_in(self, case: Case) -> None:
-        method = method_named(DEFAULT_METHOD)()
-        self.visitor.adopt(
-            CaseLoader(Experiment(case.raw_data.inputs, case.preparation, method), case)
-        )
 
     def follow(self, *_: object) -> None:
         super().follow()

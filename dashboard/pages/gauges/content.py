@@ -38,7 +38,9 @@ class GaugesContent(Content):
         self._rest_job = self._job()
         self._provenance = LiveText(sizing_mode="stretch_width", margin=(0, 24))
         self._details = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        upload = UploadBox(page, results.uploaded, self._adopt)
+        upload = UploadBox(
+            page.visitor, results.uploaded, self._adopt, "a table of your own stations"
+        )
         self.sidebar = Sidebar(page, upload, self._open)
 
     @property

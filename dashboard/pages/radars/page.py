@@ -25,7 +25,8 @@ class RadarsPage(CasePage):
         super().__init__(visitor, first_choices())
         self._source: CaseLoader | Sea | None = None
         self._label = visitor.loader.label
-        self._upload = folded("Your own model file", UploadBox(self, _read, self._take_upload))
+        upload = UploadBox(visitor, _read, self._take_upload, "a model’s currents")
+        self._upload = folded("Your own model file", upload)
         self._form = Form(self, "look", lambda key, own: self._move(own_model=own))
         self._switch = self._form.control("own_model")
         visitor.param.watch(self._case_changed, "loader")
