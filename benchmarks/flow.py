@@ -19,7 +19,7 @@ _RATE = f"""async (name) => {{
 def main() -> None:
     with sync_playwright() as playwright, serving() as server:
         visit = Visit(launch(playwright), server.address, link="#map0.large=1").settle()
-        visit.until(lambda: visit.column("patches.instruments", "y").size)
+        visit.until(lambda: visit.column("checks.instruments", "y").size)
         rate, count = visit.page.evaluate(_RATE, "map1")
         report(f"Frames a second, with {count} particles", rate, "", least=30)
         # With and without in turn, after a round that fills the server's caches for both.

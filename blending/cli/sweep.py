@@ -74,7 +74,10 @@ def sweep(options: argparse.Namespace) -> None:
         table["all, at instruments (vector)"] = [*at_instruments, None]
     print(f"{run.case.title}: RMS in m/s over {result.hours} times, of each site blended alone")
     print(table.round(4).to_string())
-    for site, value in () if result.by_patches else result.best.items():
-        print(f"Best {result.setting} for {site}: {value:g}")
-    if withheld.best is not None:
-        print(f"Best {result.setting} on withheld patches: {withheld.best:g}")
+    if not result.by_patches and result.best:
+        best, where = result.best_for(run.sites), "at the withheld sites"
+    elif withheld.best is not None:
+        best, where = withheld.best, "on withheld patches"
+    else:
+        return
+    print(f"Use --set {result.setting}={best:g}, which scores best {where}.")

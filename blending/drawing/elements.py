@@ -213,6 +213,9 @@ def _matplotlib(mark: Mark) -> dict[str, Any]:
     }
     if isinstance(mark, Lines | Rule):
         return options | {"color": look["line_color"]}
+    if isinstance(mark, Band):
+        # HoloViews fills any of these that is missing from its own cycle of colours.
+        return options | dict.fromkeys(("color", "facecolor", "edgecolor"), mark.colour)
     fill = "fill_color" if np.ndim(look["fill_color"]) else look["fill_color"] or "none"
     if isinstance(mark, Points):
         size = (_POINTS * look["size"]) ** 2
@@ -243,7 +246,7 @@ def _finish_glyph(properties: dict[str, Any], plot: Any, element: Any) -> None:
 def _finish_artists(properties: dict[str, Any], plot: Any, element: Any) -> None:
     from matplotlib.transforms import offset_copy
 
-    axes, artists = plot.handles["axis"], plot.handles["artist"]
+    axes, artists = plot.handles["axis"], plot.handles.get("annotations") or plot.handles["artist"]
     properties = dict(properties)
     if offset := properties.pop("offset", None):
         moved = offset_copy(axes.transData, axes.figure, offset[0], offset[1], units="points")

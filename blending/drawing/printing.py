@@ -110,8 +110,9 @@ class _Sheet:
 
     def finished(self) -> Figure:
         self._figure.set_figheight(height := self._top)
-        for axes in self._figure.axes:
-            left, bottom, width, tall = axes.get_position(original=True).bounds
+        # Moving one of twin axes moves the other, so all places are read first.
+        places = {axes: axes.get_position(original=True).bounds for axes in self._figure.axes}
+        for axes, (left, bottom, width, tall) in places.items():
             axes.set_position((left, 1 + bottom / height, width, tall / height))
         for text in self._figure.texts:
             text.set_y(1 + text.get_position()[1] / height)

@@ -9,11 +9,19 @@ from blending.runs.checks import Check
 from blending.scores.instruments import Agreement
 
 _LEADS_SHOWN = (3, 6, 12, 24)
-EXPLANATION = (
-    "No method sees the instruments. RMS is that of the vector difference. Veering is how far the "
-    "currents are turned anticlockwise from the instrument. Virtual drifters are released every 12 "
-    "hours along each track, and their Liu-Weisberg skill is at best 1."
-)
+
+
+def explanation(checks: Sequence[Check]) -> str:
+    words = (
+        "No method sees the instruments. RMS is that of the vector difference. Veering is how far "
+        "the currents are turned anticlockwise from the instrument."
+    )
+    if any(check.instrument.kind == "drifter" for check in checks):
+        words += (
+            " Virtual drifters are released every 12 hours along each track, and their "
+            "Liu-Weisberg skill is at best 1."
+        )
+    return words
 
 
 def check_tables(checks: Sequence[Check], guess: str = "First guess") -> Iterator[Table]:

@@ -13,7 +13,7 @@ from blending.drawing import style
 from blending.drawing.charts import TIME, Axis, Chart, Series
 from blending.drawing.marks import Labels, Points, Rule
 from blending.prepare.timeline import without_strays
-from blending.reports.score_text import guess_name
+from blending.reports.score_text import SEEN_OR_NOT, guess_name
 from blending.runs.run import Run
 from blending.scores.metrics import rms
 from blending.scores.patches import Withheld
@@ -40,7 +40,7 @@ def sweep_chart(run: Run, sweep: Sweep, site: str, *, stale: bool = False) -> Ch
         faint, name = given not in run.sites, case.site_name(given)
         if given == site:
             curves[given] = Series(
-                f"dependent.{given}", "Dependent", "dependent", x, curve, None, faint
+                f"dependent.{given}", SEEN_OR_NOT["dependent"], "dependent", x, curve, None, faint
             )
             continue
         kind = _SITE_STROKES[number % len(_SITE_STROKES)] if len(case.sites) > 2 else "independent"
@@ -51,7 +51,7 @@ def sweep_chart(run: Run, sweep: Sweep, site: str, *, stale: bool = False) -> Ch
     if run.method.needs_two_sites and not any(np.isfinite(one.y).any() for one in curves.values()):
         title = f"RMS of the {guess.lower()}; one site gives no totals"
     if case.problem.model is None and len(case.sites) > 1 and few:
-        guess += ", site out"
+        guess += ", site withheld"
     series = [_level(guess, x, sweep.model_rms[site]), *curves.values()]
     best = {} if sweep.by_patches else sweep.best
     return _marked(
@@ -68,27 +68,28 @@ def patch_chart(
     curve: Withheld,
     *,
     judged_by: bool,
-    instruments: Floats | None = None,
     stale: bool = False,
 ) -> Chart:
     """The chosen sites together, scored on patches that are withheld from them."""
-    x, right = np.array(curve.values), None
+    x = np.array(curve.values)
     blended = Series("withheld", "Blend", "withheld", x, curve.rms, "circle")
     series = [_level(guess_name(run), x, curve.first_guess_rms), blended]
-    if instruments is not None:
-        right = Axis("Vector RMS", "m/s")
-        series.append(
-            Series("instruments", "Instruments", "instrument", x, instruments, on_right=True)
-        )
     title = "RMS on withheld patches"
     if not np.isfinite(curve.rms).any():
         title = "RMS on patches: none can be scored"
     value = None if run.method.per_site else getattr(run.method, run.method.tuned)
     return _marked(
-        _refining(Chart(title, _swept_axis(run, x), _RMS, series, right=right), curve.done, stale),
+        _refining(Chart(title, _swept_axis(run, x), _RMS, series), curve.done, stale),
         now=[] if value is None else [(blended, value)],
         best=[(blended, curve.best)] if judged_by and curve.best is not None else [],
     )
+
+
+def instruments_chart(run: Run, errors: Floats) -> Chart:
+    """The error at all instruments together, for each value of the main setting."""
+    x = np.array(run.method.tuned_values)
+    series = [Series("instruments", "Blend", "instrument", x, errors, "circle")]
+    return Chart("Vector RMS at the instruments", _swept_axis(run, x), _RMS, series)
 
 
 def time_chart(run: Run, validation: Validation, site: str, *, stale: bool = False) -> Chart:
@@ -97,7 +98,7 @@ def time_chart(run: Run, validation: Validation, site: str, *, stale: bool = Fal
     for kind, (label, misfit) in zip(("model", "own guess"), guesses.items(), strict=False):
         lines[kind] = label, misfit.hourly_rms
     for kind, score in validation.at(site).items():
-        lines[kind] = kind.capitalize(), score.blended.hourly_rms
+        lines[kind] = SEEN_OR_NOT[kind], score.blended.hourly_rms
 
     title, window = f"RMS at {run.case.site_name(site)} in time", 1
     if len(times) > _MOST_POINTS_DRAWN_RAW:

@@ -121,8 +121,10 @@ def rms_maps(run: Run, scene: Scene, validation: Validation | None, site: str) -
     before = "".join(f"; unblended {x.mean_hourly_rms:.2f}" for x in list(guesses.values())[1:])
     return [
         layer(f"{label}: RMS{where} (m/s)", None if first is None else first.rms_by_place, ""),
-        layer(f"Dependent RMS (m/s){before}", blended.get("dependent"), f"{name} is not blended."),
-        layer("Independent RMS (m/s)", blended.get("independent"), "This needs another site."),
+        layer(
+            f"RMS, site blended (m/s){before}", blended.get("dependent"), f"{name} is not blended."
+        ),
+        layer("RMS, site withheld (m/s)", blended.get("independent"), "This needs another site."),
     ]
 
 

@@ -13,7 +13,7 @@ from blending.compute.progress import Progress, part_of
 from blending.core.times import span
 from blending.drawing.printing import rendered
 from blending.reports import score_text
-from blending.reports.check_tables import EXPLANATION, check_tables
+from blending.reports.check_tables import check_tables, explanation
 from blending.reports.figures import blend_rows
 from blending.reports.subject import FIGURES, OVERVIEW, SINGLE_MAP, Subject
 from blending.runs.assessment import Assessment
@@ -49,7 +49,7 @@ def report(subject: Subject, progress: Progress) -> str:
         scores=score_text.score_table(assessment),
         score_notes=_score_notes(assessment),
         check_tables=list(check_tables(assessment.checks)),
-        check_notes=[EXPLANATION, *check_notes(run, assessment.checks)]
+        check_notes=[explanation(assessment.checks), *check_notes(run, assessment.checks)]
         if assessment.checks
         else [],
         warnings=assessment.warnings,

@@ -9,15 +9,15 @@ from blending.runs.run import Run
 from blending.scores.withholding import patch_km
 
 EXPLANATION = (
-    "Dependent: the blend has seen the radials that score it. Independent: it was made from the "
-    "other chosen sites alone. Withheld: it lacked small patches of all of them. The RMS is taken "
-    "over the cells at each time and then averaged, but at instruments it is that of all vectors. "
-    "RER = 1 − RMS / unblended RMS; the skill score is the same for the squares."
+    "Site blended (dependent): the blend has seen the radials that score it. Site withheld "
+    "(independent): it was made from the other chosen sites alone. Patches: it lacked small "
+    "squares of all of them. The RMS is taken over the cells at each time and then averaged, "
+    "but at instruments it is that of all vectors. RER = 1 − RMS / unblended RMS."
 )
+SEEN_OR_NOT = {"dependent": "Site blended", "independent": "Site withheld"}
 _KINDS = {
-    "dependent": "Dependent",
-    "independent": "Independent",
-    "each left out": "Independent",
+    **SEEN_OR_NOT,
+    "each left out": SEEN_OR_NOT["independent"],
     "instrument": "Instrument",
     "truth": "Simulated truth",
 }
@@ -72,7 +72,7 @@ def _cells(run: Run, row: ScoreRow) -> list[str]:
     name = run.case.site_name
     return [
         row.place(name),
-        _KINDS.get(row.validation) or f"Withheld, {patch_km(run.given):g} km across",
+        _KINDS.get(row.validation) or f"Patches of {patch_km(run.given):g} km withheld",
         ", ".join(map(name, row.assimilated)) or "no site",
         number(row.model_rms, ".4f"),
         number(row.blended_rms, ".4f"),

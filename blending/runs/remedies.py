@@ -9,6 +9,8 @@ _NOT_SETTINGS = {"method": "Method", "sites": "Sites", "check": "Your own files"
 
 
 def on_page(key: str, value: object) -> str:
+    if key == "method" and value in METHODS:
+        value = f"“{METHODS[str(value)].title}”"
     if key in Preparation.declared():
         return f"“{Preparation.declared()[key].label}”{_state(value)} on the Data page"
     owners = (kind.declared()[key] for _, kind in METHODS.items() if key in kind.declared())

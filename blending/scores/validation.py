@@ -97,7 +97,10 @@ class Validation:
                 unseen.first_guess.mean_hourly_rms, seen.first_guess.mean_hourly_rms, equal_nan=True
             )
         ):
-            return {f"{name}, site out": unseen.first_guess, f"{name}, site in": seen.first_guess}
+            return {
+                f"{name}, site withheld": unseen.first_guess,
+                f"{name}, site blended": seen.first_guess,
+            }
         only = unseen or seen
         return {name: only.first_guess} if only else {}
 

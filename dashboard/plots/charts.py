@@ -53,6 +53,7 @@ _OPTIONS = {
         "glyph_width": 24,
     },
 }
+_PLACEHOLDER = '<p style="margin-top: 80px; opacity: 0.7">Computing <progress></progress></p>'
 _DATES = {
     "context": None,
     "months": "%b %Y",
@@ -75,7 +76,12 @@ class ChartPane(pn.pane.Bokeh):
     priority = False
 
     def __init__(
-        self, name: str, clicked: Callable[[Any, float], None] | None = None, hint: str = ""
+        self,
+        name: str,
+        clicked: Callable[[Any, float], None] | None = None,
+        hint: str = "",
+        *,
+        awaited: bool = False,
     ) -> None:
         super().__init__(models.Column(sizing_mode="stretch_both", margin=0))
         self._name, self._clicked, self._hint = name, clicked, hint
@@ -83,6 +89,8 @@ class ChartPane(pn.pane.Bokeh):
         self._cursor: Rule | None = None
         self._plot: Any = None
         self._drawn: dict[str, Any] = {}
+        self._awaited = awaited
+        self.clear()
 
     @property
     def shown(self) -> Chart | None:
@@ -104,7 +112,9 @@ class ChartPane(pn.pane.Bokeh):
             self._fit(chart, before)
 
     def clear(self) -> None:
-        self.chart, self.object.children = None, []
+        """A chart that is `awaited` leaves a placeholder."""
+        waiting = [models.Div(text=_PLACEHOLDER, align="center")] if self._awaited else []
+        self.chart, self.object.children = None, waiting
 
     def point_at(self, x: Any) -> None:
         """Move the vertical line that marks the present time or value. NaN hides it."""
@@ -150,6 +160,8 @@ class ChartPane(pn.pane.Bokeh):
             model.name = f"{self._name}.{mark.key}"
             return
         model.data_source.name = f"{self._name}.{mark.key}"
+        # HoloViews makes one value of a column whose values are, so far, all alike.
+        model.glyph.update(**bokeh_properties(mark))
         # Nothing is selected or muted, and each further glyph would cost every visitor time.
         model.update(
             nonselection_glyph=None, selection_glyph=None, muted_glyph=None, hover_glyph=None

@@ -9,6 +9,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.core.properties import validate
 
+from blending.core.geometry import Box
 from blending.drawing import mercator, style
 from blending.drawing.elements import VEIL, bokeh_properties
 from blending.drawing.maps import Basemap, Layer, Maps
@@ -251,6 +252,16 @@ class MapRow(PlotRow):
         for overlaid in self._overlaid if on is None else [self._overlaid[on]]:
             overlaid[group] = marks
         self._draw_marks()
+
+    def zoom_to(self, box: Box) -> None:
+        """The maps keep their shape."""
+        x, y = self.viewport.x, self.viewport.y
+        left, bottom, right, top = mercator.project_box(box)
+        width, height = x.end - x.start, y.end - y.start
+        zoom = max((right - left) / width, (top - bottom) / height)
+        for axis, middle, span in ((x, left + right, width), (y, bottom + top, height)):
+            axis.update(start=(middle - zoom * span) / 2, end=(middle + zoom * span) / 2)
+        self.viewport.pick(self._basemap.arrows_within(self.viewport.box))
 
     def pin(self, lon: float, lat: float) -> None:
         """Mark one place on every map."""

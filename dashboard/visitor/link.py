@@ -58,6 +58,9 @@ class Link:
             link._keep_default("etkf", "calibrate", "false")
         if link.version <= 3:
             link._keep_default("nudging", "rotation", "true")
+        if link.version == 3 and link.page.lower() == "forecast":
+            shown = link.choices.setdefault("forecast", {}).setdefault("shown", {})
+            shown.setdefault("start", "early")
         link._keep_ocean_model(version)
         return link
 

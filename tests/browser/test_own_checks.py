@@ -30,8 +30,8 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
 
     page.open("Blend")
     page.until(lambda: "At 2 instruments the vector error" in page.sentence)
-    page.until(lambda: page.column("patches.instruments", "y").size)
-    assert page.column("patches.instruments", "y") == pytest.approx(0.05, abs=0.04)
+    page.until(lambda: page.column("checks.instruments", "y").size)
+    assert page.column("checks.instruments", "y") == pytest.approx(0.05, abs=0.04)
     click(page, "map1", 104.5, -7.55)
     page.until(lambda: page.get("Eastward", "title.text") == "mooring at 2 m")
     assert page.column("Eastward.measured", "y") == pytest.approx(0.25)
@@ -50,6 +50,9 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
 
     page.open("Forecast")
     page.until(lambda: "Space-time smoother, over" in page.sentence and page.scores_are_final())
+    page.until(lambda: "Nothing was measured" in page.get("forecast1.message", "text"))
+    with page.changing("forecast1.points", "u"):
+        page.choose("Start (UTC)", "2020-03-01 04:00")
     assert page.column("lead.spacetime", "y")[0] < page.column("lead.persistence", "y")[0]
     assert np.nanmedian(page.column("forecast1.points", "u")) == pytest.approx(0.3, abs=0.03)
     forecast_exports_are_the_engines(page, blending.load(radials=small / "radials"), "spacetime")
@@ -57,10 +60,13 @@ def test_uploads_are_checked_forecast_and_mapped(visit, small_server, small, tmp
         click(page, "forecast0", 104.45, -7.6)
     _, lat = unproject(*(page.column("forecast0.central", axis) for axis in "xy"))
     assert 111.2 * (lat + 7.6) == pytest.approx(0.3 * 3.6 * 6, abs=0.8)
-    page.page.get_by_text("Wind on the object is left out").wait_for()
+    page.page.get_by_text("km north-east, to 7.5").wait_for()
+    assert page.get("forecast0", "y_range.end") - page.get("forecast0", "y_range.start") < 60e3
     page.choose("Start (UTC)", "latest")
     page.until(lambda: "Nothing was measured" in page.get("forecast1.message", "text"))
-    page.choose("Method", "Nudging")
+    with page.changing("lead.nudging", "y"):
+        page.choose("Method", "Nudging")
+    page.until(page.scores_are_final)
     with page.changing("lead.nudging", "y"):
         page.slide("Nudging time", "End")
 

@@ -78,7 +78,7 @@ def test_every_output_of_a_run_has_the_same_scores_and_warnings(files, seablend,
         pd.testing.assert_frame_equal(other[scores.columns], scores, rtol=1e-9)
     assert answer["withheld"]["rms"] == rows.blended_rms["patches", "withheld"]
     assert answer["checks"][0]["blended_rms"] == rows.blended_rms["meter", "instrument"]
-    assert cells_of(table) == cells_of(report)
+    assert cells_of(table) == [row[:-1] for row in cells_of(report)]
     printed = [[f"{x:.4f}" for x in row] for row in scores[FIGURES].to_numpy()]
     assert sorted(row[3:5] for row in cells_of(table)) == sorted(printed)
     quoted = re.findall(r"(\d\.\d{3}) to (\d\.\d{3})", headline)

@@ -58,16 +58,16 @@ class Calibration:
     def description(self) -> str:
         factor, smooth = sum(self.factors.values()), sum(self.variances.values())
         local = {radius: x for radius, x in self.factors.items() if np.isfinite(radius)}
-        words = f"The ETKF is calibrated on the radials: the ensemble's variance × {factor:.2g}"
-        if factor and (share := sum(local.values()) / factor) >= 0.01:
-            words += (
-                f", {100 * share:.0f} % of it localised ({max(local, key=local.__getitem__):g} km)"
-            )
         total = self.ensemble_variance + smooth
-        return (
-            f"{words}, plus smooth flows for {100 * smooth / total:.0f} % of a first-guess error "
-            f"of {np.sqrt(total):.2g} m/s."
+        words = (
+            f"The ETKF is calibrated on the radials, which show a first-guess error of "
+            f"{np.sqrt(total):.2g} m/s; the correction and its uncertainty are sized to that. "
+            f"Smooth flows stand for {100 * smooth / total:.0f} % of it, and the ensemble, "
+            f"with its variance × {factor:.2g}, for the rest"
         )
+        if factor and sum(local.values()) / factor >= 0.01:
+            words += f", partly localised at {max(local, key=local.__getitem__):g} km"
+        return f"{words}."
 
     @property
     def is_plain(self) -> bool:

@@ -64,11 +64,11 @@ class BlendContent(Content):
         names = [one.plot.name for one in self._maps.maps]
         self._frames = FramesAhead(self._job(every_stage=True), self.player, names)
         self._curves, self._patches = (
-            ChartPane(name, partial(self._tune, name), "click to set")
+            ChartPane(name, partial(self._tune, name), "click to set", awaited=True)
             for name in ("curve", "patches")
         )
         self._history = ChartPane(
-            "history", lambda x, y: self.player.go_near(x), "click to go there"
+            "history", lambda x, y: self.player.go_near(x), "click to go there", awaited=True
         )
         # Where one site cannot score another, its curves would cost much and mean little.
         tuning = [self._patches] if self._by_patches else [self._curves, self._patches]
@@ -77,7 +77,7 @@ class BlendContent(Content):
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         checks = Instruments(page, run.case, scene.guess, self._maps, self._got_checks)
         self.instruments = checks
-        page.body.objects = [self._maps, checks.charts, charts, self._table, checks.table]
+        page.body.objects = [self._maps, checks.charts, charts, self._table, *checks.below]
         page.toolbar.objects = self._toolbar()
 
         self.state.param.watch(lambda event: self._recompute(_SETTLE), "run")
@@ -140,7 +140,7 @@ class BlendContent(Content):
         chart = (self._curves if name == "curve" else self._patches).chart
         if chart is None:
             return
-        lines = [one for one in chart.series if one.key not in ("model", "instruments")]
+        lines = [one for one in chart.series if one.key != "model"]
         distances = [abs(curves.height_at(chart, one, x) - y) for one in lines]
         nearest = lines[np.argmin(np.nan_to_num(distances, nan=np.inf))]
         value = 0 if x < 1.1 * (chart.x.zero_at or 0) else np.clip(x, *nearest.x[[0, -1]])
@@ -186,7 +186,7 @@ class BlendContent(Content):
 
     def _got_checks(self) -> None:
         self._say()
-        self._draw_record()
+        self._draw_scores()
 
     @property
     def assessment(self) -> Assessment | None:
@@ -256,10 +256,7 @@ class BlendContent(Content):
             ready = not stale and sweep.done == 1 and bool(sweep.best)
         if curve := self._withheld.result:
             stale = self._withheld.stale
-            checked = self.instruments.curve(run)
-            chart = curves.patch_chart(
-                run, curve, judged_by=self._by_patches, instruments=checked, stale=stale
-            )
+            chart = curves.patch_chart(run, curve, judged_by=self._by_patches, stale=stale)
             self._patches.show(chart)
             ready |= self._by_patches and not stale and curve.done == 1 and curve.best is not None
         self.sidebar.best.disabled = not ready

@@ -1,6 +1,6 @@
 """The Blend page's current meters and drifters: their scores, and the series of the one chosen."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -12,7 +12,8 @@ from blending.core.geometry import cartesian_km
 from blending.drawing import style
 from blending.drawing.charts import TIME, Axis, Chart, Series
 from blending.drawing.maps import paths, track_of
-from blending.reports.check_tables import EXPLANATION, check_tables
+from blending.reports.check_tables import check_tables, explanation
+from blending.reports.curves import instruments_chart
 from blending.runs.case import Case
 from blending.runs.checks import Check, check_curve, check_notes, checks_of
 from blending.runs.run import Run
@@ -32,7 +33,7 @@ _Found = tuple[Run, list[Check], list[str], Floats | None]
 
 
 class Instruments:
-    """`changed` is called when there is news for the headline or the curve."""
+    """`changed` is called when there is news for the headline."""
 
     def __init__(
         self,
@@ -50,7 +51,8 @@ class Instruments:
         self.select.visible = bool(case.instruments)
         self.charts = pn.Column(sizing_mode="stretch_width")
         self.table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
-        self._curve: tuple[Hashable, Floats] | None = None
+        self._curve = ChartPane("checks", awaited=True)
+        self.below = [self.table, PlotRow([self._curve], CHART_HEIGHT)] if case.instruments else []
         self._drawn: Check | None = None
         self._panes = [ChartPane(name) for name in ("Eastward", "Northward", "apart")]
         if case.instruments:
@@ -59,12 +61,6 @@ class Instruments:
     def compute(self, run: Run, after: float = 0.0) -> None:
         if self._case.instruments:
             self.job.follow(results.validation_key(run), partial(_found, run), after=after)
-
-    def curve(self, run: Run) -> Floats | None:
-        """NaN until it is known for this run, so that its chart keeps its right axis."""
-        if self._curve and self._curve[0] == results.patches_key(run):
-            return self._curve[1]
-        return np.full(len(run.method.tuned_values), np.nan) if self._case.instruments else None
 
     def checks_of(self, run: Run) -> tuple[Check, ...]:
         """Empty until they are known for this run."""
@@ -113,13 +109,13 @@ class Instruments:
     def _got(self, found: _Found) -> None:
         run, checks, notes, curve = found
         if curve is not None:
-            self._curve = results.patches_key(run), curve
+            self._curve.show(instruments_chart(run, curve))
         tables = zip(
             ("At instruments", "Virtual drifters"), check_tables(checks, self._guess), strict=False
         )
         self.table.show(
             *(Table(title, *cells, labels=2) for title, cells in tables),
-            small_print(*notes, EXPLANATION),
+            small_print(*notes, explanation(checks)),
         )
         self.follow()
         self._changed()

@@ -20,9 +20,11 @@ def sentence(assessment: Assessment) -> str:
 def scores(assessment: Assessment, *, stale: bool) -> tuple[Table, str]:
     """The table, and then which score counts, what became of the tide and what the method chose."""
     case = assessment.run.case
-    used = "The headline and “Use the best” rest on the independent scores."
+    used = "The headline and “Use the best” rest on the withheld sites."
     if assessment.validation.by_patches:
         used = f"{why_patches(case.problem)} The headline and “Use the best” do."
     tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
     remarks = small_print(used, *tides, *assessment.method_notes, score_text.EXPLANATION)
-    return Table("Scores", *score_text.score_table(assessment), labels=3, stale=stale), remarks
+    header, rows = score_text.score_table(assessment)
+    # The skill score says what the error reduction does, and is in the saved scores.
+    return Table("Scores", header[:-1], [row[:-1] for row in rows], labels=3, stale=stale), remarks

@@ -33,14 +33,21 @@ def show_blend_of(visitor: Visitor, case: Case) -> None:
 def _case_in(visitor: Visitor, folder: Path, progress: Progress) -> Case:
     """A model, instruments or wind that come without radials join the case on screen."""
     everything, present = (str(folder),), visitor.loader.experiment
+    inputs, case, refusal = present.inputs, None, None
     try:
-        return load_case(Inputs(radials=everything, model=everything), Preparation(), (), progress)
-    except FileError:
-        found = read_files(everything, hints=hints_of(present.preparation))
-        wind = found.wind or found.unread_wind
-        if found.radials or not (found.instruments or found.unread or wind):
-            raise
-    inputs = present.inputs
+        case = load_case(Inputs(radials=everything, model=everything), Preparation(), (), progress)
+    except FileError as error:
+        refusal = error
+    # Gridded currents that do not say what they are pass for totals, but for a case to join.
+    if case and (inputs.case or not all(site.totals for site in case.problem.radials)):
+        return case
+    found = read_files(everything, hints=hints_of(present.preparation))
+    wind = found.wind or found.unread_wind
+    from_radars = found.radials or any("radar" in said for said in found.possible_totals.values())
+    if from_radars or not (found.instruments or found.unread or wind):
+        if case:
+            return case
+        raise refusal or SeablendError("Nothing in these files can be blended.")
     if inputs.case:
         raise SeablendError("These files need radials of your own: drop those with them, or first.")
     if found.instruments:

@@ -37,8 +37,8 @@ def charts(
 
     ratios = {name: scores.curve(name, over=CELL_MEAN) for name in scores.sums if name != GUESS}
     lines = [series(name, LEADS, ratio[0], ratio[1:]) for name, ratio in ratios.items()]
-    y = Axis("Error over the cell mean’s")
-    yield Chart("Under 1 is skill; 95 % bands", _AHEAD, y, lines, stale=stale)
+    y = Axis("Ratio of errors")
+    yield Chart("Error over the cell mean’s, with 95 % bands", _AHEAD, y, lines, stale=stale)
 
     first, last = as_numbers(without_strays(times)[[0, -1]])
     x, y = (

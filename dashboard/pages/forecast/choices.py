@@ -11,6 +11,9 @@ from dashboard.pages.forecast.ocean_model.choices import View
 
 RADARS, OCEAN_MODEL = "the case’s radars", "ocean model"
 
+EARLY = "early"
+"""As a start: the first that radials can test."""
+
 
 class Forecasts(Starts):
     source = Choice(

@@ -18,8 +18,10 @@ from blending.experiments.forecast.cloud import cloud_in, for_drifters
 from blending.experiments.forecast.output import forecast_dataset
 from blending.experiments.forecast.skill import Starts, forecasting_methods, lead_scores
 from blending.experiments.forecast.start import start_at, start_times
+from blending.methods import name_of
 from blending.methods.base import Method
 from blending.methods.forecasting import parse_stop
+from blending.runs.results import kept
 from blending.runs.run import Run
 from blending.scores.leads import LONGEST_LEAD, LeadScores
 from dashboard.jobs.keyed import KeyedJob
@@ -28,7 +30,7 @@ from dashboard.pages.common.place import place_of, place_text
 from dashboard.pages.common.run_files import dataset_file, file_stem
 from dashboard.pages.forecast import maps
 from dashboard.pages.forecast.charts import charts
-from dashboard.pages.forecast.choices import Shown, method_group
+from dashboard.pages.forecast.choices import EARLY, Shown, method_group
 from dashboard.pages.forecast.maps import MappedForecast, forecast_of
 from dashboard.pages.forecast.sidebar import Sidebar
 from dashboard.plots.charts import ChartPane
@@ -48,16 +50,16 @@ class ForecastContent(Content):
     def __init__(self, page: Page, run: Run, scene: Scene) -> None:
         super().__init__(page)
         self._run, self._scene, self.sidebar = run, scene, Sidebar(page, run.given)
-        self._forecast: KeyedJob[MappedForecast] = self._keyed_job(self._draw_maps)
+        self._forecast: KeyedJob[MappedForecast] = self._keyed_job(self._got_forecast)
         self._scores: KeyedJob[_Scores] = self._keyed_job(self._draw_scores, headline=True)
 
         self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT, name="forecast")
         self._maps.on_click(lambda *place: self._choose(place=place_text(*place)))
         self._errors, self._starts = (
-            ChartPane("lead"),
-            ChartPane("start", self._start_near, "click to go there"),
+            ChartPane("lead", awaited=True),
+            ChartPane("start", self._start_near, "click to go there", awaited=True),
         )
-        self._charts = [self._errors, ChartPane("ratio"), self._starts]
+        self._charts = [self._errors, ChartPane("ratio", awaited=True), self._starts]
         self._drift, self._table = (
             LiveText(sizing_mode="stretch_width", margin=(0, 24)) for _ in range(2)
         )
@@ -93,24 +95,41 @@ class ForecastContent(Content):
         return chosen if chosen in self._methods else "spacetime"
 
     def follow(self) -> None:
-        run, methods, shown, starts = (
-            self._run,
-            self._methods,
-            self._shown,
-            self._page.choices["run"],
-        )
+        run, methods, shown = self._run, self._methods, self._shown
         self.sidebar.follow(self._name)
         self._player.go_to(shown.lead)
         start, method = self._follow_start(), methods[self._name]
         self._page.notice.name_source(place_of(run.case), method.paper)
         after = _SETTLE if self._forecast.result else 0.0
         work = partial(_forecast, run, start, method, shown.place)
-        if self._forecast.follow((start, method.key, shown.place), work, after=after):
+        key = start, method.key, shown.place
+        if self._forecast.follow(key, work, after=after, undo=self._score):
             self._page.notice.clear_error()
-        key = starts.starts, [one.key for one in methods.values()]
-        self._scores.follow(key, partial(_scores, run, methods, starts), after=2 * after)
+            # The visitor waits for this forecast. The starts that were scored are kept.
+            self._scores.cancel()
+        if not (after and self._forecast.job.busy):
+            self._score()
+        else:
+            self._scores.expect(self._scores_key)
         self._draw_maps()
         self._draw_scores()
+
+    @property
+    def _scores_key(self) -> object:
+        return self._page.choices["run"].starts, self._methods[self._name].key
+
+    def _score(self) -> None:
+        if self._page.showing:
+            run = replace(self._run, method=self._methods[self._name])
+            work = partial(_scores, run, self._page.choices["run"])
+            self._scores.follow(self._scores_key, work, after=_SETTLE)
+
+    def _got_forecast(self, forecast: MappedForecast) -> None:
+        self._draw_maps()
+        if forecast.cloud:
+            self._maps.zoom_to(maps.around(forecast.cloud))
+        if forecast.cloud or not self._shown.place:
+            self._score()
 
     def pause(self) -> None:
         self._player.pause()
@@ -137,14 +156,18 @@ class ForecastContent(Content):
         self._choose(start=stamp(times[abs(times - time).argmin()]))
 
     def _follow_start(self) -> np.datetime64:
-        """The scored starts are on offer, and the record's end."""
+        """The scored starts are on offer, and the record's end, on which real data open."""
         end, scored, chosen = self._run.case.times[-1], [], None
         with suppress(SeablendError):
             scored = list(start_times(self._run.case, self._page.choices["run"].starts))
         with suppress(SeablendError):
             chosen = parse_stop(self._shown.start)
         first = self._first_well_seen(scored[:3] or [end])
-        start, reporting = first if chosen is None else chosen, self._reporting_after(first)
+        case, model = self._run.case, self._run.case.problem.model
+        can_go_on = model is None or model.times[-1] > end
+        opens_on_latest = can_go_on and not case.simulated and self._shown.start != EARLY
+        start = (end if opens_on_latest else first) if chosen is None else chosen
+        reporting = self._reporting_after(first)
         # One radar makes no totals, and the page would open on an empty map.
         if len(reporting) == 1 and not self._run.given.site(reporting[0]).totals:
             self._first_site = reporting[0]
@@ -180,20 +203,22 @@ class ForecastContent(Content):
         if self._scores.result:
             scores, methods = self._scores.result
             stale = self._scores.stale or scores.done < 1
-            self._page.notice.say(tables.sentence(scores, methods, self._name), stale=stale)
+            sentence = tables.sentence(scores, methods, next(iter(methods)))
+            self._page.notice.say(sentence, stale=stale, warnings=self._run.case.warnings)
             drawn = charts(scores, methods, self._run.case.times, stale=stale)
             for pane, chart in zip(self._charts, drawn, strict=True):
                 pane.show(chart)
             self._table.show(
                 Table("Errors by lead", *tables.by_lead(scores, methods), stale=stale),
-                small_print(tables.EXPLANATION, *self._run.case.warnings),
+                small_print(tables.EXPLANATION),
             )
 
 
-def _scores(
-    run: Run, methods: Mapping[str, Method], starts: Starts, progress: Progress
-) -> Iterator[_Scores]:
-    for stage in lead_scores(run.case, run.sites, methods, starts, progress):
+def _scores(run: Run, starts: Starts, progress: Progress) -> Iterator[_Scores]:
+    methods = {name_of(run.method): run.method}
+    key = "leads", run.method_key, run.sites, starts.starts
+    stages = partial(lead_scores, run.case, run.sites, methods, starts)
+    for stage in kept(run, key, stages, progress):
         yield stage, methods
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from blending.compute.cache import cached
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
+from blending.core.geometry import Box
 from blending.core.grid import components
 from blending.core.operator import as_seen_by
 from blending.core.problem import Problem
@@ -18,6 +19,18 @@ from blending.experiments.forecast.cloud import Cloud
 from blending.experiments.forecast.start import Start
 from blending.methods.forecasting import Forecasting
 from blending.methods.least_squares import LeastSquares
+from dashboard.widgets.text import position
+
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,15 +97,28 @@ def layers(forecast: MappedForecast, scene: Scene, step: int, site: str, name: s
     ]
 
 
+def around(cloud: Cloud) -> Box:
+    """All that the cloud reaches, with a margin."""
+    box = Box.around(*cloud.tracks[np.isfinite(cloud.tracks[..., 0])].T)
+    return box.padded(max(0.3 * max(box.size_km), 2.0))
+
+
+def _direction(start: Floats, end: Floats) -> str:
+    east, north = (end - start) * [np.cos(np.radians(start[1])), 1]
+    return _COMPASS[round(np.degrees(np.nan_to_num(np.arctan2(east, north))) / 45) % 8]
+
+
 def drift_sentence(forecast: MappedForecast, step: int) -> str:
     cloud, tide = forecast.cloud, ""
     if forecast.start.detided:
         tide = " The maps lack the removed tide, which drifters get back."
     if cloud is None:
         return f"Click a map to release a cloud of drifters at the start.{tide}"
+    end = cloud.tracks[step, 0]
     words = (
         f"After {cloud.lead_hours[step]:.3g} h the forecast has carried a drifter "
-        f"{cloud.travelled_km[step]:.1f} km, and 9 in 10 of the cloud lie within "
+        f"{cloud.travelled_km[step]:.1f} km {_direction(cloud.tracks[0, 0], end)}, to "
+        f"{position(*end)}, and 9 in 10 of the cloud lie within "
         f"{cloud.radius_km[step]:.1f} km of it"
     )
     if stopped := cloud.stopped[step]:
