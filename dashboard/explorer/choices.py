@@ -41,7 +41,7 @@ class Choices:
             {"sites": [run.sites]},
         ):
             if choices.frames > most_frames:
-                choices = replace(choices, **fewer)  # type: ignore[arg-type]
+                choices = replace(choices, **fewer)
         fitting = int(np.clip(steps * most_frames // choices.frames, 1, steps))
         return replace(choices, hours=_around(hour, fitting, run))
 

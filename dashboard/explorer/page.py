@@ -50,7 +50,7 @@ def explorer(subject: Subject, progress: Progress) -> str:
     if sites_can_score_each_other(case.problem):
         panes = {"curve": ChartPane("curve")} | panes
 
-    frames, layers, charts, runs = [], {}, {}, list(choices.runs())
+    frames, layers, charts, runs = [], dict[str, Any](), {}, list(choices.runs())
     for (i, j), one in reported(runs, len(runs), part_of(progress, 0.2, 1), "Frames"):
         for at, row in _rows(one, scene, choices):
             packed_row = list(map(packed, row))

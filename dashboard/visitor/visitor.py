@@ -50,7 +50,7 @@ class Visitor(param.Parameterized):
         self._on_gone: list[Callable[[], None]] = []
         self._lock = threading.Lock()
         # Changes that are sent while the browser is still building the page can get lost.
-        self._early: list[Callable[[], None]] | None = []
+        self._early: list[Callable[[], object]] | None = []
         document.on_session_destroyed(lambda context: self._leave())
         # A closed tab's work stops at once. Its uploads wait a minute, in case it is a reload.
         document.config.reconnect_session = False
@@ -107,7 +107,7 @@ class Visitor(param.Parameterized):
         self._disconnect()
         self.uploads.leave()
 
-    def post(self, change: Callable[[], None]) -> None:
+    def post(self, change: Callable[[], object]) -> None:
         """From any thread: make a change to the page on the event loop, as one message."""
         with self._lock:
             if self._early is not None:
@@ -120,7 +120,7 @@ class Visitor(param.Parameterized):
             early, self._early = self._early or [], None
             self._schedule(*early)
 
-    def _schedule(self, *changes: Callable[[], None]) -> None:
+    def _schedule(self, *changes: Callable[[], object]) -> None:
         # Bokeh 3.10 gives plain functions to a thread, and only a coroutine stays on the loop.
         async def apply(document: Document) -> None:
             if not self.gone.is_set():

@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import blending
+from tests.browser.driver import MODEL
 from tests.browser.exports import exported
 from tests.samples import write_instruments
 
@@ -39,3 +40,16 @@ def test_the_back_button_returns_to_the_page_before(visit, small_server):
     page.until(lambda: page.title == "Blend" and "Blending EAST" in page.sentence)
     page.page.go_forward()
     page.until(lambda: page.title == "Data" and "values are kept" in page.sentence)
+
+
+def test_a_phone_shows_the_headline_a_map_and_the_main_slider_together(visit, small_server):
+    page = visit(small_server, size=(390, 844)).settle()
+    seen = """(one) => new Promise((done) =>
+        new IntersectionObserver(([entry]) => done(entry.intersectionRatio)).observe(one))"""
+    blended = page.page.evaluate_handle(f"(name) => Bokeh.index.find_one({MODEL}).el", "map1")
+    slider = page.page.locator(".MuiSlider-root").first
+    assert page.page.locator(".notice p").evaluate(seen) > 0.99
+    assert blended.evaluate(seen) > 0.8
+    assert slider.evaluate(seen) > 0.99
+    with page.changing("map1.points", "u"):
+        slider.click()

@@ -169,7 +169,7 @@ class FramesAhead(JSComponent):
     def _send(self, batch: "_Batch") -> None:
         self._held = {name: self._held[name] for name in batch.wanted if name in self._held}
         keep, known = list(self._held), {x for layers in self._held.values() for x in layers}
-        frames, layers = [], {}
+        frames, layers = [], dict[str, Any]()
         for name, frame, row in batch.frames:
             self._held[name] = [layer.name for layer in row]
             layers |= {layer.name: layer.content for layer in row if layer.name not in known}

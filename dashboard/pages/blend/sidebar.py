@@ -22,6 +22,8 @@ from dashboard.pages.blend.state import BlendState
 from dashboard.widgets.controls import BOXED, COMPACT, Control, button, control_for, folded
 from dashboard.widgets.text import LiveText, small_print
 
+_FIRST_ON_A_PHONE = "@media (max-width: 600px) { :host { order: -1; } }"
+
 
 class Sidebar:
     def __init__(
@@ -67,7 +69,7 @@ class Sidebar:
             lambda: state.choose_method(BEST_WITHOUT_A_MODEL),
             **COMPACT,
         )
-        self._settings = pn.Column(sizing_mode="stretch_width")
+        self._settings = pn.Column(sizing_mode="stretch_width", stylesheets=[_FIRST_ON_A_PHONE])
         self._built_for: type | None = None
         self._refresh()
         state.param.watch(self._refresh, "run")
