@@ -12,7 +12,7 @@ from tests.browser.driver import Visit, serving
 
 FOLDER = Path(__file__).with_name("pictures")
 PAGES = {
-    "galway": "?v=3&page=Forecast&forecast.run.source=ocean+model",
+    "galway": "?page=Galway",
     "tides": "?page=Tides&tides.setup.grid_km=7&tides.setup.days=15&tides.prior.members=15",
     "gauges": "?page=Gauges",
 }

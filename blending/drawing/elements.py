@@ -156,7 +156,8 @@ def _with_options(element: Any, look: dict[str, Any], finish: Any, backend: Back
     options = {key: x for key, x in look.items() if key in known}
     if rest := {key: x for key, x in look.items() if key not in known}:
         options["hooks"] = [partial(finish, rest)]
-    return element.opts(**options, backend=backend)
+    # The overlay has limits of its own, and measuring its parts is a quarter of the work.
+    return element.opts(**options, apply_ranges=False, backend=backend)
 
 
 def _bokeh(mark: Mark) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 from bokeh.plotting import figure
+from holoviews.core.data import disable_pipeline
 
 from blending.drawing import style
 from blending.drawing.charts import Chart, as_numbers
@@ -124,7 +125,7 @@ class ChartPane(pn.pane.Bokeh):
 
     def _render(self, chart: Chart, before: Chart | None) -> None:
         zoom = (self._plot.x_range.start, self._plot.x_range.end) if before else None
-        with HOLOVIEWS:
+        with HOLOVIEWS, disable_pipeline():
             overlay = chart_overlay(chart, "bokeh").opts(**_OPTIONS, backend="bokeh")
             rendered = hv.renderer("bokeh").get_plot(overlay)
         self._plot = plot = rendered.state

@@ -54,6 +54,7 @@ class Link:
                 case _:
                     faults.append(f"{quoted(key)} means nothing here.")
         link.version = int(version or VERSION)
+        link._move_to_galway(version)
         if link.version == 1:
             link._keep_default("etkf", "calibrate", "false")
         if link.version <= 3:
@@ -61,16 +62,19 @@ class Link:
         if link.version == 3 and link.page.lower() == "forecast":
             shown = link.choices.setdefault("forecast", {}).setdefault("shown", {})
             shown.setdefault("start", "early")
-        link._keep_ocean_model(version)
         return link
 
-    def _keep_ocean_model(self, version: str | None) -> None:
-        """Before version 3, that was all of the Forecast page."""
+    def _move_to_galway(self, version: str | None) -> None:
+        """That page was all of Forecast before version 3, and then one of its two sources."""
         groups = self.choices.get("forecast", {})
-        was_open = version in ("1", "2") and self.page.lower() == "forecast"
-        if was_open or (version in (None, "1", "2") and groups.keys() & {"nudging", "view"}):
-            run = self.choices.setdefault("forecast", {}).setdefault("run", {})
-            run.setdefault("source", "ocean model")
+        source = groups.get("run", {}).pop("source", None)
+        moved = {name: groups.pop(name) for name in ("nudging", "view") if name in groups}
+        if moved:
+            self.choices["galway"] = moved | self.choices.get("galway", {})
+        if source is None and (version in ("1", "2") or (version is None and moved)):
+            source = "ocean model"
+        if source == "ocean model" and self.page.lower() == "forecast":
+            self.page = "Galway"
 
     def _keep_default(self, method: str, key: str, former: str) -> None:
         """A method's former default, on any page that the link opens or sets, and in its pins."""

@@ -1,6 +1,6 @@
 """Text and tables that change often."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -26,7 +26,9 @@ class Table:
 
     @property
     def html(self) -> str:
-        return table(self.header, self.rows, labels=self.labels, stale=self.stale)
+        body = "".join(self._row("td", cells) for cells in self.rows)
+        head, style = self._row("th", self.header), "stale" if self.stale else "current"
+        return f'<table class="{style}"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
     def frame(self) -> pd.DataFrame:
         """A `Number` gives its unrounded value, and any margin a further column."""
@@ -37,6 +39,13 @@ class Table:
             if any(margin is not None for margin in margins):
                 columns.append(pd.Series(margins, name=f"{name} ±"))
         return pd.concat(columns, axis=1)
+
+    def _row(self, tag: str, cells: Sequence[object]) -> str:
+        inner = []
+        for column, cell in enumerate(cells):
+            kind = "word" if column < self.labels else "number"
+            inner.append(f'<{tag} class="{kind}">{escape(str(cell))}</{tag}>')
+        return f"<tr>{''.join(inner)}</tr>"
 
 
 class LiveText(JSComponent):
@@ -61,26 +70,6 @@ class LiveText(JSComponent):
         """Tables, which the page then exports, and HTML."""
         self.tables = [part for part in parts if isinstance(part, Table)]
         self.html = "".join(part.html if isinstance(part, Table) else part for part in parts)
-
-
-def table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], *, labels: int = 1, stale: bool = False
-) -> str:
-    """An HTML table whose first `labels` columns are words, and the rest numbers."""
-
-    def line(tag: str, cells: Sequence[object]) -> str:
-        kinds = ["word"] * labels + ["number"] * (len(cells) - labels)
-        inner = (
-            f'<{tag} class="{k}">{escape(str(c))}</{tag}>'
-            for k, c in zip(kinds, cells, strict=True)
-        )
-        return f"<tr>{''.join(inner)}</tr>"
-
-    body = "".join(line("td", row) for row in rows)
-    style = "stale" if stale else "current"
-    return (
-        f'<table class="{style}"><thead>{line("th", header)}</thead><tbody>{body}</tbody></table>'
-    )
 
 
 def small_print(*lines: str) -> str:

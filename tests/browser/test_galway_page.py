@@ -22,7 +22,7 @@ def exports_are_the_engines(page):
 
 
 def test_the_galway_page_follows_its_controls_and_survives_a_blow_up(visit, small_server):
-    page = visit(small_server, link="?page=Galway")
+    page = visit(small_server, link="?v=2&page=Forecast")
     page.until(lambda: "Nudging takes the error" in page.sentence)
     assert "Simulated data" in page.sentence
     assert hindcast_error(page) < np.nanmean(page.column("error.free", "y")[:LAST_DATA_HOUR])

@@ -2,25 +2,16 @@
 
 import param
 
-from blending.core.settings import Choice, Settings
+from blending.core.settings import Settings
 from blending.experiments.forecast.skill import Starts, forecasting_methods
-from blending.ocean.model.nudging import ModelNudging
 from blending.scores.leads import LONGEST_LEAD
 from dashboard.pages.common.place import WithPlace
-from dashboard.pages.forecast.ocean_model.choices import View
-
-RADARS, OCEAN_MODEL = "the case’s radars", "ocean model"
 
 EARLY = "early"
 """As a start: the first that radials can test."""
 
 
 class Forecasts(Starts):
-    source = Choice(
-        [RADARS, OCEAN_MODEL],
-        label="Forecast from",
-        doc="A method on the chosen case, or nudging inside the ocean model of Galway Bay.",
-    )
     method = param.String("spacetime", label="Method", doc="Whose maps and settings are shown.")
 
 
@@ -36,15 +27,13 @@ class Shown(WithPlace):
 
 
 def method_group(name: str) -> str:
-    """The group `nudging` belongs to the ocean model."""
+    """In older links, `nudging` is the group of what is now the Galway page."""
     return f"{name}_method"
 
 
-def first_choices(source: str = RADARS) -> dict[str, Settings]:
+def first_choices() -> dict[str, Settings]:
     return {
-        "run": Forecasts(source=source),
+        "run": Forecasts(),
         "shown": Shown(),
         **{method_group(name): kind() for name, kind in forecasting_methods().items()},
-        "nudging": ModelNudging(),
-        "view": View(),
     }

@@ -59,6 +59,13 @@ def test_a_link_of_version_1_keeps_the_plain_etkf_and_a_new_one_does_not():
     assert read(Link("Blend").query(), []).choices == {}
 
 
+def test_older_links_to_the_ocean_model_open_the_galway_page():
+    for start in ("?v=2", "?v=3&forecast.run.source=ocean+model"):
+        link = read(f"{start}&page=Forecast&forecast.nudging.t_a=300", [])
+        assert (link.page, link.choices["galway"]) == ("Galway", {"nudging": {"t_a": "300"}})
+    assert read("?v=3&page=Forecast&forecast.nudging.t_a=300", []).page == "Forecast"
+
+
 @given(
     st.floats(0, 10),
     st.dictionaries(st.text().map(str.strip), st.floats(0, 10), max_size=3),

@@ -1,1 +1,0 @@
-"""The Forecast page's other source: nudging inside the ocean model of Galway Bay."""
