@@ -36,6 +36,8 @@ _ELEMENTS: dict[type[Mark], tuple[type[hv.Element], list[str]]] = {
 # A screen's pixel in points, on a figure that is printed at about half a screen's size.
 _POINTS = 0.52
 _LABEL_OFFSET = 7
+# As options, Matplotlib's dashes and colours would clash with those that HoloViews picks itself.
+_SET_LAST = {"ls", "fc", "ec"}
 _DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dotdash": "-.", "dashdot": "-."}
 _MARKERS = {
     "circle": "o",
@@ -136,10 +138,10 @@ def bokeh_properties(mark: Mark) -> dict[str, Any]:
 def _elements(marks: Sequence[Mark], backend: Backend) -> Iterator[Any]:
     for mark in marks:
         if backend == "bokeh":
-            yield _with_options(_element(mark), bokeh_properties(mark), _finish_glyph, backend)
+            yield _with_options(_element(mark), bokeh_properties(mark), backend)
         elif isinstance(mark, Rule) or len(mark.x):
             for one in _by_marker(mark):
-                yield _with_options(_element(one), _matplotlib(one), _finish_artists, backend)
+                yield _with_options(_element(one), _matplotlib(one), backend)
 
 
 def _element(mark: Mark) -> Any:
@@ -150,14 +152,16 @@ def _element(mark: Mark) -> Any:
     return kind(columns, keys, values, label=fitted(mark.label, 32), datatype=["dictionary"])
 
 
-def _with_options(element: Any, look: dict[str, Any], finish: Any, backend: Backend) -> Any:
-    """What HoloViews has no option for is left to `finish`."""
-    known = hv.Store.registry[backend][type(element)].style_opts
+def _with_options(element: Any, look: dict[str, Any], backend: Backend) -> Any:
+    """What HoloViews has no option for is set on what it has drawn."""
+    known = set(hv.Store.registry[backend][type(element)].style_opts) - _SET_LAST
     options = {key: x for key, x in look.items() if key in known}
     if rest := {key: x for key, x in look.items() if key not in known}:
-        options["hooks"] = [partial(finish, rest)]
-    # The overlay has limits of its own, and measuring its parts is a quarter of the work.
-    return element.opts(**options, apply_ranges=False, backend=backend)
+        options["hooks"] = [partial(_finish_glyph if backend == "bokeh" else _finish_artists, rest)]
+    # The overlay has its limits, and measuring each part is a quarter of the work.
+    # HoloViews fails on an unmeasured area.
+    measured = isinstance(element, hv.Area | hv.Rectangles)
+    return element.opts(**options, apply_ranges=measured, backend=backend)
 
 
 def _bokeh(mark: Mark) -> dict[str, Any]:
@@ -209,20 +213,17 @@ def _matplotlib(mark: Mark) -> dict[str, Any]:
     options = {
         "alpha": look.get("line_alpha", mark.alpha),
         "linewidth": _POINTS * look.get("line_width", 0),
-        # As "linestyle", it would clash with the format that HoloViews gives a curve of times.
         "ls": _DASHES[look.get("line_dash", "solid")],
     }
     if isinstance(mark, Lines | Rule):
         return options | {"color": look["line_color"]}
-    if isinstance(mark, Band):
-        # HoloViews fills any of these that is missing from its own cycle of colours.
-        return options | dict.fromkeys(("color", "facecolor", "edgecolor"), mark.colour)
-    fill = "fill_color" if np.ndim(look["fill_color"]) else look["fill_color"] or "none"
+    fill = "none" if look["fill_color"] is None else look["fill_color"]
     if isinstance(mark, Points):
-        size = (_POINTS * look["size"]) ** 2
+        # Bokeh's dot is a quarter of its size.
+        size = (_POINTS * look["size"] / (4 if mark.marker == "dot" else 1)) ** 2
         shape = {"marker": _MARKERS[look["marker"]], "s": size}
         return options | shape | {"facecolors": fill, "edgecolors": look["line_color"]}
-    return options | {"facecolor": fill, "edgecolor": look.get("line_color") or "none"}
+    return options | {"fc": fill, "ec": look.get("line_color") or "none"}
 
 
 def _by_marker(mark: Mark) -> Iterator[Mark]:
@@ -247,7 +248,7 @@ def _finish_glyph(properties: dict[str, Any], plot: Any, element: Any) -> None:
 def _finish_artists(properties: dict[str, Any], plot: Any, element: Any) -> None:
     from matplotlib.transforms import offset_copy
 
-    axes, artists = plot.handles["axis"], plot.handles.get("annotations") or plot.handles["artist"]
+    axes, artists = plot.handles["axis"], plot.handles.get("artist") or plot.handles["annotations"]
     properties = dict(properties)
     if offset := properties.pop("offset", None):
         moved = offset_copy(axes.transData, axes.figure, offset[0], offset[1], units="points")
@@ -301,7 +302,5 @@ def _land(land: shapely.Geometry, view: Box, backend: Backend, geo: ModuleType) 
     if backend == "bokeh":
         look = {"fill_color": style.LAND, "line_color": style.SHORE, "line_width": 0.6}
     else:
-        # HoloViews' own cycle of colours would win over these as options.
-        colours = {"facecolor": style.LAND, "edgecolor": style.SHORE}
-        look = {"linewidth": 0.35, "hooks": [partial(_finish_artists, colours)]}
-    return geo.Polygons(shapes, ["lon", "lat"]).opts(**look, backend=backend)
+        look = {"fc": style.LAND, "ec": style.SHORE, "linewidth": 0.35}
+    return _with_options(geo.Polygons(shapes, ["lon", "lat"]), look, backend)

@@ -110,7 +110,7 @@ class _Sheet:
 
     def finished(self) -> Figure:
         self._figure.set_figheight(height := self._top)
-        # Moving one of twin axes moves the other, so all places are read first.
+        # They are all read first, as moving one moves its twin.
         places = {axes: axes.get_position(original=True).bounds for axes in self._figure.axes}
         for axes, (left, bottom, width, tall) in places.items():
             axes.set_position((left, 1 + bottom / height, width, tall / height))

@@ -130,6 +130,8 @@ class ChartPane(pn.pane.Bokeh):
             rendered = hv.renderer("bokeh").get_plot(overlay)
         self._plot = plot = rendered.state
         plot.update(name=self._name, sizing_mode="stretch_both", margin=0, min_border_right=14)
+        # HoloViews would use WebGL, in which only the first of several charts may be painted.
+        plot.output_backend = "canvas"
         plot.outline_line_color, plot.grid.grid_line_alpha = None, 0.5
         self._drawn = {"cursor": _cursor_on(plot)}
         for mark, part in zip(chart.drawn, rendered.subplots.values(), strict=False):
