@@ -29,8 +29,9 @@ from blending.runs.inputs import Inputs, RawData
 from blending.scores.coverage import covered_points
 from blending.scores.drifters import separation_km, tracks
 
-WEEK, START_HOURS, LEAD_HOURS = 168, (47, 79, 111, 143), [6, 12, 24]
-RELEASES = 25
+WEEK, LEAD_HOURS = 168, [6, 12, 24]
+# The drifters of one start share much of their error, so there are many starts and few places.
+START_HOURS, RELEASES = range(33, 144, 10), 8
 
 
 def simulated(run: xr.Dataset, radars: Sequence[Radar], seed: int) -> tuple[RawData, Currents]:
