@@ -273,7 +273,8 @@ def _colours(basemap: Basemap, layer: Layer, backend: Backend, geo: ModuleType) 
         corners = mercator.unproject(layer.cells.xs, layer.cells.ys)
         lon, lat = (np.stack([x[:, [0, 1]].ravel(), x[:, [-1, 2]].ravel()]) for x in corners)
         faces = np.column_stack([layer.values, np.full(layer.values.size, np.nan)]).ravel()
-        element = geo.QuadMesh((lon, lat, faces[None, :-1]), ["lon", "lat"], [quantity])
+        # GeoViews would take these corners for centres.
+        element = hv.QuadMesh((lon, lat, faces[None, :-1]), ["lon", "lat"], [quantity])
     if backend == "bokeh":
         options |= {"colorbar": True, "tools": ["hover"], "line_color": None}
     else:

@@ -34,10 +34,12 @@ def test_a_blends_map_follows_its_slider_under_the_users_own_positions(case, lib
 
 
 def test_a_case_shows_its_radials_and_a_sweep_its_curves(case):
-    cells = case.interactive(site="west")[case.times[2]].get(0)
-    np.testing.assert_array_equal(
-        cells.dimension_values("value")[::2], case.problem.site("WEST").velocity[2]
-    )
+    maps = case.interactive(site="west") * gv.Points([(104.5, -7.6)])
+    cells = hv.render(maps[case.times[2]]).renderers[0].data_source.data
+    record = case.problem.site("WEST")
+    seen = record.measured[2]
+    assert cells["value"] == pytest.approx(record.velocity[2, seen])
+    assert np.mean(cells["xs"], axis=1) == pytest.approx(record.lon[seen], abs=2e-3)
     sweep = blending.sweep(case)
     charts = sweep.interactive(site="EAST") * hv.HLine(0.1)
     from_west = charts[0].Curve.From_WEST
