@@ -7,6 +7,7 @@ BENCHMARKS = (
     "etkf",
     "filling",
     "blend_page",
+    "waits",
     "flow",
     "nudging_slider",
     "nudging_lead",

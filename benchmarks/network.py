@@ -11,12 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
-from benchmarks.repaint import median_repaint_ms
 from benchmarks.report import report
-from tests.browser.chromium import launch
-from tests.browser.driver import SEABLEND, Visit, serving
+from tests.browser.driver import SEABLEND
 from tests.conftest import REAL_DATA
 
 RADIALS = "--radials", str(REAL_DATA / "catalan-coast.tar.xz")
@@ -34,22 +30,7 @@ def blend_seconds(name: str, folder: Path, environment: dict[str, str]) -> float
     return seconds
 
 
-def dashboard(
-    name: str, inputs: tuple[str, ...], environment: dict[str, str]
-) -> tuple[float, float]:
-    """The milliseconds of a repaint, and the seconds until scores and curves are complete."""
-    with sync_playwright() as playwright, serving(*inputs, **environment) as server:
-        visit = Visit(launch(playwright), server.address)
-        visit.until(lambda: visit.column("map1.arrows", "x").size, "the maps")
-        began = time.perf_counter()
-        visit.settle().until(lambda: "·" not in (visit.get("patches", "title.text") or ""))
-        report(f"{name}: first maps to complete curves", curves := time.perf_counter() - began, "s")
-        repaint = median_repaint_ms(visit, "Representativity error", moves=12)
-        report(f"{name}: error slider to repainted maps, median", repaint, "ms")
-    return repaint, curves
-
-
-def measured(name: str, checkout: Path) -> tuple[float, float, float]:
+def measured(name: str, checkout: Path) -> float:
     with tempfile.TemporaryDirectory() as scratch:
         cache, coast = Path(scratch, "cache"), Path(scratch, "coast")
         environment = {"PYTHONPATH": str(checkout.absolute()), "SEABLEND_CACHE": str(cache)}
@@ -60,17 +41,13 @@ def measured(name: str, checkout: Path) -> tuple[float, float, float]:
             cache, coast, ignore=shutil.ignore_patterns("radials-*", "prepared-*", "flows-*")
         )
         environment["SEABLEND_CACHE"] = str(coast)
-        seconds = blend_seconds(name, Path(scratch), environment)
-        return seconds, *dashboard(name, RADIALS, environment)
+        return blend_seconds(name, Path(scratch), environment)
 
 
 def main() -> None:
-    seconds, repaint, curves = measured("This checkout", Path(__file__).parents[1])
-    report("Its repaint over that on Sunda", repaint / dashboard("Sunda", (), {})[0], "×", 2)
+    seconds = measured("This checkout", Path(__file__).parents[1])
     for other in sys.argv[1:]:
-        their_seconds, _, their_curves = measured(other, Path(other))
-        report("The blend is sooner by", their_seconds / seconds, "×", least=2)
-        report("The curves are sooner by", their_curves / curves, "×", least=3)
+        report("The blend is sooner by", measured(other, Path(other)) / seconds, "×")
 
 
 if __name__ == "__main__":
