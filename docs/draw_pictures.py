@@ -34,10 +34,30 @@ for method, case, hour in [
     ("eof-2dvar", blending.load("monterey", gaps="radars"), "2003-08-04 12:00"),
 ]:
     save(method, blending.blend(case, method).plot(hour)._repr_png_())
-blending.blend(monterey, "spacetime").save(FOLDER / "blend.gif", hour="2003-08-03 12:00", frames=25)
+
+
+def film_a_slider(visit: Visit) -> None:
+    visit.settle().await_frames()
+    frames = []
+    for error in (0.15, 0.1, 0.04, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 0.7, 0.5, 0.3, 0.2):
+        visit.slider("Representativity error").fill(str(error))
+        visit.page.wait_for_timeout(300)
+        picture = Image.open(io.BytesIO(visit.settle().page.screenshot()))
+        frames.append(picture.convert("RGB").quantize(160))
+    frames[0].save(
+        FOLDER / "blend.gif",
+        save_all=True,
+        append_images=frames[1:],
+        duration=500,
+        loop=0,
+        optimize=True,
+    )
+
 
 with sync_playwright() as playwright, serving() as server:
     browser = launch(playwright)
+    film_a_slider(visit := Visit(browser, server.address, reduced_motion="reduce"))
+    visit.context.close()
     for name, link in PAGES.items():
         visit = Visit(browser, server.address, link=link, reduced_motion="reduce")
         visit.until(visit.scores_are_final)

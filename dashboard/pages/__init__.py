@@ -21,5 +21,5 @@ STUDIES = {
     "Radars": "Where should the radars stand?",
     "Tides": "Can the radars correct a model’s tidal boundary?",
     "Gauges": "Can measured stations correct the unmeasured ones?",
-    "Galway": "Does nudging inside an ocean model improve its forecast?",
+    "Galway": "How long does a nudged model remember the radars?",
 }

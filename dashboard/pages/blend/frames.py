@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -38,10 +38,18 @@ class Slider(NamedTuple):
     changed: Callable[[Method, Any], Method]
 
 
-class Frame(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The sliders' positions, and the `change` that they make to the `present` run."""
+
     at: tuple[float, ...]
-    run: Run
+    present: Run
     hour: int
+    change: Callable[[Method], Method] = lambda method: method
+
+    @cached_property
+    def run(self) -> Run:
+        return replace(self.present, method=self.change(self.present.method))
 
 
 @dataclass(frozen=True)
@@ -50,19 +58,19 @@ class Plan:
 
     view: Hashable
     layers: Callable[[Run, int], list[Layer]]
-    present: Frame
+    now: Frame
     settings: list[Frame]
     costly: list[Frame]
 
     def frames(self, present_layers: Sequence[Layer]) -> list[Frame]:
         """Frames hold no marks, so the time slider waits for the server where marks move."""
-        now, last = self.present, len(self.present.run.case.times) - 1
+        now, last = self.now, len(self.now.present.case.times) - 1
         size = sum(packed(layer).size for layer in present_layers)
         steps = range(1, int(np.clip(_BYTES_FOR_TIMES / size / 2, 1, _MOST_STEPS)) + 1)
         if any(mark.values for layer in present_layers for mark in layer.marks):
             steps = range(0)
         hours = [now.hour + way * step for step in steps for way in (1, -1)]
-        times = [Frame((x, *now.at[1:]), now.run, x) for x in hours if 0 <= x <= last]
+        times = [Frame((x, *now.at[1:]), now.present, x) for x in hours if 0 <= x <= last]
         return [now, *times[:4], *self.settings, *times[4:], *self.costly]
 
 
@@ -99,8 +107,8 @@ class FramesAhead(JSComponent):
 
         def moved(number: int, position: float) -> Frame:
             control, changed = sliders[number - 1]
-            other = replace(run, method=changed(method, control.value_at(position)))
-            return Frame((*at[:number], position, *at[number + 1 :]), other, hour)
+            value, there = control.value_at(position), (*at[:number], position, *at[number + 1 :])
+            return Frame(there, run, hour, lambda method: changed(method, value))
 
         rungs = _rungs(sliders[0].control, method) if sliders else []
         nearest_first = sorted(rungs, key=lambda rung: abs(rung - at[1]))
@@ -223,8 +231,8 @@ def _row(plan: Plan, frame: Frame, present: Sequence[Layer]) -> list[PackedLayer
         alike = list(map(_looks, layers)) == list(map(_looks, present))
         return list(map(packed, layers)) if alike else []
 
-    key = frame.run.case, plan.view, frame.run.sites, frame.run.method_key, frame.hour
     try:
+        key = frame.run.case, plan.view, frame.run.sites, frame.run.method_key, frame.hour
         return _shared.compute(key, compute)
     except (SeablendError, np.linalg.LinAlgError):
         return []
