@@ -168,7 +168,9 @@ class _Sheet:
             axes = self._axes(left + before, above, width, height)
             legend = _draw_chart(chart, axes)
             self._name(axes, chart.title, width + after + 0.2)
-            columns = max(1, int(width / 1.3))
+            # In inches, an entry has a sample and its letters.
+            widest = 0.45 + 0.052 * max(map(len, legend), default=0)
+            columns = max(1, int(width / max(widest, 1.3)))
             if legend:
                 looks: dict[str, Any] = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1}
                 looks |= {"loc": "upper left", "bbox_to_anchor": (0, -axis / height)}

@@ -61,7 +61,7 @@ class Link:
             link._keep_default("nudging", "rotation", "true")
         if link.version == 3 and link.page.lower() == "forecast":
             shown = link.choices.setdefault("forecast", {}).setdefault("shown", {})
-            shown.setdefault("start", "early")
+            shown.setdefault("latest", "false")
         return link
 
     def _move_to_galway(self, version: str | None) -> None:

@@ -72,7 +72,7 @@ def test_every_output_of_a_run_has_the_same_scores_and_warnings(files, seablend,
     answer = seablend.json("blend", "--method=nudging", *flags)
     csv, report = pd.read_csv(tmp_path / "a.csv"), (tmp_path / "a.html").read_text()
     assessment = Assessment.of(blend._run)
-    headline, table = summary.sentence(assessment), summary.scores(assessment, stale=False)
+    headline, table = summary.sentence(assessment), summary.scores(assessment, stale=False)[0].html
 
     for other in (pd.DataFrame(answer["scores"]), csv):
         pd.testing.assert_frame_equal(other[scores.columns], scores, rtol=1e-9)

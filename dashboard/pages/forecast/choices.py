@@ -7,9 +7,6 @@ from blending.experiments.forecast.skill import Starts, forecasting_methods
 from blending.scores.leads import LONGEST_LEAD
 from dashboard.pages.common.place import WithPlace
 
-EARLY = "early"
-"""As a start: the first that radials can test."""
-
 
 class Forecasts(Starts):
     method = param.String("spacetime", label="Method", doc="Whose maps and settings are shown.")
@@ -19,6 +16,7 @@ class Shown(WithPlace):
     start = param.String(
         "", label="Start (UTC)", doc="A click on the chart of starts picks any time."
     )
+    latest = param.Boolean(True, doc="Without a start, real data open on their latest time.")
     lead = param.Integer(6, bounds=(0, LONGEST_LEAD), doc="The hours after the start.")
     site = param.String("", label="Measured", doc="What the forecast is set beside.")
     place = param.String(

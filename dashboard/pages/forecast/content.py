@@ -30,7 +30,7 @@ from dashboard.pages.common.place import place_of, place_text
 from dashboard.pages.common.run_files import dataset_file, file_stem
 from dashboard.pages.forecast import maps
 from dashboard.pages.forecast.charts import charts
-from dashboard.pages.forecast.choices import EARLY, Shown, method_group
+from dashboard.pages.forecast.choices import Shown, method_group
 from dashboard.pages.forecast.maps import MappedForecast, forecast_of
 from dashboard.pages.forecast.sidebar import Sidebar
 from dashboard.plots.charts import ChartPane
@@ -165,7 +165,7 @@ class ForecastContent(Content):
         first = self._first_well_seen(scored[:3] or [end])
         case, model = self._run.case, self._run.case.problem.model
         can_go_on = model is None or model.times[-1] > end
-        opens_on_latest = can_go_on and not case.simulated and self._shown.start != EARLY
+        opens_on_latest = can_go_on and not case.simulated and self._shown.latest
         start = (end if opens_on_latest else first) if chosen is None else chosen
         reporting = self._reporting_after(first)
         # One radar makes no totals, and the page would open on an empty map.
