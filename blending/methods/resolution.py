@@ -35,6 +35,8 @@ class Resolution:
     @property
     def description(self) -> str:
         where = "Where two radars see" if self.two_sites else "Where the radars see"
+        if np.isinf(self.eddies_km) and np.isinf(self.divergence_km):
+            return f"{where}, this blend keeps under half of eddies and divergence of any size."
         return (
             f"{where}, this blend keeps half the strength of {_worded('eddies', self.eddies_km)}, "
             f"and of {_worded('divergent cells', self.divergence_km)}. Smaller ones are weakened "

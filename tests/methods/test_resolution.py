@@ -37,7 +37,7 @@ def test_a_gaussian_smoother_has_its_analytic_resolution():
     assert (found.eddies_km, found.divergence_km) == pytest.approx((expected, expected), rel=0.1)
     assert f"eddies {found.eddies_km:g} km wide" in found.description
     nothing = measured_resolution(problem, lambda hour, radials: 0 * radials)
-    assert "no eddies" in nothing.description
+    assert "under half of eddies and divergence of any size" in nothing.description
     assert "do not rely" in nothing.caveat_of_divergence
 
 

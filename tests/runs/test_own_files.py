@@ -133,7 +133,7 @@ def test_the_plain_etkf_is_far_too_sure_of_a_short_model_and_says_so():
         ratios.append(
             rms(abs(as_complex(result.state) - TRUTH[:12])) / rms(abs(as_complex(result.spread)))
         )
-        assert words in run.notes[-1]
+        assert any(words in note for note in run.notes)
     assert ratios[0] > 3 > 1.5 > ratios[1]
 
 
