@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from blending.compute.disk_arrays import large_empty
+from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, quiet
 from blending.compute.storage import exact_version
 from blending.core.arrays import Indices
@@ -23,6 +24,7 @@ from blending.io.writers.netcdf import axes_of, to_dataset, with_radars
 from blending.io.writers.zarr import Store
 from blending.methods.base import Method
 from blending.methods.forecasting import until
+from blending.methods.resolution import Resolution
 from blending.prepare.notes import Tides, tide_notes, tides_held
 from blending.prepare.tides import TidalFit
 from blending.runs.advice import empty_hours
@@ -117,6 +119,12 @@ class Run:
         stop = self.method.data_stop
         return radars_covering(self.given if stop is None else until(self.given, stop))
 
+    @cached_property
+    def resolution(self) -> Resolution | None:
+        """It takes analyses, which run wherever the others do."""
+        (found,) = map_jobs(self.method.resolution, [self.given])
+        return found
+
     @property
     def method_notes(self) -> list[str]:
         """What the method fell back on and chose, and what a stop of its data changes."""
@@ -125,7 +133,7 @@ class Run:
         changed = [_before_the_stop(note) for note in tides if note not in case.notes]
         notes = [*changed, *self.method.notes(given), *empty_hours(self.method, given)]
         notes += self.method.estimates(given)
-        if resolution := self.method.resolution(given):
+        if resolution := self.resolution:
             notes.append(resolution.description)
         return notes
 
@@ -208,7 +216,7 @@ class Run:
             "seablend_settings": self.experiment.to_toml(),
             "seablend_input_sha256": json.dumps(case.raw_data.checksums),
         }
-        if resolution := self.method.resolution(self.given):
+        if resolution := self.resolution:
             attributes["eddy_resolution_km"] = f"{resolution.eddies_km:g}"
             attributes["divergence_resolution_km"] = f"{resolution.divergence_km:g}"
         for rows, currents in parts(self.method, written, start, progress, tide):

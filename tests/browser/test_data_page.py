@@ -23,7 +23,8 @@ def exports_are_the_engines(page, case):
     _, counts = numbers.series("Availability", case.site_name(kept.site))
     assert counts.tolist() == kept.measured.sum(axis=1).tolist()
     assert numbers["Radials read and kept"].Kept[0] == kept.count
-    Figure(page).assert_titles("Coverage", "Error from beam", "Rejected", "Availability")
+    (figure := Figure(page)).assert_titles("Coverage", "Error from beam", "Rejected")
+    assert any(title.startswith("Availability") for title in figure.titles)
 
 
 def test_the_twins_data_page_shows_coverage_tides_and_wind(visit, bundled_server):
@@ -65,7 +66,10 @@ def test_dropped_files_become_this_visitors_case_alone(visit, small_server, smal
     page.await_own_blend()
     page.open("Data")
     page.until(lambda: "with a model. 1 file was skipped" in page.sentence)
-    assert "<i>cut.ruv\tit is cut short" in page.page.locator("main details").first.inner_text()
+    assert (
+        "<i>cut.ruv\tit is cut short"
+        in page.page.locator("main details:not(.warnings)").first.inner_text()
+    )
     page.until(lambda: page.column("wind.hourly", "y").size)
     assert page.column("wind.hourly", "y") == pytest.approx(np.arange(12) + 0.5)
     assert page.column("availability.site0", "y")[SILENT_HOUR] == 0

@@ -55,9 +55,11 @@ def test_every_dropped_file_is_read_or_named_as_skipped_also_when_the_connection
         page.await_own_blend()
         page.open("Data")
         page.until(lambda: "without a model. 121 files were skipped" in page.sentence)
-        named = page.page.locator("main details td:first-child").all_text_contents()
+        named = page.page.locator("main details:not(.warnings) td:first-child").all_text_contents()
         assert sorted(named) == names_under(folder)
-        assert re.search(r"Files: 22 read", page.page.locator("main details").last.text_content())
+        assert re.search(
+            r"Files: 22 read", page.page.locator("main details:not(.warnings)").last.text_content()
+        )
 
 
 def test_a_drop_that_the_browser_cannot_read_whole_is_refused_by_the_files_name(

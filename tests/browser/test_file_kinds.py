@@ -16,8 +16,9 @@ def test_a_dropped_fix_is_mapped_and_a_model_can_be_set_aside(visit, small_serve
     archive = shutil.make_archive(tmp_path / "radials", "zip", small / "radials")
     page = visit(small_server, link="?page=Data")
     page.until(lambda: "values are kept" in page.sentence)
-    page.page.locator("input[type=file]").set_input_files([archive, small / "model.nc", buoy])
-    page.press("Read 3 files")
+    page.upload(archive, small / "model.nc", buoy)
+    page.await_own_blend()
+    page.open("Data")
     page.until(lambda: "with a model. It is checked by buoy" in page.sentence)
 
     page.until(lambda: page.column("data2.dropped", "x").size)

@@ -25,6 +25,8 @@ _LEAD, _LEAD_WITH_POOR_MODEL = 0.7, 4.0
 _CLOSE, _GAIN = 0.8, 0.2
 # A bearing is judged only against a reference that then agrees this well.
 _GOOD_AGREEMENT = 35.0
+# Two simulated radars without any noise or fault correlate no better than this as they stand.
+_FLAWLESS = 0.98
 # Shifts that differ by a tidal period fit much alike, and so do a reversal and half a period. They
 # are ranked by agreement less these costs, which favour small, whole hours and the local zone.
 _COST_OF_AN_HOUR, _COST_OF_OTHER_ZONE, _COST_OF_ALL_REVERSED = 1.2, 12.0, 22.0
@@ -104,6 +106,8 @@ def _suspicion(evidence: Evidence, support: Support) -> _Suspicion | None:
         credible = max(fits) >= _GOOD_AGREEMENT
         if _fits_closely(evidence, site):
             credible &= support.from_model[best] > 0
+        elif pairs := [one for one in comparisons if one.reference]:
+            credible &= any(_closeness([one], 0, 1) < _FLAWLESS for one in pairs)
     else:
         credible = support.from_sites[best] >= CLEAR[kind] / 2 or _model_shows(evidence, fault)
         if kind == "clock" and abs(size) < LATE_MODEL:

@@ -52,10 +52,13 @@ def of_cell(case: Case, site: str, cell: int) -> dict[str, Chart]:
     shown = np.isin(case.times, without_strays(case.times))
     values, tide = (series[shown] for series in diagnostics.cell_series(case, site, cell))
     title = f"{case.site_name(site)} at {position(radials.lon[cell], radials.lat[cell])}"
-    lines = [Series("radial", "Radial", "observed", case.times[shown], values, "dot")]
+    label, along = "Radial", "Toward the radar"
+    if radials.totals:
+        label, along = "Measured", "Eastward" if radials.heading[cell] == 90 else "Northward"
+    lines = [Series("radial", label, "observed", case.times[shown], values, "dot")]
     if np.isfinite(tide).any():
         lines.append(Series("tide", "Tidal fit", "tide", case.times[shown], tide))
-    return {"cell": Chart(title, TIME, Axis("Toward the radar", "m/s"), lines, line_width=_THIN)}
+    return {"cell": Chart(title, TIME, Axis(along, "m/s"), lines, line_width=_THIN)}
 
 
 def _wind_speed(case: Case) -> tuple[Times, Floats] | None:

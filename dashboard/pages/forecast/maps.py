@@ -70,14 +70,14 @@ def layers(forecast: MappedForecast, scene: Scene, step: int, site: str, name: s
         foretold = as_seen_by(record, currents.grid, state[None])[0]
         if np.isfinite(measured).any():
             foretold, nothing = np.where(np.isfinite(measured), foretold, np.nan), ""
-        cells, toward = cell_outlines(record), f"toward {name}"
-        then = Layer(
-            f"Then measured (m/s {toward})", f"Toward {name}", scene.radial, measured, cells
-        )
+        cells, unit, quantity = cell_outlines(record), f"m/s toward {name}", f"Toward {name}"
+        if record.totals:
+            unit, quantity = "m/s; u ◢, v ◤", "Component"
+        then = Layer(f"Then measured ({unit})", quantity, scene.radial, measured, cells)
         return [
             first,
             replace(then, message=nothing),
-            replace(then, title=f"Forecast (m/s {toward})", values=foretold),
+            replace(then, title=f"Forecast ({unit})", values=foretold),
         ]
 
     totals = forecast.totals[step - 1] if step else np.full(state.size, np.nan)
