@@ -132,7 +132,7 @@ class Visit:
         session = self.context.new_cdp_session(self.page)
         data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
         for step in ("dragEnter", "dragOver", "drop"):
-            session.send("Input.dispatchDragEvent", {"type": step, "x": 700, "y": 70, "data": data})
+            session.send("Input.dispatchDragEvent", {"type": step, "x": 60, "y": 20, "data": data})
 
     def open(self, title):
         entry = self.page.locator(f'nav button[name="{title}"]')

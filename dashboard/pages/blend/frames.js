@@ -31,6 +31,7 @@ export function render({model, el}) {
 
   function drawn() {
     if (!model.drawn.sliders) return
+    el.dataset.complete = false
     const tagged = [...Bokeh.documents[0].all_models].filter((one) => one.tags.length)
     sliders = model.drawn.sliders.map((tag) => tagged.findLast((one) => one.tags.includes(tag)))
     for (const slider of sliders.filter((one) => one && !watched.has(one))) {
