@@ -40,7 +40,7 @@ class Answer:
 
         def work(progress: Progress) -> list[str]:
             require(title == lesson.page, f"the {lesson.page} page")
-            if lesson.case:
+            if lesson.case and not lesson.takes_own_files:
                 twin = visitor.twins[lesson.case]
                 require(loader.experiment.inputs.case == lesson.case, twin.label)
             # Once the page has its result, the answer finds that kept, and need not repeat it.

@@ -58,6 +58,7 @@ LESSON = Lesson(
             """,
             sets={"view": {"maps": PERTURBATIONS}},
             control="Radar data",
+            cites=["tide0"],
         ),
         Step(
             r"""
@@ -76,6 +77,7 @@ LESSON = Lesson(
             sets={"view": {"maps": View().maps}, "weighting": {"radar": "totals"}},
             answer=_corrected,
             control="Radar error",
+            cites=["tide0"],
         ),
         Step(
             r"""
@@ -89,6 +91,7 @@ LESSON = Lesson(
             sets={"weighting": {"s_hf": 0.002}},
             answer=_corrected,
             control="Radar error",
+            cites=["s_hf"],
         ),
     ],
 )

@@ -53,6 +53,7 @@ LESSON = Lesson(
             "Which radar is broken, and what is wrong with it?",
             sets={"preparation": {"site_sign": "MLML=-1", "check_radars": False}},
             control="Site shown",
+            cites=["data2"],
         ),
         Step(
             """
@@ -64,6 +65,7 @@ LESSON = Lesson(
             """,
             sets={"preparation": {"check_radars": True}},
             answer=_found,
+            cites=["data2"],
         ),
         Step(
             r"""
@@ -78,6 +80,7 @@ LESSON = Lesson(
             "Which radar is it this time, and which of the three faults?",
             sets={"preparation": {"site_sign": {}, "site_clock": "SCRZ=-4", "check_radars": False}},
             control="Site shown",
+            cites=["data2"],
         ),
         Step(
             """
@@ -90,6 +93,7 @@ LESSON = Lesson(
             """,
             sets={"preparation": {"check_radars": True}},
             answer=_found,
+            cites=["checkup.clock", "checkup.bearing"],
         ),
     ],
 )

@@ -79,6 +79,7 @@ LESSON = Lesson(
             "With only five members, does the correction far from the radial shrink or grow?",
             sets={"look": {"view": FOOTPRINT}},
             control="Ensemble size",
+            cites=["footprint0"],
         ),
         Step(
             r"""
@@ -97,6 +98,7 @@ LESSON = Lesson(
             sets={"gain": {"members": 5}},
             answer=_far_away,
             control="Ensemble size",
+            cites=["footprint0"],
         ),
         Step(
             """
@@ -111,6 +113,7 @@ LESSON = Lesson(
             sets={"look": {"view": PLACEMENT}, "gain": {"members": 10}},
             answer=_enough,
             control="Localisation radius",
+            cites=["network2"],
         ),
         Step(
             r"""
@@ -127,6 +130,7 @@ LESSON = Lesson(
             sets={"gain": {"localisation": 100}},
             answer=_localised,
             control="Localisation radius",
+            cites=["network2"],
         ),
     ],
 )

@@ -35,8 +35,8 @@ LESSON = Lesson(
 
             $$J = \sum \frac{(\mathbf{H} \mathbf{u} - \mathbf{y})^2}{\sigma^2} + \text{roughness}$$
 
-            Santa Cruz has just lost power for a day. Play the time to watch it go and return. The
-            line above the maps gives the error, without and with the gaps filled.
+            Santa Cruz has just lost power for a day. The chart of the error shows that day,
+            without and with the gaps filled.
             """,
             """
             The map has survived with two radars. By how much does its error grow if Moss Landing
@@ -44,6 +44,7 @@ LESSON = Lesson(
             """,
             sets={"gaps": {"scenario": "none", "off": "SCRZ", "start": 140, "hours": 24}},
             control="Switch off",
+            cites=["gap.error"],
         ),
         Step(
             r"""
@@ -60,6 +61,7 @@ LESSON = Lesson(
             sets={"gaps": {"off": "SCRZ,MLML"}},
             answer=_during,
             control="Length",
+            cites=["gap.error"],
         ),
         Step(
             """
@@ -72,6 +74,7 @@ LESSON = Lesson(
             sets={"gaps": {"start": 60, "hours": 240}},
             answer=_during,
             control="Length",
+            cites=["gap.error"],
         ),
     ],
 )

@@ -37,6 +37,8 @@ class Step:
     answer: Callable[[Live], str] | None = None
     control: str = ""
     """How the label begins of the control that the step asks for."""
+    cites: Sequence[str] = ()
+    """The names of the plots that the step speaks of. They must fit on a small screen together."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Lesson:
     case: str
     start: Callable[[], dict[str, Settings]]
     steps: Sequence[Step]
+    takes_own_files: bool = False
+    """Whether a visitor's own files, if they are on screen, take the place of the twin."""
 
     def choices_at(self, step: int) -> dict[str, Settings]:
         """The same by whichever way the step is reached."""

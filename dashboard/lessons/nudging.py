@@ -56,6 +56,7 @@ LESSON = Lesson(
             The nudged run starts its forecast much closer to the radars than the free run. How
             much of that lead is left after three hours, and how much after twelve?
             """,
+            cites=["run0", "run3"],
         ),
         Step(
             r"""
@@ -71,6 +72,7 @@ LESSON = Lesson(
             sets={"view": {"hour": LAST_DATA_HOUR + 3}},
             answer=_fading,
             control="Nudging time",
+            cites=["run3"],
         ),
         Step(
             r"""
@@ -84,6 +86,7 @@ LESSON = Lesson(
             sets={"nudging": {"t_a": 300}},
             answer=_fading,
             control="Depth of the pull",
+            cites=["starts"],
         ),
     ],
 )

@@ -65,6 +65,7 @@ LESSON = Lesson(
             of each can the blend remove? Write down two guesses.
             """,
             sets={"network": {"sites": _POINT_PINOS}, "gain": {"localisation": 50}},
+            cites=["network0"],
         ),
         Step(
             """
@@ -75,6 +76,7 @@ LESSON = Lesson(
             The GDOP map is empty, because no place has two equations.
             """,
             answer=_halves,
+            cites=["network1"],
         ),
         Step(
             r"""
@@ -89,6 +91,7 @@ LESSON = Lesson(
             the data. What does it do for the error across the beams?
             """,
             control="Radars at",
+            cites=["network1"],
         ),
         Step(
             """
@@ -99,6 +102,7 @@ LESSON = Lesson(
             sets={"network": {"sites": f"{_POINT_PINOS}; {_NEXT_DOOR}"}},
             answer=_angles,
             control="Radars at",
+            cites=["network1"],
         ),
         Step(
             """
@@ -106,12 +110,13 @@ LESSON = Lesson(
             a dark band.
 
             Your turn: click the coast on the left map, or use “Add a radar”. Find the place for a
-            third radar that removes the band. Then see in the table which of the three you could
-            best do without.
+            third radar that removes the band. Then see in the table further down which of the
+            three you could best do without.
             """,
             sets={"network": {"sites": f"{_POINT_PINOS}; {_SANTA_CRUZ}"}},
             answer=_angles,
             control="Add a radar",
+            cites=["network0", "network1"],
         ),
     ],
 )

@@ -91,22 +91,24 @@ LESSON = Lesson(
             what at Labuan?
             """,
             control="Representativity error",
+            cites=["map1"],
         ),
         Step(
             """
-            The misfit to the blended site is a dependent score. The blend was built to make it
-            small, and does so by bending the currents to the radar’s noise and to eddies smaller
-            than the grid.
+            The curve “Site blended” is the misfit at Anyer. The blend was built to make it small,
+            and does so by bending the currents to the radar’s noise and to eddies smaller than the
+            grid.
 
-            Labuan’s noise is its own, so its score is independent: it improves only if the
-            currents do.
+            Labuan’s noise is its own, so its score, “Site withheld”, improves only if the currents
+            do. The paper calls these two scores dependent and independent.
             """,
             sets={"etkf": {"rep_error": 0}},
             answer=_fit_and_skill,
+            cites=["history"],
         ),
         Step(
             r"""
-            The chart at the lower left repeats the blend for many values of $\varepsilon$, and
+            The first chart under the maps repeats the blend for many values of $\varepsilon$, and
             scores each by
 
             $$\mathrm{RMS} = \sqrt{\overline{(\mathbf{y} - \mathbf{H} \mathbf{x}_a)^2}}$$
@@ -116,6 +118,7 @@ LESSON = Lesson(
             r"Which $\varepsilon$ would you publish, and which curve is your evidence?",
             sets={"view": {"site": "LABU"}},
             control="Site shown",
+            cites=["curve"],
         ),
         Step(
             r"""
@@ -128,6 +131,7 @@ LESSON = Lesson(
             """,
             answer=_best,
             control="Representativity error",
+            cites=["curve"],
         ),
     ],
 )

@@ -24,8 +24,8 @@ from dashboard.widgets.text import small_print
 _LAYOUT = Path(__file__).with_name("panel.css").read_text("utf-8")
 _WELCOME = """
     Each takes about ten minutes. It sets the controls, asks a question, and answers it from the
-    result on screen. Move any control, and the answer follows. All but the seventh use simulated
-    data.
+    result on screen. Move any control, and the answer follows. All use simulated data, but the
+    seventh takes your own files if they are open.
 """
 
 
@@ -44,7 +44,7 @@ class LessonPanel(Viewer):
                     f"{number}. {lesson.title}",
                     f"on the {lesson.page} page",
                     partial(self._enter, name, 0),
-                    sx={"justifyContent": "start", "textAlign": "left", "fontSize": 14},
+                    sx={"justifyContent": "start", "textAlign": "left", "lineHeight": 1.3},
                 )
                 for number, (name, lesson) in enumerate(LESSONS.items(), 1)
             ),
@@ -113,7 +113,8 @@ class LessonPanel(Viewer):
 
     def _enter(self, name: str, step: int) -> None:
         visitor, lesson = self._visitor, LESSONS[name]
-        loader = visitor.twins[lesson.case] if lesson.case else None
+        stays = lesson.takes_own_files and not visitor.loader.experiment.inputs.case
+        loader = visitor.twins[lesson.case] if lesson.case and not stays else None
         visitor.go(lesson.page, lesson.choices_at(step), loader=loader)
         visitor.param.update(lesson=name, step=step)
 
@@ -125,7 +126,7 @@ class LessonPanel(Viewer):
         self._list.visible = lesson is None
         self._steering.visible = self._all.visible = lesson is not None
         self._answer.clear()
-        self._pointer.param.update(control="", blur_headline=False)
+        self._pointer.param.update(step="", control="", plots=[], blur_headline=False)
         if lesson is None:
             self._heading.html, self._text.html = "<h2>Lessons</h2>", rendered(_WELCOME)
             return
@@ -138,7 +139,12 @@ class LessonPanel(Viewer):
         self._question.html = question and question + small_print(
             "Until you answer, the headline is blurred."
         )
-        self._pointer.param.update(control=step.control, blur_headline=bool(step.question))
+        self._pointer.param.update(
+            step=f"{self._visitor.lesson} {number}",
+            control=step.control,
+            plots=list(step.cites),
+            blur_headline=bool(step.question),
+        )
         self._back.disabled = number == 0
         self._next.label = (
             "Finish" if number == count - 1 else "Show the answer" if step.question else "Next"

@@ -1,4 +1,4 @@
-"""The seventh lesson, on the Blend page with whichever case is chosen."""
+"""The seventh lesson, on the Blend page with a twin or the visitor's own files."""
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def _at_instruments(live: Live) -> str:
 LESSON = Lesson(
     "How to know whether to trust a blend",
     "Blend",
-    "",
+    "sunda",
     _start,
     [
         Step(
@@ -64,11 +64,12 @@ LESSON = Lesson(
             """,
             "The blend fits the radials that it was given. Does it gain as much on others?",
             sets={"overlay": {"confidence": True}},
+            cites=["map1"],
         ),
         Step(
             """
             Seablend hides small patches of radials, blends without them, and scores itself on them.
-            If that is worse than the first guess, the headline warns you.
+            If that is worse than the first guess, a warning appears beside the headline.
 
             But neighbouring radials share a radar’s faults, so even this score can flatter. A
             current meter or a drifter shares none.
@@ -76,6 +77,7 @@ LESSON = Lesson(
             "Does the blend come closer to the instruments than the first guess does?",
             answer=_withheld,
             control="Instrument shown",
+            cites=["patches"],
         ),
         Step(
             r"""
@@ -84,9 +86,10 @@ LESSON = Lesson(
 
             $$|u_\mathrm{blend} - u_\mathrm{measured}| < 1.645 \, s$$
             """,
-            "With ten members and no calibration, is the stated band still honest?",
+            "With ten members and no calibration, how many errors does the band hold?",
             answer=_at_instruments,
             control="Ensemble size",
+            cites=["map1"],
         ),
         Step(
             """
@@ -94,11 +97,13 @@ LESSON = Lesson(
             warnings, look at its score on withheld radials, check it against an instrument, and
             stay where two radars see.
 
-            Your turn: switch “Calibrate” on again. How much of the honesty comes back?
+            Your turn: switch “Calibrate” on again. How near to 90 % does the band come?
             """,
             sets={"etkf": {"members": 10, "calibrate": False}},
             answer=_at_instruments,
             control="Calibrate",
+            cites=["map1"],
         ),
     ],
+    takes_own_files=True,
 )

@@ -1,11 +1,25 @@
 export function render({model}) {
-  let marked
+  const root = document.documentElement, main = document.querySelector("main")
+  let marked, scrolledTo, visitorTookOver
 
-  // The page may still be loading, or may build its controls anew.
+  // The page may still be loading, or may build its controls and plots anew.
   function point() {
-    const view = model.control && [...Bokeh.index.all_views()].find(
-      (one) => one.el?.offsetWidth && one.model.data?.label?.startsWith?.(model.control))
-    document.documentElement.style.setProperty("--headline-filter", model.blur_headline ? "blur(6px)" : "none")
+    root.style.setProperty("--headline-filter", model.blur_headline ? "blur(6px)" : "none")
+    root.toggleAttribute("data-lesson", Boolean(model.step))
+    const views = model.step ? [...Bokeh.index.all_views()].filter((one) => one.el?.offsetWidth) : []
+    mark(model.control && views.find((one) => one.model.data?.label?.startsWith?.(model.control)))
+    reveal(views.filter((one) => model.plots.includes(one.model.name)))
+  }
+
+  // No further than needed, so that the headline stays in view where it can.
+  function reveal(plots) {
+    if (visitorTookOver || !plots.length) return
+    const bottom = Math.max(...plots.map(({el}) => el.getBoundingClientRect().bottom))
+    const top = Math.max(0, Math.round(main.scrollTop + bottom - main.getBoundingClientRect().bottom))
+    if (top != scrolledTo) main.scrollTop = scrolledTo = top
+  }
+
+  function mark(view) {
     if (view?.el == marked) return
     marked?.style.removeProperty("box-shadow")
     marked = view?.el
@@ -16,5 +30,9 @@ export function render({model}) {
   }
 
   const timer = setInterval(point, 300)
+  for (const kind of ["wheel", "pointerdown", "keydown"]) {
+    main.addEventListener(kind, () => { visitorTookOver = true }, {capture: true, passive: true})
+  }
+  model.on("step", () => { scrolledTo = visitorTookOver = undefined })
   model.on("remove", () => clearInterval(timer))
 }

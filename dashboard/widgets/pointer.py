@@ -7,8 +7,10 @@ from panel.custom import JSComponent
 
 
 class Pointer(JSComponent):
-    """Scrolls to the control whose label begins with `control`, and marks it."""
+    """Scrolls to the named `plots`, and to the control whose label begins with `control`."""
 
+    step = param.String(doc="With each new one, the page is scrolled again.")
+    plots = param.List(item_type=str)
     control = param.String()
     blur_headline = param.Boolean(False)
 

@@ -3,7 +3,24 @@ import re
 from playwright.sync_api import Locator, expect
 
 from dashboard.lessons import LESSONS
-from tests.browser.driver import PATIENCE
+from tests.browser.driver import MODEL, PATIENCE
+
+SMALL, WIDE = ({"width": width, "height": 768} for width in (1024, 1366))
+# The toolbar stays above what scrolls under it.
+_PLOT_IN_VIEW = f"""(name) => {{
+    const plot = {MODEL}, main = document.querySelector("main")
+    const box = plot && Bokeh.index.find_one(plot)?.el.getBoundingClientRect()
+    const room = main.getBoundingClientRect()
+    const toolbar = main.lastElementChild.previousElementSibling.getBoundingClientRect()
+    return box?.width > 150 && box.left >= room.left && box.right <= room.right + 1
+        && box.top >= toolbar.bottom - 1 && box.bottom <= room.bottom + 1
+}}"""
+_UNCLIPPED = """(text) => {
+    const box = text.getBoundingClientRect()
+    const room = document.querySelector("main").getBoundingClientRect()
+    return text.scrollHeight <= text.clientHeight + 1 && text.scrollWidth <= text.clientWidth + 1
+        && box.left >= room.left && box.right <= room.right
+}"""
 
 
 class Student:
@@ -20,6 +37,23 @@ class Student:
         said = self.panel.locator(".answer :is(.current, .fault)")
         return said.inner_text().replace("\xa0", " ")
 
+    @property
+    def onward(self):
+        return self.panel.get_by_role("button", name=re.compile("Next|Show the answer|Finish"))
+
+    def sees_all_of(self, step):
+        page = self.visit.page
+        self.visit.until(
+            lambda: all(page.evaluate(_PLOT_IN_VIEW, name) for name in step.cites), step.cites
+        )
+        for needed in (self.onward, *self.panel.locator(".question").all()):
+            expect(needed).to_be_in_viewport(ratio=0.95)
+        if step.control:
+            marked = page.locator("[style*='box-shadow']", has_text=step.control)
+            expect(marked.last).to_be_in_viewport(timeout=1000 * PATIENCE)
+        texts = page.locator(".notice p, .notice summary")
+        assert texts.evaluate_all(f"(texts) => texts.length > 0 && texts.every({_UNCLIPPED})")
+
     def walk(self, name, use=Locator.click):
         """The answers by step, each with the page's own sentence."""
         lesson, found, equations = LESSONS[name], {}, 0
@@ -33,15 +67,13 @@ class Student:
                 answer = self.answer
                 self.visit.until(self.visit.scores_are_final, f"the {lesson.page} page")
                 found[number] = answer, self.visit.sentence
-            onward = self.panel.get_by_role(
-                "button", name=re.compile("Next|Show the answer|Finish")
-            )
-            for needed in (onward, *self.panel.locator(".question").all()):
-                expect(needed).to_be_in_viewport(ratio=0.95)
-            if step.control:
-                marked = self.visit.page.locator("[style*='box-shadow']", has_text=step.control)
-                expect(marked.last).to_be_in_viewport(timeout=1000 * PATIENCE)
-            use(onward)
+            self.sees_all_of(step)
+            # Each resize draws every plot again, so one step stands for its lesson.
+            if step is lesson.steps[-1]:
+                self.visit.page.set_viewport_size(WIDE)
+                self.sees_all_of(step)
+                self.visit.page.set_viewport_size(SMALL)
+            use(self.onward)
         assert equations >= 2
         return found
 
@@ -53,9 +85,12 @@ def figures(pattern, text):
 
 
 def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
-    page = visit(bundled_server, link="?page=Radars&case=monterey")
+    page = visit(bundled_server, link="?page=Radars&case=monterey", size=(1024, 768))
     student = Student(page)
     page.press("Lessons")
+    for lesson in LESSONS.values():
+        listed = student.panel.get_by_role("button", name=lesson.title)
+        expect(listed).to_be_in_viewport(ratio=0.95, timeout=1000 * PATIENCE)
 
     found = student.walk("one-radar", use=lambda button: button.press("Enter"))
     along, across = figures("along them falls by # %.* Across them it falls by # %", found[1][0])
@@ -76,17 +111,17 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     assert 10 < figures("# is the first", found[2][0])[0] < 500
     assert figures(r"falls by \S+ % \(\S+ to #", found[3][0]) == figures("to #", found[3][1])
 
-    # This lesson stays with the case at hand, which is now the Sunda Strait.
-    page.page.set_viewport_size({"width": 1024, "height": 768})
-    found = student.walk("trust")
-    honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
-    assert honest > 80 > 60 > overconfident
-
     found = student.walk("failure")
     short, long = (figures("is # %.* is # %, and # %", found[n][0]) for n in (1, 2))
     assert short[0] < short[2] < short[1]
     assert short[1] - short[2] > 3 * (long[1] - long[2])
     assert short[1:] == figures("one radar left, from # to #", found[1][1])
+
+    # Monterey Bay is on screen now, and this lesson goes back to its own case.
+    found = student.walk("trust")
+    assert "Anyer" in found[2][1]
+    honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
+    assert honest > 80 > 60 > overconfident
 
     found = student.walk("nudging")
     for answer, sentence in found.values():
@@ -114,7 +149,7 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
 
 
 def test_students_find_the_broken_radar_and_one_button_mends_it(visit, bundled_server):
-    page = visit(bundled_server, link="?page=Data&case=monterey")
+    page = visit(bundled_server, link="?page=Data&case=monterey", size=(1024, 768))
     student = Student(page)
     page.press("Lessons")
     found = student.walk("broken-radar")

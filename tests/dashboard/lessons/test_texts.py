@@ -18,6 +18,7 @@ def test_prose_stays_text_and_equations_become_mathml():
 def test_every_question_is_answered_and_every_equation_is_understood(lesson):
     for step, following in zip(lesson.steps, [*lesson.steps[1:], None], strict=True):
         assert not step.question or following.answer
+        assert step.cites
         page = ElementTree.fromstring(f"<div>{rendered(step.text)}{rendered(step.question)}</div>")
         assert not set("".join(page.itertext())) & set("\\${}")
 
