@@ -27,7 +27,7 @@ def test_a_visitor_from_the_network_logs_in_enters_the_challenge_and_uploads(
         page.press("Enter these settings")
         page.until(lambda: "=<b>Zoë</b> is number 1 of 1" in page.sentence)
         (entry,) = Scoreboard(board).entries()
-        row = f"1\t=<b>Zoë</b>\tETKF\trep_error=0.3\t{entry.rms_m_s:.5f}"
+        row = f"1\t=<b>Zoë</b>\tETKF\trep_error=0.3\t{entry.rms_m_s:.3f}"
         assert row in page.page.locator("main table").inner_text()
         assert pd.read_csv(exported(page, "All entries")).name.tolist() == ["'=<b>Zoë</b>"]
         [saved] = Numbers(page)["Scoreboard"].to_dict("records")

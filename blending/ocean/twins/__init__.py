@@ -5,13 +5,14 @@ from collections.abc import Callable
 from blending.compute.progress import Progress, quiet
 from blending.compute.storage import cached_arrays, code_version
 from blending.errors import SeablendError
-from blending.ocean.twins import galway, monterey, sunda
+from blending.ocean.twins import challenge, galway, monterey, sunda
 from blending.ocean.twins.twin import Definition, Twin, definition
 
 TWINS: dict[str, Callable[[Definition, Progress], Twin]] = {
     "sunda": sunda.build,
     "monterey": monterey.build,
     "galway": galway.build,
+    "challenge": challenge.build,
 }
 
 

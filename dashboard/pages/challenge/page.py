@@ -65,19 +65,21 @@ class ChallengePage(Page):
         return self.choices["entrant"].called
 
     def _to_blend(self) -> None:
-        self.visitor.go("Blend")
+        loader = self._workshop.loader
+        self.visitor.go("Blend", loader=None if self.visitor.loader.name == loader.name else loader)
 
     def _submit(self) -> None:
         if self._job.busy:
             return
-        name, method = self._called, self._method
+        name, method, tuned_on = self._called, self._method, self.visitor.loader
+
+        def enter(progress: Progress) -> list[Entry]:
+            self._workshop.check_case(tuned_on)
+            return [self._workshop.enter(name, method, progress)]
+
         self._enter.disabled = True
         self.notice.mark_stale()
-        self._job.run(
-            lambda progress: [self._workshop.enter(name, method, progress)],
-            self._entered,
-            undo=lambda: self._entered(self._latest),
-        )
+        self._job.run(enter, self._entered, undo=lambda: self._entered(self._latest))
 
     def _entered(self, entry: Entry | None) -> None:
         self._latest, self._enter.disabled = entry, False
@@ -85,11 +87,11 @@ class ChallengePage(Page):
 
     def follow(self, *_: object) -> None:
         if self.showing:
-            entries = self._workshop.entries
+            workshop, entries = self._workshop, self._workshop.entries
             self._name.show(self._called)
             self._settings.html = summary.settings(self._method)
-            self.content.show(*summary.board(entries, self._workshop.rule))
-            self.notice.say(summary.sentence(entries, self._latest))
+            self.content.show(*summary.board(entries, workshop.rule, workshop.other_cases))
+            self.notice.say(summary.sentence(entries, self._latest, workshop.loader.label))
 
     def files(self) -> dict[str, Callable[[], FileMaker]]:
         return {"All entries (CSV)": lambda: self._all_entries}

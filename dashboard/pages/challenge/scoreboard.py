@@ -17,6 +17,8 @@ LONGEST_NAME = 30
 # Every entry tells something of the hidden data, so they are rationed.
 MOST_ENTRIES_PER_NAME = 10
 MOST_ENTRIES = 5000
+# Scores are shown to a millimetre per second, and those that then look alike are a tie.
+DIGITS = 3
 _APPLICATION = int.from_bytes(b"SEAB")
 _SCHEMA = f"""
 BEGIN;
@@ -108,11 +110,17 @@ def check_room(entries: list[Entry], name: str) -> None:
 
 
 def ranked(entries: Iterable[Entry]) -> list[Entry]:
-    """Each name's best entry, best first. Of two that tie, the earlier leads."""
+    """Each name's best entry, best first. Of two equal scores, the earlier comes first."""
     best: dict[str, Entry] = {}
     for entry in sorted(entries, key=lambda entry: entry.rms_m_s):
         best.setdefault(entry.name.casefold(), entry)
     return list(best.values())
+
+
+def place_of(entry: Entry, best: Iterable[Entry]) -> tuple[int, bool]:
+    """Its place among the `best`, of which it is one, and whether it shares that place."""
+    own, scores = round(entry.rms_m_s, DIGITS), [round(one.rms_m_s, DIGITS) for one in best]
+    return 1 + sum(score < own for score in scores), scores.count(own) > 1
 
 
 def entries_csv(entries: Iterable[Entry]) -> str:

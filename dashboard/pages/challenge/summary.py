@@ -5,24 +5,36 @@ import json
 from blending.experiments.compare.candidates import assignments, worded
 from blending.methods import METHODS
 from blending.methods.base import Method
-from dashboard.pages.challenge.scoreboard import MOST_ENTRIES_PER_NAME, Entry, ranked, under_name
+from blending.reports.text import listed
+from dashboard.pages.challenge.scoreboard import (
+    DIGITS,
+    MOST_ENTRIES_PER_NAME,
+    Entry,
+    place_of,
+    ranked,
+    under_name,
+)
 from dashboard.widgets.text import Table, figure_or_dash, small_print
 
 _ROWS_SHOWN = 100
 
 
-def sentence(entries: list[Entry], latest: Entry | None) -> str:
+def sentence(entries: list[Entry], latest: Entry | None, case: str) -> str:
     best = ranked(entries)
     if latest:
         own = under_name(entries, latest.name)
-        place = next(n for n, entry in enumerate(best, 1) if entry in own)
+        place, tied = place_of(ranked(own)[0], best)
+        stands = "ties for" if tied else "is"
         return (
-            f"Your entry scores {_score(latest)}. {latest.name} is number {place} of {len(best)}, "
-            f"and has used {len(own)} of {MOST_ENTRIES_PER_NAME} entries."
+            f"On {case}, your entry scores {_score(latest)}. {latest.name} {stands} number "
+            f"{place} of {len(best)}, and has used {len(own)} of {MOST_ENTRIES_PER_NAME} entries."
         )
-    if best:
-        return f"{best[0].name} leads with {_score(best[0])}."
-    return "Nobody has entered yet. Tune on the Blend page, and enter those settings here."
+    if not best:
+        return f"Nobody has entered yet. Tune on the Blend page with {case}, and enter here."
+    leaders = [entry.name for entry in best[:_ROWS_SHOWN] if place_of(entry, best)[0] == 1]
+    lead = "leads" if len(leaders) == 1 else "tie for the lead"
+    names = listed(leaders) if len(leaders) < 4 else "several"
+    return f"On {case}, {names} {lead} with {_score(best[0])}."
 
 
 def settings(method: Method) -> str:
@@ -37,7 +49,8 @@ def settings(method: Method) -> str:
     )
 
 
-def board(entries: list[Entry], rule: str) -> tuple[Table, str]:
+def board(entries: list[Entry], rule: str, other_cases: list[str]) -> tuple[Table, str]:
+    best = ranked(entries)
     header = [
         "Place",
         "Name",
@@ -49,26 +62,38 @@ def board(entries: list[Entry], rule: str) -> tuple[Table, str]:
     ]
     rows = [
         [
-            place,
+            _place(entry, best),
             entry.name,
             METHODS[entry.method].title if entry.method in METHODS else entry.method,
             _changed(entry),
-            figure_or_dash(entry.rms_m_s, ".5f"),
-            figure_or_dash(_reduction(entry), ".3f"),
+            figure_or_dash(entry.rms_m_s, f".{DIGITS}f"),
+            figure_or_dash(_reduction(entry), ".2f"),
             len(under_name(entries, entry.name)),
         ]
-        for place, entry in enumerate(ranked(entries)[:_ROWS_SHOWN], 1)
+        for entry in best[:_ROWS_SHOWN]
     ]
-    return Table("Scoreboard", header, rows, labels=4), small_print(
+    remarks = [
         "The lowest error wins, on the end of the record, which no page shows. "
-        f"{rule} RER = 1 − RMS / unblended RMS. Each name’s best entry counts."
-    )
+        f"{rule} RER = 1 − RMS / unblended RMS. Each name’s best entry counts, and scores that "
+        "agree to 1 mm/s tie. Only the method’s settings are entered, not the Data page’s."
+    ]
+    if other_cases:
+        remarks.append(
+            f"The scoreboard also keeps entries on {listed(other_cases)}. They show when the "
+            "workshop is started on that case."
+        )
+    return Table("Scoreboard", header, rows, labels=4), small_print(*remarks)
+
+
+def _place(entry: Entry, best: list[Entry]) -> int | str:
+    place, tied = place_of(entry, best)
+    return f"{place} (tie)" if tied else place
 
 
 def _score(entry: Entry) -> str:
     reduction = _reduction(entry)
     return (
-        f"{entry.rms_m_s:.5f}\xa0m/s on the hidden radials, {100 * abs(reduction):.1f}\xa0% "
+        f"{entry.rms_m_s:.{DIGITS}f}\xa0m/s on the hidden radials, {100 * abs(reduction):.0f}\xa0% "
         f"{'below' if reduction >= 0 else 'above'} the unblended error"
     )
 

@@ -32,7 +32,15 @@ class Workshop:
         prepared = assignments(texts_of(run.case.preparation))
         self._challenge = f"{name_of_case(run.case)} {prepared}".strip()
         self.entries = self._stored()
+        self.other_cases = sorted({x.challenge for x in scoreboard.entries()} - {self._challenge})
         self.listeners: WeakSet[Callable[[], None]] = WeakSet()
+
+    def check_case(self, tuned_on: CaseLoader) -> None:
+        if tuned_on.name != self.loader.name:
+            raise SeablendError(
+                f"The Blend page shows {tuned_on.label}, but entries are scored on "
+                f"{self.loader.label}. “Change them on Blend” opens that case."
+            )
 
     def enter(self, typed_name: str, method: Method, progress: Progress) -> Entry:
         name, splits = clean_name(typed_name), self._scoring_data.splits

@@ -14,9 +14,14 @@ from blending.compute.progress import quiet
 from blending.core.operator import as_seen_by
 from blending.methods.etkf import Etkf
 from blending.methods.least_squares import LeastSquares
+from blending.prepare.pipeline import Preparation
+from blending.runs.experiment import Experiment
+from blending.runs.inputs import Inputs
 from blending.runs.run import Run
+from dashboard.pages.challenge import summary
 from dashboard.pages.challenge.scoreboard import Scoreboard, clean_name, entries_csv, ranked
 from dashboard.pages.challenge.workshop import Workshop
+from dashboard.visitor.cases import CaseLoader
 from tests.browser.driver import SEABLEND
 
 # As format 1 wrote it. It must open in every later release: never edit it.
@@ -60,6 +65,29 @@ def test_a_scoreboard_of_format_1_opens_ranks_and_exports_names_as_text(tmp_path
     rows = list(csv.DictReader(io.StringIO(printed.stdout.decode("utf-8-sig"))))
     assert [row["name"] for row in rows] == ["Zoë", "'=1+1", "zoË", "Ana's"]
     assert (rows[0]["settings"], rows[0]["rms_m_s"]) == ('{"rep_error": 0.1}', "0.17")
+
+
+def test_scores_that_agree_to_a_millimetre_per_second_share_their_place(tmp_path):
+    first = Scoreboard(database(tmp_path / "old.sqlite", FROZEN)).entries()[0]
+    scores = {"Al": 0.14047, "Bo": 0.14044, "Cy": 0.142}
+    entries = [first._replace(name=name, rms_m_s=score) for name, score in scores.items()]
+    table, _ = summary.board(entries, "", [])
+    assert [row[:2] for row in table.rows] == [["1 (tie)", "Bo"], ["1 (tie)", "Al"], [3, "Cy"]]
+    assert "On Sunda, Bo and Al tie for the lead" in summary.sentence(entries, None, "Sunda")
+    assert "Al ties for number 1 of 3" in summary.sentence(entries, entries[0], "Sunda")
+
+
+def test_distrusting_the_noisy_radar_beats_the_defaults_by_a_tenth(tmp_path):
+    board = Scoreboard(database(tmp_path / "old.sqlite", FROZEN))
+    workshop = Workshop(Run.of(blending.load("challenge"), Etkf()), board)
+    assert (workshop.entries, workshop.other_cases) == ([], ["sunda"])
+    defaults = workshop.enter("Al", Etkf(), quiet)
+    tuned = workshop.enter("Bo", Etkf(site_rep_error={"MLML": 1.0}), quiet)
+    assert tuned.rms_m_s < 0.9 * defaults.rms_m_s
+
+    workshop.check_case(workshop.loader.prepared(Preparation(mad_limit=9)))
+    with pytest.raises(SeablendError, match=r"shows Monterey Bay .* scored on Tuning challenge"):
+        workshop.check_case(CaseLoader(Experiment.of(Inputs("monterey"), "etkf", None, {})))
 
 
 def test_other_files_are_refused_and_left_as_they_are(tmp_path):
