@@ -91,8 +91,9 @@ LESSON = Lesson(
             neighbour with “Bearing error” under “More settings”, as in PPIN=20. How small a fault
             can still be found?
             """,
-            sets={"preparation": {"check_radars": True}},
+            sets={"preparation": {"check_radars": True}, "view": {"site": "SCRZ"}},
             answer=_found,
+            control="Correct the faults",
             cites=["checkup.clock", "checkup.bearing"],
         ),
     ],

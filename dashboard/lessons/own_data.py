@@ -99,8 +99,8 @@ LESSON = Lesson(
             and does so by bending the currents to the radar’s noise and to eddies smaller than the
             grid.
 
-            Labuan’s noise is its own, so its score, “Site withheld”, improves only if the currents
-            do. The paper calls these two scores dependent and independent.
+            Labuan’s noise is its own, so its score improves only if the currents do. The page calls
+            that score “Site withheld”. In the paper, the two are dependent and independent.
             """,
             sets={"etkf": {"rep_error": 0}},
             answer=_fit_and_skill,

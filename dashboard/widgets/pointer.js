@@ -1,17 +1,19 @@
 export function render({model}) {
   const root = document.documentElement, main = document.querySelector("main")
+  const headline = main.querySelector(":scope > :nth-last-child(3)")
   let marked, scrolledTo, visitorTookOver
 
   // The page may still be loading, or may build its controls and plots anew.
   function point() {
     root.style.setProperty("--headline-filter", model.blur_headline ? "blur(6px)" : "none")
+    root.style.setProperty("--headline-height", `${headline.offsetHeight}px`)
     root.toggleAttribute("data-lesson", Boolean(model.step))
     const views = model.step ? [...Bokeh.index.all_views()].filter((one) => one.el?.offsetWidth) : []
     mark(model.control && views.find((one) => one.model.data?.label?.startsWith?.(model.control)))
     reveal(views.filter((one) => model.plots.includes(one.model.name)))
   }
 
-  // No further than needed, so that the headline stays in view where it can.
+  // No further than needed, so that as much as possible of the maps stays in view.
   function reveal(plots) {
     if (visitorTookOver || !plots.length) return
     const bottom = Math.max(...plots.map(({el}) => el.getBoundingClientRect().bottom))

@@ -19,7 +19,7 @@ _UNCLIPPED = """(text) => {
     const box = text.getBoundingClientRect()
     const room = document.querySelector("main").getBoundingClientRect()
     return text.scrollHeight <= text.clientHeight + 1 && text.scrollWidth <= text.clientWidth + 1
-        && box.left >= room.left && box.right <= room.right
+        && box.left >= room.left && box.right <= room.right && box.top >= room.top
 }"""
 
 
