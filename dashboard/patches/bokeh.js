@@ -9,4 +9,11 @@ addEventListener("DOMContentLoaded", () => {
   Bokeh.require("core/dom").InlineStyleSheet.prototype._update = function (css) {
     if (this.el.textContent != css) this.el.textContent = css
   }
+  // A resize can arrive while new plots are half built, and would raise. Their own layout follows.
+  const {PlotView} = Bokeh.require("models/plots/plot_canvas")
+  const halfBuilt = (view) => view instanceof PlotView ? !view.layout : view.child_views?.some(halfBuilt)
+  const {prototype} = Bokeh.require("models/layouts/layout_dom").LayoutDOMView, compute = prototype.compute_layout
+  prototype.compute_layout = function () {
+    if (!halfBuilt(this)) compute.call(this)
+  }
 })
