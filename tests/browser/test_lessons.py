@@ -52,7 +52,9 @@ class Student:
             marked = page.locator("[style*='box-shadow']", has_text=step.control)
             expect(marked.last).to_be_in_viewport(timeout=1000 * PATIENCE)
         texts = page.locator(".notice p, .notice summary")
-        assert texts.evaluate_all(f"(texts) => texts.length > 0 && texts.every({_UNCLIPPED})")
+        whole = f"(texts) => texts.length > 0 && texts.every({_UNCLIPPED})"
+        # Each report of progress replaces these elements, so one look can miss them.
+        self.visit.until(lambda: texts.evaluate_all(whole), "an unclipped headline")
 
     def walk(self, name, use=Locator.click):
         """The answers by step, each with the page's own sentence."""
