@@ -104,6 +104,8 @@ class LiveMap:
         viewport.picked.js_on_change("data", paint)
         for changed in ("data", "tags"):
             self._exact.js_on_change(changed, paint)
+        restore = models.CustomJS(args={"parts": parts}, code="painterOf(parts).restoreIfEmptied()")
+        self._image.data_source.js_on_change("data", restore)
 
     def show(self, layer: Layer) -> None:
         before, self.layer, scale = self.layer, layer, layer.scale

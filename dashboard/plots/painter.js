@@ -29,6 +29,15 @@ class Painter {
     this.painted = [data, tags, picked]
   }
 
+  // When its page returns, a map gets the server's empty picture again, one source after another.
+  restoreIfEmptied() {
+    if (!this.last || this.source("image").data.image[0].length > 1) return
+    setTimeout(() => {
+      this.painted = this.lastTags = null
+      this.showExact()
+    })
+  }
+
   showExact() {
     this.showsFrame = false
     this.received()

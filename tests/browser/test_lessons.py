@@ -122,6 +122,7 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     # Monterey Bay is on screen now, and this lesson goes back to its own case.
     found = student.walk("trust")
     assert "Anyer" in found[2][1]
+    assert page.column("map0.image", "image").size > 1, "Blend came back with an empty map"
     honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
     assert honest > 80 > 60 > overconfident
 

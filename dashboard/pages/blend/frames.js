@@ -4,7 +4,7 @@ export function render({model, el}) {
   let sliders = []
   const positions = () => sliders.map((slider) => slider?.data.value)
   const named = (name) => [...Bokeh.documents[0].all_models].findLast((one) => one.name == name)
-  const maps = () => model.drawn.maps.map((name) => painters.get(name)).filter(Boolean)
+  const maps = () => (model.drawn.maps ?? []).map((name) => painters.get(name)).filter(Boolean)
 
   function showFrame() {
     const frame = store.at(model.drawn.context, positions(), model.drawn.rungs)

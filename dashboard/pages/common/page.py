@@ -24,7 +24,9 @@ class Page(PageState):
         super().__init__(choices=choices)
         self.visitor, self.notice = visitor, Notice()
         self.sidebar = pn.Column(sizing_mode="stretch_width", margin=(8, 0))
-        self.toolbar = pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+        self.toolbar = pn.Row(
+            sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "min-width": "0"}
+        )
         self.body = pn.Column(sizing_mode="stretch_width")
         self.content: Any = None
         self.loading = self.job()
