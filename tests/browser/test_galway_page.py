@@ -44,7 +44,7 @@ def test_the_galway_page_follows_its_controls_and_survives_a_blow_up(visit, smal
 
     with page.changing("run0.arrows", "x"):
         page.slide("Time:", "ArrowRight")
-    assert page.get("run1.message", "text") == "Forecast, 1 h ahead"
+    assert page.get("run1", "title.text") == "Nudged run, 1 h ahead (m/s)"
     with page.changing("u.free", "y"):
         page.click_at("run0", *(page.column("run0.points", axis)[1500] for axis in "xy"))
 

@@ -52,6 +52,8 @@ class GalwayContent(Content):
             marks={LAST_DATA_HOUR: "data stop"},
         )
         self._maps = MapRow(scene.basemap, 4, height=_MAP_HEIGHT, name="run")
+        # On maps this small, drifters' tracks would cover the radars' area.
+        self._maps.overlay("instruments", [])
         self._maps.on_click(lambda *place: page.choose("view", place=place_text(*place)))
         self._panes = {name: ChartPane(name) for name in ("starts", "cycles", "profile", "skill")}
         self._panes["heat"] = ChartPane("heat", self._take, "click to set")
@@ -161,19 +163,18 @@ class GalwayContent(Content):
     def _layers(self, trial: Trial | None, hour: int) -> list[Layer]:
         basemap, scale, radar = self._scene.basemap, self._scene.speed, self._forecast.radar[hour]
         lead = hour - LAST_DATA_HOUR
-        phase = "The last hour with data" if lead == 0 else "Hindcast"
-        withheld = ""
+        phase, totals, missing = "", "Radar totals (m/s)", ""
         if lead > 0:
-            phase, withheld = f"Forecast, {lead} h ahead", "Withheld from the model"
+            phase, totals = f", {lead} h ahead", "Radar totals, withheld (m/s)"
         if np.isnan(radar).all():
-            withheld = "No totals at this time."
+            missing = "No totals at this time."
         free, change = self._forecast.free.states[hour], "Nudged − free (m/s)"
         return [
             basemap.currents("Free run (m/s)", free, scale),
-            basemap.currents("Nudged run (m/s)", trial.states[hour], scale, phase)
+            basemap.currents(f"Nudged run{phase} (m/s)", trial.states[hour], scale)
             if trial
             else Layer("Nudged run (m/s)", "Speed", scale, message="Running the model…"),
-            basemap.currents("Radar totals (m/s)", radar, scale, withheld),
+            basemap.currents(totals, radar, scale, missing),
             basemap.currents(change, trial.states[hour] - free, self._scene.rms)
             if trial
             else Layer(change, "Speed", self._scene.rms),
