@@ -86,6 +86,7 @@ def test_radars_are_added_dragged_and_removed_in_a_twin_and_an_own_model(
     assert says(page, "2 radars see") == first
 
     page.press("Your own model file")
+    page.page.get_by_text("a model’s currents on the page").wait_for()
     page.upload(small / "model.nc")
     page.page.get_by_text("Simulated radars sample the model itself").wait_for()
     typed = page.page.get_by_role("textbox", name="Radars at")
