@@ -24,17 +24,10 @@ from blending.core.problem import Problem
 from blending.core.radials import Radials
 from blending.core.times import span
 from blending.errors import FileError, SeablendError
-from blending.io.coast import land_within, on_land, sea_mask
+from blending.io.coast import land_within, on_land
 from blending.io.files.sources import listed
 from blending.prepare.checkup.diagnosis import Checkup, check_up
 from blending.prepare.checkup.notes import by_hand_notes, checkup_notes, interference_notes
-from blending.prepare.domain import (
-    covered_area,
-    model_spacing_km,
-    radar_grid,
-    rectangular_grid,
-    regridded,
-)
 from blending.prepare.faults import SETTING_OF, Fault, combined, corrected
 from blending.prepare.gaps import Gaps
 from blending.prepare.instruments import usable_instruments
@@ -43,6 +36,7 @@ from blending.prepare.pipeline import HIDDEN, Preparation, Prepared, prepare_sit
 from blending.prepare.quality import ERROR_WHERE_NONE_IS_GIVEN
 from blending.prepare.timeline import common_times, nearest_rows
 from blending.prepare.walls import with_walls
+from blending.runs.case_grid import check_overlap, grid_for, on_wanted_grid
 from blending.runs.inputs import Inputs, RawData, gather
 from blending.runs.model_doubts import doubts, little_to_gain
 
@@ -207,10 +201,10 @@ def _corrected_case(
     if raw_data.content_key and corrections:
         raw_data = replace(raw_data, content_key=f"{raw_data.content_key} {corrections}")
     sites = _on_common_times(raw_data, notes)
-    _check_overlap(raw_data)
+    check_overlap(raw_data)
     progress(0.0, "Finding the coast")
-    raw_data = _on_wanted_grid(raw_data, preparation, notes)
-    grid = raw_data.model.grid if raw_data.model else _grid_for(sites, preparation)
+    raw_data = on_wanted_grid(raw_data, preparation, notes)
+    grid = raw_data.model.grid if raw_data.model else grid_for(sites, preparation)
     # Enough land to fill a map that is wider or taller than the grid.
     short, long = sorted(grid.box.size_km)
     land = land_within(grid.box.padded(0.35 * long + 0.6 * (long - short)))
@@ -309,7 +303,11 @@ def _prepared(
 
     if raw_data.content_key is None:
         return prepare_all()
-    key = (raw_data.content_key, preparation.key, code_version("prepare", "runs/case.py"))
+    key = (
+        raw_data.content_key,
+        preparation.key,
+        code_version("prepare", "runs/case.py", "runs/case_grid.py"),
+    )
     stored = cached_arrays(
         "prepared", key, lambda: dict(ChainMap(*(one.to_arrays() for one in prepare_all())))
     )
@@ -345,39 +343,3 @@ def _on_common_times(raw_data: RawData, notes: list[str]) -> list[Radials]:
             )
         sites.append(radials.on_times(times[covered], rows[covered]).spilled())
     return sites
-
-
-def _check_overlap(raw_data: RawData) -> None:
-    model, sites = raw_data.model, raw_data.radials
-    if model and not any(reaches(model.grid, site.lon, site.lat).any() for site in sites):
-        raise FileError(
-            listed(raw_data.inputs.model),
-            f"the model's sea misses the radars' area, {covered_area(sites)}",
-        )
-
-
-def _on_wanted_grid(raw_data: RawData, preparation: Preparation, notes: list[str]) -> RawData:
-    """With its model, and any truth, on the grid of the blend. A twin's grid suits its radars."""
-    model, truth, km = raw_data.model, raw_data.truth, preparation.grid_km
-    if model and not (km or truth):
-        km = model_spacing_km(model.grid, raw_data.radials)
-    if not (model and km) or km == "model":
-        return raw_data
-    notes.append(
-        f"The model is interpolated from {np.mean(model.grid.spacing_km):.2g} km to a grid of "
-        f"{km:g} km{'' if preparation.grid_km else ', to keep the detail of the radars'} (grid_km)."
-    )
-    model, truth = (x and regridded(x, km, sea_mask) for x in (model, truth))
-    return replace(raw_data, model=model, truth=truth)
-
-
-def _grid_for(sites: Sequence[Radials], preparation: Preparation) -> Grid:
-    spacing_km = None if preparation.grid_km == "model" else preparation.grid_km
-    if not preparation.fit_grid:
-        return rectangular_grid(sites, spacing_km, sea_mask)
-    # Cells that the operator flagged or that lie on land have no say in a fitted grid.
-    land = land_within(covered_area(sites).padded(10))
-    kept = (
-        r.without(r.flagged & preparation.use_flags | on_land(land, r.lon, r.lat)) for r in sites
-    )
-    return radar_grid([r for r in kept if r.count] or sites, spacing_km, sea_mask)

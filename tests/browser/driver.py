@@ -28,6 +28,12 @@ _TO_SCREEN = f"""([name, points]) => {{
     return points.map(([x, y]) =>
         [corner.left + x_scale.compute(x), corner.top + y_scale.compute(y)])
 }}"""
+_UNCLIPPED = """(text) => {
+    const box = text.getBoundingClientRect()
+    const room = document.querySelector("main").getBoundingClientRect()
+    return text.scrollHeight <= text.clientHeight + 1 && text.scrollWidth <= text.clientWidth + 1
+        && box.left >= room.left && box.right <= room.right && box.top >= room.top
+}"""
 
 
 class Server:
@@ -178,6 +184,12 @@ class Visit:
     @property
     def warnings(self):
         return " ".join(self.page.locator(".notice .warnings li").all_text_contents())
+
+    def await_unclipped_headline(self):
+        texts = self.page.locator(".notice p, .notice summary")
+        whole = f"(texts) => texts.length > 0 && texts.every({_UNCLIPPED})"
+        # Each report of progress replaces these elements, so one look can miss them.
+        self.until(lambda: texts.evaluate_all(whole), "an unclipped headline")
 
     def scores_are_final(self):
         return self.page.locator(".notice .current").count() > 0

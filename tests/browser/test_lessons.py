@@ -15,12 +15,6 @@ _PLOT_IN_VIEW = f"""(name) => {{
     return box?.width > 150 && box.left >= room.left && box.right <= room.right + 1
         && box.top >= toolbar.bottom - 1 && box.bottom <= room.bottom + 1
 }}"""
-_UNCLIPPED = """(text) => {
-    const box = text.getBoundingClientRect()
-    const room = document.querySelector("main").getBoundingClientRect()
-    return text.scrollHeight <= text.clientHeight + 1 && text.scrollWidth <= text.clientWidth + 1
-        && box.left >= room.left && box.right <= room.right && box.top >= room.top
-}"""
 
 
 class Student:
@@ -51,10 +45,7 @@ class Student:
         if step.control:
             marked = page.locator("[style*='box-shadow']", has_text=step.control)
             expect(marked.last).to_be_in_viewport(timeout=1000 * PATIENCE)
-        texts = page.locator(".notice p, .notice summary")
-        whole = f"(texts) => texts.length > 0 && texts.every({_UNCLIPPED})"
-        # Each report of progress replaces these elements, so one look can miss them.
-        self.visit.until(lambda: texts.evaluate_all(whole), "an unclipped headline")
+        self.visit.await_unclipped_headline()
 
     def walk(self, name, use=Locator.click):
         """The answers by step, each with the page's own sentence."""

@@ -67,6 +67,9 @@ def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_serv
             else:
                 here.click_at("data0", *(here.column("data1.points", axis)[30] for axis in "xy"))
         here.until(here.scores_are_final, title)
+        for width in (1024, 1366):
+            here.page.set_viewport_size({"width": width, "height": 768})
+            here.await_unclipped_headline()
         seen[title] = here.sentence, here.column(*numbers)
     here.until(lambda: "forecast.shown.lead" in here.page.url)
     link = here.page.url.removeprefix(small_server.address)
