@@ -131,11 +131,15 @@ def check_link(title, link, run):
     visitor.gone.set()
     pairs = dict(parse_qsl(link["link"][1:], keep_blank_values=True))
     LinkSync(visitor, pairs.items())
+    # The Forecast page's ocean model, once one of its sources, is now a page of its own.
+    stored = dict(link["values"])
+    if title == "Forecast" and stored.pop("forecast.run.source", "ocean model") == "ocean model":
+        title = "Galway"
+        stored = {key: x for key, x in stored.items() if not key.startswith("forecast.run.")}
     assert (visitor.warning, visitor.page, visitor.loader.name) == ("", title, pairs["case"])
     assert (visitor.lesson, visitor.step) == (pairs.get("lesson"), int(pairs.get("step", 0)))
 
     groups = visitor.pages[title].linked() | {"case": visitor.loader.experiment.preparation}
-    stored = link["values"]
     opened = {key: getattr(groups[key.split(".")[-2]], key.split(".")[-1]) for key in stored}
     assert list(lacking(stored, json.loads(json.dumps(opened)), same_value)) == []
     visitor.uploads.leave()

@@ -88,6 +88,7 @@ class FileKinds(Viewer):
         elif group.kind == "unused" and hints_of(self._case.preparation).kind_of(name):
             kinds.append("")
         select = pmui.Select(
+            description="What these files are taken for. Another choice reads them again.",
             label=name if count == 1 else f"{group.pattern} ({count:,} files)",
             options={_CALLED.get(kind, kind) or "used": kind for kind in kinds},
             value=group.kind,
