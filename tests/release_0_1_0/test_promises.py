@@ -140,6 +140,8 @@ def check_link(title, link, run):
     assert (visitor.lesson, visitor.step) == (pairs.get("lesson"), int(pairs.get("step", 0)))
 
     groups = visitor.pages[title].linked() | {"case": visitor.loader.experiment.preparation}
+    if title == "Forecast":
+        groups = visitor.built("Galway").linked() | groups
     opened = {key: getattr(groups[key.split(".")[-2]], key.split(".")[-1]) for key in stored}
     assert list(lacking(stored, json.loads(json.dumps(opened)), same_value)) == []
     visitor.uploads.leave()
