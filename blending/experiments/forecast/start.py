@@ -61,7 +61,9 @@ def start_times(case: Case, count: int) -> Times:
 
 
 @cached(32)
-def start_at(case: Case, sites: tuple[str, ...], time: np.datetime64) -> Start:
+def start_at(
+    case: Case, sites: tuple[str, ...], time: np.datetime64, history_steps: int = HISTORY_STEPS
+) -> Start:
     """Radials are cut before they are prepared, so not even the outlier test sees later ones."""
     now = int(np.searchsorted(case.times, time, side="right")) - 1
     if now < 0 or time > case.times[-1]:
@@ -70,7 +72,7 @@ def start_at(case: Case, sites: tuple[str, ...], time: np.datetime64) -> Start:
         )
     time = case.times[now]
     rows = np.flatnonzero(case.times <= time + LONGEST_LEAD * HOUR)[
-        max(now + 1 - HISTORY_STEPS, 0) :
+        max(now + 1 - history_steps, 0) :
     ]
     future = (case.times[rows] > time)[:, None]
     early = [case.prepared_without(site, future, rows) for site in sites]

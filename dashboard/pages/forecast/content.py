@@ -42,6 +42,7 @@ from dashboard.widgets.saver import File
 from dashboard.widgets.text import LiveText, Table, small_print
 
 _SETTLE = 0.3
+_DRAFT_STEPS = 12
 _TOTALS = "totals"
 _Scores = tuple[LeadScores, Mapping[str, Method]]
 
@@ -140,8 +141,8 @@ class ForecastContent(Content):
         shown, run = self._forecast.result, self._run
 
         def make(progress: Progress) -> File:
-            if shown is None:
-                raise SeablendError("There is no forecast to export yet.")
+            if shown is None or shown.is_draft:
+                raise SeablendError("There is no finished forecast to export yet.")
             dataset = forecast_dataset(run.case, shown.start, shown.method, shown.currents)
             name = file_stem(replace(run, method=shown.method), "forecast") + ".nc"
             return dataset_file(dataset, name, self._page.visitor.uploads)
@@ -226,6 +227,11 @@ def _forecast(
     run: Run, time: np.datetime64, method: Any, place: str, progress: Progress
 ) -> Iterator[MappedForecast]:
     progress(0.0, "Forecasting")
+    # The latest start has most to learn from, and so takes longest.
+    if time == run.case.times[-1] and len(run.case.times) > 3 * _DRAFT_STEPS and not place:
+        with suppress(SeablendError):
+            draft = forecast_of(start_at(run.case, run.sites, time, _DRAFT_STEPS), method)
+            yield replace(draft, is_draft=True)
     forecast = forecast_of(start_at(run.case, run.sites, time), method)
     yield forecast
     if position := place_in(place):

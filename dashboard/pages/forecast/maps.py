@@ -42,6 +42,8 @@ class MappedForecast:
     currents: Currents
     totals: Floats
     cloud: Cloud | None = None
+    is_draft: bool = False
+    """Whether it was made from the last hours alone, to be shown sooner."""
 
     def step_at(self, lead: int) -> int:
         return int(abs(hours_since(self.currents.times, self.start.time) - lead).argmin())
@@ -58,6 +60,8 @@ def layers(forecast: MappedForecast, scene: Scene, step: int, site: str, name: s
     """Beside a site's radials, or without a site beside the totals of all."""
     currents, basemap = forecast.currents, scene.basemap
     state, time = currents.state[step], f"{stamp(currents.times[step])} UTC"
+    if forecast.is_draft:
+        time += ", first look. Refining…"
     first = basemap.currents("Forecast (m/s)", state, scene.speed, time)
     if forecast.cloud:
         tracks = forecast.cloud.tracks[: step + 1]
