@@ -19,6 +19,7 @@ from dashboard.server.application import SECONDS_TO_CONNECT
 from tests.browser.driver import PATIENCE, serving
 
 SECONDS_BETWEEN_MOVES = 5
+ARRIVING_TOGETHER = 30
 SLIDERS = ("Representativity error", "Time:", "Ensemble size")
 SECONDS_TO_FORGET = SECONDS_TO_CONNECT + 25
 
@@ -26,7 +27,7 @@ SECONDS_TO_FORGET = SECONDS_TO_CONNECT + 25
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for flag, default, most, meaning in (
-        ("--visitors", 30, 100, "at once, each moving a slider"),
+        ("--visitors", 100, 100, "at once, each moving a slider"),
         ("--seconds", 180, 600, "for which they do"),
         ("--passers", 200, 1000, "who come and go afterwards"),
     ):
@@ -48,6 +49,7 @@ class Load:
         self._hours = np.flatnonzero(sum(x.measured.sum(axis=1) for x in radials)).tolist()
         self._maps: list[float] = []
         self._scores: list[float] = []
+        self._own_scores: list[float] = []
 
     async def run(self, visitors: int, seconds: int, passers: int) -> None:
         # The case loads after the first request, and its page then lacks the sliders.
@@ -66,12 +68,14 @@ class Load:
     async def _lesson(self, count: int, seconds: int) -> None:
         memory, cpu = [self._memory()], self._cpu_seconds()
         began = time.perf_counter()
-        visitors = await asyncio.gather(*(self._arrival() for _ in range(count)))
-        report(
-            f"{count} visitors arriving at once: the last is in", time.perf_counter() - began, "s"
-        )
-        each = (self._cpu_seconds() - cpu) / count
+        together = min(count, ARRIVING_TOGETHER)
+        visitors = await asyncio.gather(*(self._arrival() for _ in range(together)))
+        last_in = time.perf_counter() - began
+        report(f"{together} visitors arriving at once: the last is in", last_in, "s")
+        each = (self._cpu_seconds() - cpu) / together
         report("Processor time of the server, an arrival", each, "s")
+        while more := min(count - len(visitors), ARRIVING_TOGETHER):
+            visitors += await asyncio.gather(*(self._arrival() for _ in range(more)))
         moves = seconds // SECONDS_BETWEEN_MOVES
         cpu = self._cpu_seconds()
         sliding = asyncio.gather(*(self._slide(visitor, moves) for visitor in visitors))
@@ -83,14 +87,13 @@ class Load:
         for visitor in visitors:
             await visitor.leave()
 
-        report(f"Slider to new maps, median of {len(self._maps)}", np.median(self._maps), "s")
-        report("... 95th percentile", _slowest_twentieth(self._maps), "s", 1)
-        report(
-            f"Slider to first new scores, median of {len(self._scores)}",
-            np.median(self._scores),
-            "s",
-        )
-        report("... 95th percentile", _slowest_twentieth(self._scores), "s")
+        for what, waits, goal in (
+            ("new maps", self._maps, 1),
+            ("new figures, which may be read off a shared curve", self._scores, 1),
+            ("first scores of its own", self._own_scores, None),
+        ):
+            report(f"Slider to {what}, median of {len(waits)}", np.median(waits), "s")
+            report("... 95th percentile", _slowest_twentieth(waits), "s", goal)
         report(
             "Processor time of the server, without its workers, a move",
             1e3 * cpu / len(self._maps),
@@ -109,14 +112,16 @@ class Load:
         for move in range(moves):
             await asyncio.sleep(start + move * SECONDS_BETWEEN_MOVES - time.perf_counter())
             label = self._random.choice(SLIDERS)
-            maps, scores = visitor.new_maps(), visitor.new_scores()
+            maps, scores, own = visitor.new_maps(), visitor.new_scores(), visitor.new_own_scores()
             moved = time.perf_counter()
             await self._move(visitor, label)
             self._maps.append(await _waited(maps, moved, PATIENCE))
             if label == "Time:":
                 scores.cancel()
+                own.cancel()
             else:
                 self._scores.append(await _waited(scores, moved, SECONDS_BETWEEN_MOVES))
+                self._own_scores.append(await _waited(own, moved, SECONDS_BETWEEN_MOVES))
 
     async def _move(self, visitor: SocketVisitor, label: str) -> None:
         """To another value, anywhere on the slider."""
@@ -160,7 +165,7 @@ class Load:
         waits = []
         for _ in range(4):
             await asyncio.sleep(2)
-            scores, moved = quick.new_scores(), time.perf_counter()
+            scores, moved = quick.new_own_scores(), time.perf_counter()
             await self._move(quick, SLIDERS[0])
             waits.append(await _waited(scores, moved, PATIENCE))
         report("Slider to first scores beside two space-time blends, longest of 4", max(waits), "s")
@@ -183,7 +188,7 @@ class Load:
         workers[np.argmax([one.cpu_times().user for one in workers] - np.array(before))].kill()
         await asyncio.sleep(3)
         for visitor in visitors:
-            done = visitor.new_scores()
+            done = visitor.new_own_scores()
             await visitor.move(visitor.slider(SLIDERS[0]), 0.4321)
             await done
             await visitor.leave()

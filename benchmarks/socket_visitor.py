@@ -77,6 +77,13 @@ class SocketVisitor:
         before = _words(self.notice)
         return self._when(lambda event: _words(self.notice) != before and "m/s" in self.notice)
 
+    def new_own_scores(self) -> "asyncio.Task[float]":
+        """When it next gives other figures that are no estimate from a shared curve."""
+        before = _words(self.notice)
+        return self._when(
+            lambda event: _words(self.notice) != before and "m/s)" in str(_words(self.notice))
+        )
+
     def final_scores(self) -> "asyncio.Task[float]":
         return self._when(lambda event: 'class="current"' in self.notice)
 

@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, Self
 
 import param
@@ -66,8 +67,7 @@ class Settings(param.Parameterized):
     @classmethod
     def declared(cls) -> dict[str, Any]:
         """In the order of declaration, a subclass's own settings first."""
-        own_first = (key for owner in cls.__mro__ for key in vars(owner) if key in cls.param)
-        return {key: cls.param[key] for key in own_first if key != "name"}
+        return {key: cls.param[key] for key in _keys_of(cls)}
 
     @classmethod
     def from_values(cls, values: Mapping[str, object]) -> Self:
@@ -80,7 +80,7 @@ class Settings(param.Parameterized):
         return cls(**{key: _checked(declared[key], value) for key, value in values.items()})
 
     def values(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in self.declared()}
+        return {key: getattr(self, key) for key in _keys_of(type(self))}
 
     def changed(self, **values: object) -> Self:
         return self.from_values(self.values() | values)
@@ -89,6 +89,12 @@ class Settings(param.Parameterized):
     def key(self) -> str:
         """Equal for equal settings."""
         return f"{type(self).__name__}{self.values()}"
+
+
+@cache
+def _keys_of(kind: type[Settings]) -> tuple[str, ...]:
+    own_first = (key for owner in kind.__mro__ for key in vars(owner) if key in kind.param)
+    return tuple(key for key in dict.fromkeys(own_first) if key != "name")
 
 
 def allowed(setting: Any) -> str:

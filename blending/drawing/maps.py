@@ -157,13 +157,13 @@ class Basemap:
         return mercator.project(*(part[self.shown] for part in self.grid.points))
 
     @cached_property
-    def shore(self) -> dict[str, list[list[float]]]:
+    def shore(self) -> dict[str, list[Floats]]:
         """The outline of each land mass, with no more detail than a closer look needs."""
         left, _, right, _ = mercator.project_box(self.home)
         parts = shapely.get_parts(mercator.project_shape(self.land).simplify((right - left) / 1200))
         visible = parts[shapely.area(parts) > ((right - left) / 500) ** 2]
-        rings = [shapely.get_coordinates(part.exterior).round().T for part in visible]
-        return {"xs": [x.tolist() for x, _ in rings], "ys": [y.tolist() for _, y in rings]}
+        rings = [shapely.get_coordinates(part.exterior).T.astype(np.float32) for part in visible]
+        return {"xs": [x.copy() for x, _ in rings], "ys": [y.copy() for _, y in rings]}
 
     def on_small_map(self, x: Floats, y: Floats) -> Floats:
         """From metres to (place, 2), in inches from the corner of a map of `small_inches`."""

@@ -28,7 +28,12 @@ def sweeps(run: Run, progress: Progress, doing: str = "Sweeping") -> Iterator[Sw
 
 
 def patch_curves(run: Run, progress: Progress, doing: str = "Sweeping") -> Iterator[Withheld]:
-    return _stages(run, ("patches", _sweep_key(run, run.sites)), run.patch_curves, progress, doing)
+    return _stages(run, _patches_key(run), run.patch_curves, progress, doing)
+
+
+def known_patch_curve(run: Run) -> Withheld | None:
+    """The whole curve, if it has been computed for these or like settings."""
+    return run.case.results.get(_patches_key(run))
 
 
 def scores_of(run: Run, progress: Progress = quiet) -> Validation:
@@ -71,6 +76,10 @@ def kept(
 
 def _sweep_key(run: Run, sites: tuple[str, ...]) -> Hashable:
     return "sweep", run.untuned_key, sites
+
+
+def _patches_key(run: Run) -> Hashable:
+    return "patches", _sweep_key(run, run.sites)
 
 
 def _stages(

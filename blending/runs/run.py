@@ -127,15 +127,19 @@ class Run:
 
     @property
     def method_notes(self) -> list[str]:
+        """`quick_notes`, and the blend's resolution."""
+        if resolution := self.resolution:
+            return [*self.quick_notes, resolution.description]
+        return self.quick_notes
+
+    @property
+    def quick_notes(self) -> list[str]:
         """What the method fell back on and chose, and what a stop of its data changes."""
         case, given = self.prepared_case, self.given
         tides = tide_notes([case.prepared[site] for site in case.sites], case.preparation)
         changed = [_before_the_stop(note) for note in tides if note not in case.notes]
         notes = [*changed, *self.method.notes(given), *empty_hours(self.method, given)]
-        notes += self.method.estimates(given)
-        if resolution := self.resolution:
-            notes.append(resolution.description)
-        return notes
+        return [*notes, *self.method.estimates(given)]
 
     @property
     def experiment(self) -> Experiment:

@@ -118,12 +118,14 @@ def validate(
     batches = hour_batches(problem, method)
     chosen = problem.only(sites).sites
     parts = [partial(_score, problem, method, chosen, truth, hours) for hours in batches]
-    # The patches come second, so that they do not hold up the first scores.
-    parts.insert(1, partial(patch_scores, problem.only(chosen), method))
-    sizes = [len(batches[0]), 1, *map(len, batches[1:])]
+    sizes = list(map(len, batches))
     so_far = Validation((), 0.0, by_patches=not sites_can_score_each_other(problem))
+    # The scores to judge by come first.
+    turn_of_patches = 0 if so_far.by_patches else 1
+    parts.insert(turn_of_patches, partial(patch_scores, problem.only(chosen), method))
+    sizes.insert(turn_of_patches, 1)
     for number, scores in enumerate(map_jobs(call, parts)):
-        if number == 1:
+        if number == turn_of_patches:
             so_far = replace(so_far, on_patches=scores)
         else:
             merged = map(_merged, so_far.scores, scores) if so_far.scores else scores

@@ -12,7 +12,10 @@ import bokeh
 import panel
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.property.singletons import Intrinsic, Undefined
+from bokeh.core.property.wrappers import PropertyValueContainer as Container
 from bokeh.model import util
+from bokeh.util import callback_manager
 from panel.io import document as panel_document
 
 # The newest for Python 3.11. Later releases are quick enough as they are.
@@ -30,7 +33,10 @@ _THEMED = "__themed_values__"
 def patch_bokeh() -> None:
     if bokeh.__version__ in BOKEH_WITH_SHORTCUTS:
         _remember_defaults()
-        _seek_references_in_given_values()
+        _make_empty_defaults_when_read()
+        _read_only_given_values()
+        # It inspects the signature of each of the hundreds of callbacks that Panel registers.
+        callback_manager._check_callback = lambda *arguments, **options: None
     if panel.__version__ in PANEL_THAT_STRANDS_MESSAGES:
         _strand_no_message()
 
@@ -45,7 +51,7 @@ def _remember_defaults() -> None:
     """Bokeh derives and validates a constant default anew at each read: half of an arrival."""
     derive, is_unstable = PropertyDescriptor._get_default, PropertyDescriptor.has_unstable_default
     unstable: dict[tuple[type, str], bool] = {}
-    constants: dict[tuple[type, str], object] = {}
+    constants: dict[tuple[type, str, object], object] = {}
 
     def has_unstable_default(descriptor: PropertyDescriptor, model: HasProps) -> bool:
         key = type(model), descriptor.name
@@ -54,9 +60,10 @@ def _remember_defaults() -> None:
         return unstable[key]
 
     def default(descriptor: PropertyDescriptor, model: HasProps) -> object:
-        key = type(model), descriptor.name
-        if descriptor.name in vars(model).get(_THEMED, ()):
+        themed = vars(model).get(_THEMED, {}).get(descriptor.name, ...)
+        if isinstance(themed, list | dict):
             return derive(descriptor, model)
+        key = type(model), descriptor.name, themed
         if key in constants:
             return constants[key]
         value = derive(descriptor, model)
@@ -69,21 +76,60 @@ def _remember_defaults() -> None:
     PropertyDescriptor.has_unstable_default = has_unstable_default
 
 
-def _seek_references_in_given_values() -> None:
-    """A constant default holds no model, yet Bokeh reads each whenever it walks a document."""
-    seek = util.visit_value_and_its_immediate_references
+def _make_empty_defaults_when_read() -> None:
+    """Bokeh makes and validates a dozen empty lists and dicts for each model, and few are used."""
+    made_at_once: dict[type, list[PropertyDescriptor]] = {}
+
+    def is_made_at_once(descriptor: PropertyDescriptor, model: HasProps) -> bool:
+        if not descriptor.has_unstable_default(model):
+            return False
+        default = model._overridden_defaults().get(descriptor.name, descriptor.property._default)
+        is_empty = isinstance(default, list | dict | set) and not default
+        # Bokeh sends the browser any other kind of default, so that has to exist.
+        return not (is_empty and isinstance(descriptor.property.wrap(default), Container))
+
+    def initialise(model: HasProps, **properties: Any) -> None:
+        super(HasProps, model).__init__()
+        model._property_values = {}
+        model._unstable_default_values, model._unstable_themed_values = {}, {}
+        for name, value in properties.items():
+            if value is not Undefined and value is not Intrinsic:
+                setattr(model, name, value)
+        if type(model) not in made_at_once:
+            descriptors = map(model.lookup, model.properties(_with_props=True))
+            made_at_once[type(model)] = [x for x in descriptors if is_made_at_once(x, model)]
+        for descriptor in made_at_once[type(model)]:
+            if descriptor.name not in properties:
+                descriptor._get(model)
+        model._initialized = True
+
+    HasProps.__init__ = initialise
+
+
+def _read_only_given_values() -> None:
+    """A constant default holds no model and is not sent, yet Bokeh reads each for both purposes."""
+    seek, query = util.visit_value_and_its_immediate_references, HasProps.properties_with_values
 
     def visit(value: Any, found: Callable[[Any], None]) -> None:
         if not isinstance(value, HasProps):
             seek(value, found)
             return
-        given, made = value._property_values, value._unstable_default_values
-        themed = vars(value).get(_THEMED, ())
-        for name in value.properties_with_refs():
-            if name in given or name in made or name in themed:
-                seek(getattr(value, name), found)
+        with_references = value.properties_with_refs()
+        for name, own in (value._unstable_default_values | value._property_values).items():
+            if name in with_references and own is not None:
+                seek(own, found)
+
+    def values(model: HasProps, **options: bool) -> dict[str, Any]:
+        if options != {"include_defaults": False}:
+            return query(model, **options)
+        given = {*model._property_values, *model._unstable_default_values}
+        given.update(vars(model).get(_THEMED, ()))
+        return model.query_properties_with_values(
+            lambda one: one.name in given and one.serialized, include_defaults=False
+        )
 
     util.visit_immediate_value_references = visit
+    HasProps.properties_with_values = values
 
 
 def _strand_no_message() -> None:

@@ -27,9 +27,13 @@ def serve(options: argparse.Namespace, default_port: int) -> None:
 
     # Imported only now, while the case loads beside it.
     gc.disable()
+    from bokeh.settings import settings
+
     from dashboard.pages import PAGES
     from dashboard.server.application import listening
 
+    # Each visitor's page is built alike, and checking it takes a twentieth of their arrival.
+    settings.perform_document_validation = False
     pages = ChainMap(more_pages, PAGES)  # type: ignore[arg-type]
     # What has been imported lives for good, and need not be searched by every collection.
     gc.freeze()

@@ -53,6 +53,10 @@ class Notice(Viewer):
         self._sentence, self._stale, self._warnings = sentence, stale, warnings
         self._draw()
 
+    def estimate(self, sentence: str) -> None:
+        """It stands in for a result that is under way, beside the warnings of the last one."""
+        self.say(sentence, stale=True, warnings=self._warnings)
+
     def mark_stale(self) -> None:
         self._stale, self._error = True, ""
         self._draw()

@@ -44,7 +44,7 @@ from blending.methods.model_error import (
 MAX_CALIBRATED_RANK = 600
 _MOST_CANDIDATES = 2500
 _DRAWS_PER_LENGTH = 50
-_KEPT_BYTES = 150_000_000
+_KEPT_BYTES = 300_000_000
 # Beyond the radars, the variance is raised by this share. Fitted as the constants of `model_error`.
 _BEYOND_SHARE = 0.25
 
@@ -61,7 +61,7 @@ class CovarianceSettings:
     calibrated: bool
 
 
-@cached(64)
+@cached(256)
 def calibration(problem: Problem, settings: CovarianceSettings) -> Calibration:
     """The weights of P's parts, fitted without inflation, which multiplies the result."""
     if settings.inflation != 1:

@@ -153,6 +153,8 @@ class BlendContent(Content):
         if not self._scores.expect(results.validation_key(run)) and self._scores.current:
             return
         self._notice.name_source(place_of(run.case), run.method.paper)
+        if self._scores.result and (estimate := summary.estimate(run)):
+            self._notice.estimate(estimate)
         self._frames.allow_costly(False)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
@@ -173,7 +175,7 @@ class BlendContent(Content):
         self.instruments.job.expect(results.validation_key(run))
         if not run.case.truth:
             self.instruments.compute(run, after)
-        self._fade_job.run(lambda progress: [None], lambda _: self._draw_record(), after=_FADE)
+        self._fade_job.run(lambda progress: [None], lambda _: self._fade(), after=_FADE)
 
     def _got_scores(self, scored: Assessment) -> None:
         self._say()
@@ -244,6 +246,11 @@ class BlendContent(Content):
 
         self._map_job.run(lambda progress: [layers_at(run, hour)], show)
 
+    def _fade(self) -> None:
+        self._draw_curves()
+        if not (self._history.chart and self._history.chart.stale):
+            self._draw_scores()
+
     def _draw_record(self) -> None:
         self._draw_curves()
         self._draw_scores()
@@ -264,7 +271,8 @@ class BlendContent(Content):
     def _draw_scores(self) -> None:
         if assessment := self.assessment:
             run, validation, stale = assessment.run, assessment.validation, self._scores.stale
-            self._history.show(curves.time_chart(run, validation, self.state.site, stale=stale))
+            if validation.scores:
+                self._history.show(curves.time_chart(run, validation, self.state.site, stale=stale))
             self._table.show(*summary.scores(assessment, stale=stale or validation.done < 1))
 
     def _use_best(self) -> None:

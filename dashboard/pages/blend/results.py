@@ -38,5 +38,6 @@ def validations(run: Run, progress: Progress) -> Iterator[Validation]:
 
 def scores(run: Run, progress: Progress) -> Iterator[Assessment]:
     """Each stage of the scores, with what the method chose. Finding that out may take a while."""
-    notes = tuple(run.method_notes)
-    return (Assessment(run, stage, (), notes) for stage in validations(run, progress))
+    notes = tuple(run.quick_notes)
+    for stage in validations(run, progress):
+        yield Assessment(run, stage, (), tuple(run.method_notes) if stage.done == 1 else notes)

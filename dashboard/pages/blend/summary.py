@@ -1,9 +1,13 @@
 """A run's assessment on the page."""
 
+import numpy as np
+
 from blending.core.cautions import Caution
 from blending.prepare.notes import tide_notes
-from blending.reports import score_text
+from blending.reports import curves, score_text
 from blending.runs.assessment import Assessment
+from blending.runs.results import known_patch_curve
+from blending.runs.run import Run
 from blending.scores.coverage import why_patches
 from dashboard.widgets.text import Table, small_print
 
@@ -15,6 +19,18 @@ def sentence(assessment: Assessment) -> str:
     return " ".join(
         [score_text.headline(assessment), *(x for x in notes if not isinstance(x, Caution))]
     )
+
+
+def estimate(run: Run) -> str | None:
+    """From the curve of these settings, if anyone has had it. frames.js words it alike."""
+    curve, value = known_patch_curve(run), getattr(run.method, run.method.tuned)
+    if curve is None or value is None or run.method.per_site:
+        return None
+    chart = curves.patch_chart(run, curve, judged_by=False)
+    before, after = curve.first_guess_rms, curves.height_at(chart, chart.series[-1], value)
+    if not min(curve.values) <= value <= max(curve.values) or np.isnan(after):
+        return None
+    return f"On withheld patches the error goes from {before:.3f} to about {after:.3f}\xa0m/s."
 
 
 def scores(assessment: Assessment, *, stale: bool) -> tuple[Table, str]:

@@ -23,11 +23,16 @@ def described(theme):
     plot = figure(tools="pan,hover")
     plot.line([1, 2], [3, 4], legend_label="line").glyph.line_dash = "dashed"
     plot.add_layout(ColorBar(color_mapper=LinearColorMapper("Greys3")))
+    plot.tags.append("changed in place")
     Document(theme=theme).add_root(plot)
     models = sorted(plot.references(), key=lambda model: int(model.id[1:]))
     first = int(models[0].id[1:])
     Model.__repr__ = lambda model: f"{type(model).__name__} {int(model.id[1:]) - first}"
-    return [repr((model, sorted(model.properties_with_values().items()))) for model in models]
+    return [
+        repr((model, sorted(model.properties_with_values(include_defaults=all).items())))
+        for all in (False, True)
+        for model in models
+    ]
 
 from bokeh.themes import built_in_themes, default
 themes = [default, built_in_themes["dark_minimal"], default]
