@@ -35,7 +35,7 @@ def main() -> None:
 
 
 def _has_maps(visit: Visit) -> bool:
-    return bool(visit.get("map2.arrows", "data.x.length"))
+    return bool(visit.get("map2.points", "data.u?.length"))
 
 
 def _interaction(visit: Visit) -> None:

@@ -6,15 +6,18 @@ from tests.browser.driver import MODEL, Visit
 
 _ARM = """(name) => {
     const find = (name) => MODEL
-    const source = find(name + ".arrows"), view = Bokeh.index.find_one(find(name))
+    const arrows = find(name + ".arrows"), view = Bokeh.index.find_one(find(name))
     const once = (signal) => new Promise((resolve) => {
         const fire = () => { signal.disconnect(fire); resolve() }
         signal.connect(fire)
     })
     const pressed = new Promise((resolve) => addEventListener(
         "keydown", (event) => resolve(event.timeStamp), {once: true, capture: true}))
-    window.repaint = once(source.properties.data.change)
-        .then(() => once(view.repainted))
+    // In earlier releases, Bokeh paints the arrows.
+    const painted = arrows ? once(arrows.properties.data.change).then(() => once(view.repainted))
+        : new Promise((resolve) => painters.get(name).canvas.addEventListener(
+            "painted", resolve, {once: true}))
+    window.repaint = painted
         .then(() => new Promise((resolve) => requestAnimationFrame(resolve)))
         .then(async () => performance.now() - await pressed)
 }""".replace("MODEL", MODEL)

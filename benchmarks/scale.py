@@ -12,7 +12,6 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 from playwright.sync_api import sync_playwright
 
 import blending
@@ -81,13 +80,14 @@ def in_dashboard(size: Size) -> None:
         with serving(*inputs) as server:
             report("Dashboard: reading and preparing", time.perf_counter() - began, "s")
             visit = Visit(launch(playwright), server.address)
-            visit.until(lambda: visit.column("map1.arrows", "x").size, "the maps")
+            visit.until(lambda: visit.column("map1.points", "u").size, "the maps")
             report("... to its first maps", time.perf_counter() - began, "s")
             with visit.changing("map1.points", "u"):
                 began = time.perf_counter()
                 visit.slide("Time:", "End")
             report("... and to those of the last hour", time.perf_counter() - began, "s")
-            report("Arrows on a map", np.isnan(visit.column("map1.arrows", "x")).sum(), "")
+            arrows = visit.page.evaluate("painters.get('map1').picked.data.point.length")
+            report("Arrows on a map", arrows, "")
             # The kernel's own record of the peak includes the reading.
             status = Path(f"/proc/{server.process.pid}/status").read_text()
             peak_kb = int(status.split("VmHWM:")[1].split()[0])

@@ -61,7 +61,7 @@ def _to_first_maps(browser: Browser, folders: set[Path], limit: float | None) ->
         visit.drop(*folders)
         visit.await_own_blend()
         report(f"{what}, from the drop until all are read", time.perf_counter() - began, "s")
-        visit.until(lambda: visit.column("map1.arrows", "x").size)
+        visit.until(lambda: visit.column("map1.points", "u").size)
         report("... until the first maps", seconds := time.perf_counter() - began, "s", limit)
         visit.open("Data")
         visit.until(lambda: "BEGU and CREU" in visit.sentence and _has_maps(visit))

@@ -30,7 +30,7 @@ def timed(visit: Visit, what: str, condition: Callable[[], object], since: float
 
 
 def blend_page(visit: Visit, name: str) -> None:
-    visit.until(lambda: visit.column("map1.arrows", "x").size, "the maps")
+    visit.until(lambda: visit.column("map1.points", "u").size, "the maps")
     began = time.perf_counter()
     timed(visit, f"{name}: Blend, first maps to figures", lambda: "m/s" in visit.sentence, began)
     visit.settle()

@@ -18,7 +18,8 @@ class Mark:
 
     `values` are the named columns that the mark stands for. They are exported, and those of
     `Points` and `Boxes`, which have a row for each, are shown on hover. A mark that is `behind`
-    lies under a map's land. One that is `on_right` belongs to a chart's right axis.
+    lies under a map's land. One that is `in_front` moves on a page without its chart being painted
+    again, and one that is `on_right` belongs to a chart's right axis.
     """
 
     key: str
@@ -29,6 +30,7 @@ class Mark:
     values: Mapping[str, Any] = field(default_factory=dict)
     alpha: float = 1.0
     behind: bool = False
+    in_front: bool = False
     on_right: bool = False
 
     positions: ClassVar[tuple[tuple[str, str], ...]] = (("x", "y"),)

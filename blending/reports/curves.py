@@ -173,9 +173,9 @@ def _marked(chart: Chart, now: Sequence[_OnCurve], best: Sequence[_OnCurve]) -> 
         across = 1 if value <= series.x[:2].max() else -1 if value >= series.x[-1] else 0
         words, side = [f"best {value:g}"], (across, -1 if stars[1][0] > (low + 3 * high) / 4 else 1)
     marks = [
-        Points("now", *dots, colours, size=11),
-        Points("best", *stars, "#ffd23f", style.INK, "star", 17),
-        Labels("best.label", *stars, words, side),
+        Points("now", *dots, colours, size=11, in_front=True),
+        Points("best", *stars, "#ffd23f", style.INK, "star", 17, in_front=True),
+        Labels("best.label", *stars, words, side, in_front=True),
     ]
     return replace(chart, marks=marks)
 

@@ -16,7 +16,9 @@ from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer as Container
 from bokeh.model import util
 from bokeh.util import callback_manager
+from panel.custom import ReactiveESM
 from panel.io import document as panel_document
+from panel.util import classproperty
 
 # The newest for Python 3.11. Later releases are quick enough as they are.
 BOKEH_WITH_SHORTCUTS = ("3.9.2",)
@@ -37,6 +39,9 @@ def patch_bokeh() -> None:
         _read_only_given_values()
         # It inspects the signature of each of the hundreds of callbacks that Panel registers.
         callback_manager._check_callback = lambda *arguments, **options: None
+    if panel.__version__ in PANEL_WITH_SHORTCUTS:
+        # Panel looks on disk for each kind of widget's script, hundreds of times for each visitor.
+        ReactiveESM._bundle_path = classproperty(cache(vars(ReactiveESM)["_bundle_path"].f))
     if panel.__version__ in PANEL_THAT_STRANDS_MESSAGES:
         _strand_no_message()
 

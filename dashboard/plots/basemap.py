@@ -82,7 +82,7 @@ def _lattice(basemap: Basemap) -> ColumnDataSource:
         np.interp(pixels, nodes, np.arange(nodes.size)).round(4).tolist()
         for pixels, nodes in ((wrap_near(lon, grid.box.centre[0]), grid.lon), (lat, grid.lat))
     )
-    about = {"width": grid.lon.size, "across": across, "up": up}
+    about = {"width": grid.lon.size, "across": across, "up": up, "box": [left, bottom, right, top]}
     return ColumnDataSource({"point": point.ravel()}, tags=[about])
 
 
@@ -94,7 +94,9 @@ def empty_map(viewport: Viewport, name: str) -> figure:
         x_range=viewport.x,
         y_range=viewport.y,
         tools=[],
-        background_fill_color=style.EMPTY_SEA,
+        # painter.js paints the sea, which shows through. With no fill at all, Bokeh outlines
+        # the whole plot as well.
+        background_fill_color="#ffffff01",
         outline_line_color="#9aa3a8",
         min_border=4,
         min_border_top=24,

@@ -132,6 +132,8 @@ def _empty_for_repaints(renderer: Any, mark: Mark) -> None:
     renderer.update(
         nonselection_glyph=None, selection_glyph=None, muted_glyph=None, hover_glyph=None
     )
+    if mark.in_front:
+        renderer.level = "overlay"
     if mark.on_right:
         renderer.y_range_name = "right"
 

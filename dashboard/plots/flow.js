@@ -82,16 +82,15 @@ class Flow {
     Object.assign(this, {view, field: new Field(vectorsOf(view)), frames: 0, last: performance.now()})
     this.canvas = Object.assign(document.createElement("canvas"), {className: "flow"})
     view.shadow_el.append(this.canvas)
-    this.arrows = rendererOf(view, `${view.model.name}.arrows`).glyph
-    this.arrowAlpha = this.arrows.line_alpha
-    this.arrows.setv({line_alpha: 0.2}, {sync: false})
+    // The arrows are pale under particles.
+    painters.get(view.model.name)?.request()
     this.request = requestAnimationFrame(this.frame)
   }
 
   stop() {
     cancelAnimationFrame(this.request)
     this.canvas.remove()
-    this.arrows.setv({line_alpha: this.arrowAlpha}, {sync: false})
+    painters.get(this.view.model.name)?.request()
     delete this.view.flow
   }
 

@@ -28,8 +28,8 @@ class FrameStore {
   unpacked(id) {
     const layer = this.layers.get(id)
     layer.columns ??= withSpeed(mapValues(layer.packed, ({step, text}) => {
-      const whole = new Int16Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer)
-      return Float32Array.from(whole, (count) => count == -32768 ? NaN : count * step)
+      const letters = atob(text), bytes = new Uint8Array(letters.length).map((_, n) => letters.charCodeAt(n))
+      return new Float32Array(new Int16Array(bytes.buffer)).map((count) => count == -32768 ? NaN : count * step)
     }), layer.packed)
     return layer
   }

@@ -55,7 +55,8 @@
       if (!view.canvas_view || !view.frame || !view.el.isConnected) continue
       fitTitle(view)
       if (!view.model.tags.includes("map")) continue
-      smooth(view)
+      const painter = painters.get(view.model.name)
+      if (painter?.plot == view.model) painter.attach(view)
       const row = view.parent.parent
       rows.set(row, [...rows.get(row) ?? [], view])
     }
@@ -143,14 +144,6 @@
       if (handle.children[side].textContent != model.title.text) handle.children[side].textContent = model.title.text
     })
     restyle(handle, {left: `${cut}%`, top: `${top}px`, height: `${height}px`})
-  }
-
-  // Bokeh draws an image's pixels as squares, which a large map would show.
-  function smooth(view) {
-    const pen = view.canvas_view.primary?.ctx
-    if (!pen || Object.hasOwn(pen, "imageSmoothingEnabled")) return
-    Object.defineProperty(pen, "imageSmoothingEnabled", {get: () => true, set() {}})
-    view.request_repaint?.()
   }
 
   // A title that is wider than its plot is set smaller. A letter is about this share of its size wide.

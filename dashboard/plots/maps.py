@@ -52,14 +52,9 @@ class LiveMap:
         self._colours = models.LinearColorMapper([_CLEAR], nan_color=_CLEAR, low=0, high=1)
         [self._land] = plot.renderers
 
-        self._image = self._add_image("image", self._colours)
         fill = {"field": "value", "transform": self._colours}
         cells = models.Patches(fill_color=fill, line_color=None)
         self._cells = self._add("cells", cells, behind=True, xs=[], ys=[], value=[])
-        self._lines = self._add(
-            "arrows", models.Line(line_color=style.INK), behind=True, x=[], y=[]
-        )
-        self._veil: models.GlyphRenderer | None = None
         x, y = (values.astype(np.float32) for values in basemap.positions)
         unseen = models.Circle(radius=0.65 * basemap.cell_size, fill_color=None, line_color=None)
         self._points = self._add("points", unseen, x=x, y=y)
@@ -97,32 +92,38 @@ class LiveMap:
         )
         plot.add_layout(self._colour_bar, "below")
         self._exact = models.ColumnDataSource({}, name=f"{name}.exact", tags=[{"message": ""}])
-        parts = {"plot": plot, "exact": self._exact, "picked": viewport.picked}
-        parts |= {"lattice": viewport.lattice, "message": self._message, "colours": self._colours}
+        parts = {
+            "plot": plot,
+            "exact": self._exact,
+            "points": self._points.data_source,
+            "cells": self._cells.data_source,
+            "picked": viewport.picked,
+            "lattice": viewport.lattice,
+            "message": self._message,
+            "colours": self._colours,
+            "sea": style.EMPTY_SEA,
+            "ink": style.INK,
+            "veil": VEIL,
+        }
         paint = models.CustomJS(args={"parts": parts}, code="painterOf(parts).received()")
         plot.js_on_change("inner_width", paint)
         viewport.picked.js_on_change("data", paint)
         for changed in ("data", "tags"):
             self._exact.js_on_change(changed, paint)
-        restore = models.CustomJS(args={"parts": parts}, code="painterOf(parts).restoreIfEmptied()")
-        self._image.data_source.js_on_change("data", restore)
 
     def show(self, layer: Layer) -> None:
         before, self.layer, scale = self.layer, layer, layer.scale
         self.plot.title.text = layer.title
-        about = {"message": layer.message, "in_cells": layer.cells is not None}
-        self._exact.tags = [about | {"scale": scale and (scale.low, scale.high)}]
+        self._exact.tags = [{"message": layer.message, "in_cells": layer.cells is not None}]
         self._colour_bar.visible = scale is not None
         if scale and scale != before.scale:
             self._colours.update(
                 palette=style.palette(scale.colours), low=scale.low, high=scale.high
             )
-        on_grid = layer.values is not None and layer.cells is None
-        self._image.visible = self._points.visible = on_grid
+        self._points.visible = layer.values is not None and layer.cells is None
         self._cells.visible = layer.cells is not None
-        for part in (self._lines, *self._reference):
+        for part in self._reference:
             part.visible = layer.u is not None
-        self._show_fading(layer)
         if layer.values is None or scale is None:
             self._exact.data = {}
             return
@@ -162,19 +163,6 @@ class LiveMap:
         renderers = self.plot.renderers
         renderers.insert(renderers.index(self._land) if behind else len(renderers), renderer)
         return renderer
-
-    def _add_image(self, part: str, colours: models.ColorMapper) -> models.GlyphRenderer:
-        left, bottom, right, top = mercator.project_box(self._basemap.grid.box)
-        place = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
-        glyph = models.Image(color_mapper=colours, **place)
-        return self._add(part, glyph, behind=True, image=[np.full((1, 1), np.nan, np.float32)])
-
-    def _show_fading(self, layer: Layer) -> None:
-        if layer.fading is not None:
-            colours = partial(models.LinearColorMapper, VEIL, low=0, high=1, nan_color=_CLEAR)
-            self._veil = self._veil or self._add_image("veil", colours())
-        if self._veil:
-            self._veil.visible = layer.fading is not None
 
     def _reference_arrow(self, viewport: Viewport) -> list[models.Renderer]:
         """An arrow that stays in the corner, and grows with the others when the map is zoomed."""

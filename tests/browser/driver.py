@@ -17,10 +17,7 @@ SEABLEND = str(Path(sys.executable).with_name("seablend"))
 
 # The browser keeps replaced plots for a while, so a name means the newest model that has it.
 MODEL = "[...window.Bokeh?.documents?.[0]?.all_models ?? []].findLast((one) => one.name == name)"
-_COLUMN = f"""([name, column]) => {{
-    const values = {MODEL}?.data[column] ?? []
-    return Array.from(column == "image" ? values[0] ?? [] : values)
-}}"""
+_COLUMN = f"([name, column]) => Array.from({MODEL}?.data[column] ?? [])"
 _TO_SCREEN = f"""([name, points]) => {{
     const view = Bokeh.index.find_one({MODEL})
     const corner = view.canvas_view.el.getBoundingClientRect()
@@ -112,7 +109,14 @@ class Visit:
         return np.array(self.page.evaluate(_TO_SCREEN, [plot, np.asarray(points).tolist()]))
 
     def click_at(self, plot, x, y):
-        self.page.mouse.click(*self.on_screen(plot, [(x, y)])[0])
+        """Once the plot is at rest, and no closing menu lies over it."""
+        area = self.page.evaluate_handle(
+            f"(name) => Bokeh.index.find_one({MODEL}).canvas_view.events_el", plot
+        ).as_element()
+        area.scroll_into_view_if_needed()
+        box = area.bounding_box()
+        left, top = self.on_screen(plot, [(x, y)])[0] - (box["x"], box["y"])
+        area.click(position={"x": left, "y": top})
 
     def slider(self, label):
         control = self.page.locator(".MuiFormControl-root", has_text=label)

@@ -2,10 +2,21 @@ import numpy as np
 import pytest
 
 import blending
+from tests.browser.colours import assert_colours_are_of_values
 from tests.browser.driver import serving
 from tests.samples import SILENT_HOUR, write_small_case
 
 ERROR = "Representativity error"
+# The pixels between which a map's pen moves as it is painted again.
+_STROKES = """(name) => {
+    const painter = painters.get(name), pen = painter.canvas.getContext("2d"), ends = []
+    pen.moveTo = pen.lineTo = (x, y) => ends.push(pen.getTransform().transformPoint({x, y}))
+    painter.painted = null
+    painter.paint()
+    delete pen.moveTo
+    delete pen.lineTo
+    return ends.map(({x, y}) => [x, y])
+}"""
 
 
 def blended(page):
@@ -37,6 +48,8 @@ def test_the_first_screen_is_a_labelled_result_without_scrolling(visit, bundled_
     assert (independent < model).all()
     assert page.on_screen("curve", [(0, dependent[0])])[0, 1] < 768
     assert page.column("curve.best", "y") == pytest.approx(independent.min())
+    for name in ("map0", "map1", "map2"):
+        assert_colours_are_of_values(page, name)
 
 
 def shows_the_numbers_of_the_api(page, small):
@@ -125,9 +138,9 @@ def time_plays_and_an_empty_hour_says_so_and_zoom_is_kept(page):
     go_to_hour(page, SILENT_HOUR)
     assert page.get("map1.message", "text") == "No radar data at this time."
     assert correction(page).max() == 0
-    with page.changing("map0.arrows", "x"):
+    with page.changing("map0.points", "u"):
         page.press("Play")
-    with page.changing("map0.arrows", "x"):
+    with page.changing("map0.points", "u"):
         pass
     page.press("Pause")
     page.click_at("history", page.column("history.model", "x")[2], 0.05)
@@ -162,9 +175,8 @@ def every_view_draws_its_own_data(page):
 
 def a_north_east_current_is_drawn_at_45_degrees(page):
     go_to_hour(page, 0)
-    tail, tip = page.on_screen(
-        "map0", np.column_stack([page.column("map0.arrows", axis)[:2] for axis in "xy"])
-    )
+    strokes = page.page.evaluate(_STROKES, "map0")
+    tail, tip = np.array(strokes[:2])
     assert np.degrees(np.arctan2(tail[1] - tip[1], tip[0] - tail[0])) == pytest.approx(45, abs=0.5)
 
 

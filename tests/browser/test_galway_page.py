@@ -42,7 +42,7 @@ def test_the_galway_page_follows_its_controls_and_survives_a_blow_up(visit, smal
     assert float(page.slider("t_a").input_value()) == 1200
     assert hindcast_error(page) < before
 
-    with page.changing("run0.arrows", "x"):
+    with page.changing("run0.points", "u"):
         page.slide("Time:", "ArrowRight")
     assert page.get("run1", "title.text") == "Nudged run, 1 h ahead (m/s)"
     with page.changing("u.free", "y"):

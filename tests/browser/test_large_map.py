@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.browser.colours import painted
 from tests.browser.driver import MODEL, serving
 from tests.samples import HOUR, START, fan, lluv, model_dataset
 
@@ -81,12 +82,17 @@ def test_a_large_map_flows_answers_the_sliders_and_survives_a_link(visit, tmp_pa
         with page.changing("map1.points", "u"):
             page.slide("Representativity error", "End")
         page.press("On the maps")
-        with page.changing("map1.veil", "image"):
+        sea = np.column_stack([page.column("map1.points", axis) for axis in "xy"])[100:300]
+        clear = painted(page, "map1", sea)
+        with page.changing("map1.points", "fading"):
             page.page.locator("aside").get_by_label("Confidence").first.click()
+        faded = page.column("map1.points", "fading")[100:300] > 0.2
+        assert (painted(page, "map1", sea) - clear)[faded].mean() > 5
         assert page.get("map1.hatch", "data.x.length")
         drawn = page.get("map1", "renderers.map((x) => x.level + ' ' + x.data_source?.name)")
-        order = [drawn.index(f"glyph {x}") for x in ("map1.image", "map1.hatch", "land")]
-        assert order == sorted(order), "the hatching lies over the colours, and under the land"
+        order = [drawn.index(f"glyph {x}") for x in ("map1.hatch", "land")]
+        assert order == sorted(order), "the hatching lies under the land"
+        assert page.page.evaluate("!painters.get('map1').canvas.previousSibling"), "and on colours"
         page.choose("Colour", "vorticity")
         page.until(
             lambda: "vorticity" in page.get("map0", "title.text") and "vorticity" in page.page.url

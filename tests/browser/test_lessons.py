@@ -3,6 +3,7 @@ import re
 from playwright.sync_api import Locator, expect
 
 from dashboard.lessons import LESSONS
+from tests.browser.colours import assert_colours_are_of_values
 from tests.browser.driver import MODEL, PATIENCE
 
 SMALL, WIDE = ({"width": width, "height": 768} for width in (1024, 1366))
@@ -113,7 +114,7 @@ def test_each_lesson_finds_on_its_page_what_it_teaches(visit, bundled_server):
     # Monterey Bay is on screen now, and this lesson goes back to its own case.
     found = student.walk("trust")
     assert "Anyer" in found[2][1]
-    assert page.column("map0.image", "image").size > 1, "Blend came back with an empty map"
+    assert_colours_are_of_values(page, "map0")
     honest, overconfident = (figures("band holds # %", found[n][0])[0] for n in (2, 3))
     assert honest > 80 > 60 > overconfident
 

@@ -1,0 +1,45 @@
+"""Reads the colours off a map's own canvas."""
+
+import numpy as np
+
+_PAINTED = """async ([name, points]) => {
+    await new Promise(requestAnimationFrame)
+    const {canvas, painted, plot} = painters.get(name) ?? {}
+    if (!painted || !canvas.isConnected) return null
+    const {width, height} = canvas, share = ({start, end}, at) => (at - start) / (end - start)
+    const {data} = canvas.getContext("2d").getImageData(0, 0, width, height)
+    return points.map(([x, y]) => {
+        const row = Math.floor(height * (1 - share(plot.y_range, y)))
+        const first = 4 * (row * width + Math.floor(width * share(plot.x_range, x)))
+        return [...data.slice(first, first + 3)]
+    })
+}"""
+
+
+def painted(page, name, points):
+    """On (point, red green blue), at places in metres."""
+    page.until(lambda: page.page.evaluate(_PAINTED, [name, []]) is not None, "the colours")
+    return np.array(page.page.evaluate(_PAINTED, [name, np.asarray(points).tolist()]))
+
+
+def assert_colours_are_of_values(page, name):
+    """Two pixels from each point in view, wherever no arrow has left its ink."""
+    page.until(lambda: page.column(f"{name}.points", "value").size, "the values")
+    x, y, value = (page.column(f"{name}.points", column) for column in ("x", "y", "value"))
+    (left, right), (bottom, top) = (
+        [page.get(name, f"{axis}_range.{edge}") for edge in ("start", "end")] for axis in "xy"
+    )
+    aside = 2 * (right - left) / page.get(name, "inner_width")
+    x, y, value = np.r_[x + aside, x], np.r_[y, y + aside], np.r_[value, value]
+    seen = np.isfinite(value) & (left < x) & (x < right) & (bottom < y) & (y < top)
+    low, high, palette = (
+        page.get(name, f"below[1].color_mapper.{part}") for part in ("low", "high", "palette")
+    )
+    colours = np.array([list(bytes.fromhex(colour[1:])) for colour in palette])
+    found = painted(page, name, np.column_stack([x, y])[seen])
+    apart = np.linalg.norm(found[:, None] - colours, axis=2)
+    without_ink = apart.min(axis=1) < 6
+    shown = (apart.argmin(axis=1) + 0.5) / len(palette)
+    wanted = np.clip((value[seen] - low) / (high - low), 0, 1)
+    assert without_ink.sum() > 50
+    assert np.percentile(abs(shown - wanted)[without_ink], 90) < 0.05
