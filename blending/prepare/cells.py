@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import cartesian_km, look_from
 from blending.core.radials import Radials
@@ -10,6 +11,7 @@ from blending.core.radials import Radials
 _LONE_CELL_KM = 2.0
 # Cells whose beams differ by more than this measure different things, however close they lie.
 _ALIKE_DEGREES = 25.0
+_KEPT_BYTES = 30e6
 
 
 def polar_steps(radials: Radials) -> tuple[Floats, float, float] | None:
@@ -31,6 +33,12 @@ def nearest_spacing_km(radials: Radials) -> float:
     return float(np.median(KDTree(places).query(places, k=2)[0][:, 1]))
 
 
+def _layout(radials: Radials, count: int) -> tuple[bytes, int]:
+    return np.array([radials.lon, radials.lat, radials.heading]).tobytes(), count
+
+
+# A site is prepared anew for each forecast and each gap, but its cells stay where they are.
+@cached(_KEPT_BYTES, lambda cells: cells.nbytes + 24 * len(cells), key=_layout)
 def nearest_cells(radials: Radials, count: int) -> Indices:
     """On (cell, neighbour): the nearest other cells with much the same beam, or -1 for none."""
     angle = np.radians(radials.heading)

@@ -20,7 +20,8 @@ _STEPS_AROUND, _FEWEST_STEPS = 3, 2
 _SMALLEST_SCATTER = 0.01
 # Times the usual. Sound maps of real radars reach about twice their usual strength.
 _WILD_STRENGTH, _WILD_ROUGHNESS = 3.0, 2.5
-_VALUES_AT_ONCE = 2_000_000
+# As many as the processor's cache holds.
+_VALUES_AT_ONCE = 200_000
 
 
 def mad_outliers(series: Floats, limit: float) -> Mask:
@@ -33,11 +34,19 @@ def mad_outliers(series: Floats, limit: float) -> Mask:
 
 def neighbour_outliers(radials: Radials, limit: float) -> Mask:
     """Values that their neighbours in space and in time do not bear out."""
-    steps, cells = _nearby_steps(radials), nearest_cells(radials, _NEIGHBOURS * _WIDER)
-    spikes = _spikes(radials.velocity, steps, cells[:, :_NEIGHBOURS], limit)
-    bursts = _bursts(radials.velocity, steps, cells[:, _WIDER - 1 :: _WIDER], limit)
-    wild = _wild_maps(radials.velocity, steps, cells[:, 0])
-    return spikes | bursts | wild[:, None] & radials.measured
+    rejected = np.zeros_like(radials.measured)
+    if not radials.count:
+        return rejected
+    # Before a forecast, the last steps are empty.
+    stop = np.flatnonzero(radials.measured.any(axis=1))[-1] + 1
+    values, steps = radials.velocity[:stop], _nearby_steps(radials)[:stop]
+    steps[steps >= stop] = -1
+    cells = nearest_cells(radials, _NEIGHBOURS * _WIDER)
+    spikes = _spikes(values, steps, cells[:, :_NEIGHBOURS], limit)
+    bursts = _bursts(values, steps, cells[:, _WIDER - 1 :: _WIDER], limit)
+    wild = _wild_maps(values, steps, cells[:, 0])
+    rejected[:stop] = spikes | bursts | wild[:, None] & radials.measured[:stop]
+    return rejected
 
 
 def _spikes(values: Floats, steps: Indices, cells: Indices, limit: float) -> Mask:
@@ -100,15 +109,29 @@ def _nearby_steps(radials: Radials) -> Indices:
 
 def _median_of(values: Floats, neighbours: Indices, fewest: int) -> Floats:
     """For each row, the median of the rows that `neighbours` lists. NaN with too few of them."""
-    medians = np.empty_like(values)
+    # The neighbour -1 is the added row.
+    padded = np.full((len(values) + 1, values.shape[1]), np.nan, values.dtype)
+    padded[:-1] = values
+    medians = np.empty(values.shape, values.dtype)
     at_once = max(1, _VALUES_AT_ONCE // (neighbours.shape[1] * values.shape[1]))
     for first in range(0, len(values), at_once):
-        rows = neighbours[first : first + at_once].T
-        around = np.where((rows >= 0)[..., None], values[rows], np.nan)
-        median = median_of_finite(around.reshape(len(around), -1)).reshape(around.shape[1:])
-        enough = np.isfinite(around).sum(axis=0) >= fewest
-        medians[first : first + at_once] = np.where(enough, median, np.nan)
+        rows = slice(first, first + at_once)
+        around = padded[neighbours[rows].T].reshape(neighbours.shape[1], -1)
+        count = np.isfinite(around).sum(axis=0, dtype=np.int8)
+        _sort_lower_half(around)
+        columns = np.arange(count.size)
+        median = (around[(count - 1) // 2, columns] + around[count // 2, columns]) / 2
+        medians[rows] = np.where(count >= fewest, median, np.nan).reshape(-1, values.shape[1])
     return medians
+
+
+def _sort_lower_half(table: Floats) -> None:
+    """Each column up to its middle, with NaN last. For a few rows, `np.sort` is far slower."""
+    for number, row in enumerate(table[: len(table) // 2 + 1]):
+        for later in table[number + 1 :]:
+            smaller = np.fmin(row, later)
+            np.maximum(row, later, out=later)
+            row[:] = smaller
 
 
 def _scatter(residuals: Floats) -> Floats:

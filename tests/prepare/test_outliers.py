@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from blending.prepare.notes import site_notes
-from blending.prepare.outliers import mad_outliers, neighbour_outliers
+from blending.prepare.outliers import _median_of, mad_outliers, neighbour_outliers
 from blending.prepare.pipeline import Preparation, prepare_site
 from tests.made_up_sea import eddies, radars
 
@@ -13,6 +13,16 @@ SURGE = 0.8j * np.exp(-(((np.arange(HOURS) - 48) / 4) ** 2))[:, None]
 @pytest.fixture
 def site():
     return radars(eddies(0, HOURS) + SURGE)[0]
+
+
+@pytest.mark.parametrize("count", [1, 5, 6, 12])
+def test_the_median_of_neighbours_is_numpys(count):
+    rng = np.random.default_rng(count)
+    values = np.where(rng.random((40, 900)) < 0.4, np.nan, rng.standard_normal((40, 900)))
+    neighbours, fewest = rng.integers(-1, 40, (40, count)), min(count, 2)
+    around = np.ma.masked_invalid(np.where(neighbours[..., None] < 0, np.nan, values[neighbours]))
+    expected = np.where(around.count(axis=1) >= fewest, np.ma.median(around, axis=1), np.nan)
+    np.testing.assert_allclose(_median_of(values, neighbours, fewest), expected)
 
 
 def test_a_storm_is_kept_where_the_cell_median_drops_it(site):
