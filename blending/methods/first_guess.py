@@ -106,7 +106,7 @@ class _Fit:
     def __init__(self, grid: Grid, sites: Sequence[Radials], length_km: float, seed: int) -> None:
         flows = smooth_flows(grid, length_km, MEAN_FLOW_COUNT, seed)
         normal, right_side = len(flows) * np.eye(len(flows)), np.zeros(len(flows))
-        parts = [_site_sums(grid, radials, length_km, seed) for radials in sites]
+        parts = list(map_jobs(lambda r: _site_sums(grid, r, length_km, seed), sites, local=True))
         for one in parts:
             normal += one.normal
             right_side += one.right_side

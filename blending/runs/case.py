@@ -1,9 +1,9 @@
 """A case: inputs prepared and ready to blend."""
 
 from collections import ChainMap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -267,6 +267,15 @@ def stopped_at(case: Case, stop: np.datetime64) -> Case:
     return replace(case, problem=replace(case.problem, radials=tuple(sites)), prepared=prepared)
 
 
+def prepare_each(
+    prepare: Callable[[Radials], Prepared], sites: Sequence[Radials]
+) -> list[Prepared]:
+    """Side by side, unless a record is long: preparing it takes many times its room."""
+    if any(raw.velocity.size > BLOCK_VALUES for raw in sites):
+        return list(map(prepare, sites))
+    return list(map_jobs(prepare, sites, local=True))
+
+
 @cached(2)
 def _artificial_gaps(case: Case) -> dict[str, Mask]:
     """What preparation hid of each site's raw record, which must stay hidden."""
@@ -292,14 +301,8 @@ def _prepared(
 
     def prepare_all() -> list[Prepared]:
         masks = Gaps(scenario=preparation.gaps).hidden(sites)
-        # Preparing a site takes many times the room of its record.
-        each = (
-            map
-            if max(mask.size for mask in masks) > BLOCK_VALUES
-            else partial(map_jobs, local=True)
-        )
         gaps = dict(zip(sites, masks, strict=True))
-        return list(each(lambda n: prepare(sites[n], gaps), range(len(sites))))
+        return prepare_each(lambda raw: prepare(raw, gaps), sites)
 
     if raw_data.content_key is None:
         return prepare_all()

@@ -12,7 +12,7 @@ def _during(live: Live) -> str:
     require(live.choices["view"].case in ("", live.loader.label), live.loader.label)
     during = gaps.span(record_hours(case.times))
     require(gaps.silent and during.any() and not during.all(), "a radar that is off for a while")
-    *_, (trial, _) = results.trials(case, gaps, live.choices["method"], live.progress)
+    trial = results.finished_trial(case, gaps, live.choices["method"], live.progress)
     (plain, filled), (usual, _) = trial.both(during), trial.both(~during)
     off = listed([case.site_name(case.site_code(site)) for site in gaps.silent])
     return (

@@ -10,6 +10,7 @@ from blending.core.grid import Grid
 from blending.core.operator import as_seen_by, projection, radial_operator
 from blending.core.problem import Problem
 from blending.methods.variational import EofTwoDVar, TwoDVar, cost
+from blending.methods.variational.banded import solve_banded
 from blending.methods.variational.derivatives import divergence, vorticity
 from blending.methods.variational.search import first_covariance_modes, search_modes
 from tests.samples import SITES, fan, open_sea, radials_of, random_problem
@@ -142,12 +143,26 @@ class TestEofs:
         assert eofs.modes == 4
         assert np.sqrt(eofs.noise) == pytest.approx(0.5, rel=0.1)
 
-    def test_the_first_covariance_averages_each_pair_over_the_times_it_shares(self):
+    @pytest.mark.parametrize("cells_at_once", [7, 512])
+    def test_the_first_covariance_averages_each_pair_over_the_times_it_shares(
+        self, cells_at_once, monkeypatch
+    ):
+        monkeypatch.setattr("blending.methods.variational.search._CELLS_AT_ONCE", cells_at_once)
         gappy = low_rank(noise=0.5)[1]
         anomalies = gappy - np.nanmean(gappy, axis=0)
         direct = np.nanmean(anomalies[:, :, None] * anomalies[:, None, :], axis=0)
         spectrum, _ = first_covariance_modes(anomalies, 14)
         assert spectrum[:4] == pytest.approx(np.linalg.eigvalsh(direct)[::-1][:4], rel=0.01)
+
+
+def test_the_banded_solver_agrees_with_a_dense_one_and_refuses_an_indefinite_matrix():
+    rng = np.random.default_rng(0)
+    band, right = rng.random((30, 4)) + np.array([7, 0, 0, 0]), rng.random(30)
+    lower = sum(np.diag(band[: 30 - k, k], -k) for k in range(4))
+    expected = np.linalg.solve(lower + np.tril(lower, -1).T, right)
+    assert solve_banded(band.copy(), right) == pytest.approx(expected)
+    with pytest.raises(np.linalg.LinAlgError):
+        solve_banded(-band, right)
 
 
 def patterned_problem(noise=0.02):

@@ -10,7 +10,8 @@ from blending.core.arrays import Floats, Mask
 from blending.core.radials import Radials
 from blending.errors import SeablendError
 from blending.prepare.gaps import Gaps
-from blending.runs.case import Case
+from blending.prepare.pipeline import Prepared
+from blending.runs.case import Case, prepare_each
 from blending.scores.withholding import Split
 
 # A time is one of heavy loss if it lacks this much more of its radials than the usual time does.
@@ -56,17 +57,19 @@ class Outage(Split):
 def _outage(case: Case, settings: tuple[tuple[str, object], ...]) -> Outage:
     gaps = Gaps.from_values(dict(settings))
     gaps = gaps.changed(off=",".join(map(case.site_code, gaps.silent)))
-    prepared = list(case.prepared.values())
-    raw = [site.raw for site in prepared]
-    rest, withheld = [], []
-    for site, hidden in zip(prepared, gaps.hidden(raw), strict=True):
-        if not site.radials.count:
-            continue
-        cells, left = site.kept_cells, site.radials
-        withheld.append(left.without(~hidden[:, cells]))
-        if hidden.any():
-            left = case.prepared_without(left.site, hidden).radials
-        rest += [left] if left.count else []
+    raw = [site.raw for site in case.prepared.values()]
+    hidden = dict(zip(case.prepared, gaps.hidden(raw), strict=True))
+    usable = [site for site in case.prepared.values() if site.radials.count]
+    withheld = [x.radials.without(~hidden[x.raw.site][:, x.kept_cells]) for x in usable]
+
+    def left_of(radials: Radials) -> Prepared:
+        site = radials.site
+        return (
+            case.prepared_without(site, hidden[site]) if hidden[site].any() else case.prepared[site]
+        )
+
+    left = prepare_each(left_of, [site.raw for site in usable])
+    rest = [site.radials for site in left if site.radials.count]
     if not rest:
         raise SeablendError("These gaps hide every radial. Shorten them, or leave a radar on.")
     return Outage(replace(case.problem, radials=tuple(rest)), tuple(withheld), case, gaps)

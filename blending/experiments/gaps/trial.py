@@ -1,10 +1,11 @@
 """Plain and gap-filled 2dVar on the same gaps, scored over the whole record."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from blending.compute.jobs import map_jobs
+from blending.compute.jobs import WORKERS, map_jobs
 from blending.compute.progress import Progress, part_of, quiet
 from blending.core.arrays import Complexes, Floats, Indices, Mask
 from blending.core.problem import Problem
@@ -17,6 +18,7 @@ from blending.scores.metrics import Ratio, field_errors, radial_error
 TIDE = "M2"
 _TIDE_HOURS = 12
 _HOURS_PER_TASK = 40
+_SAMPLE_HOURS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +38,23 @@ class GapTrial:
     method: EofTwoDVar
     plain: Mapped
     filled: Mapped
-    reference_tide: Complexes
 
     @classmethod
     def of(cls, outage: Outage, method: EofTwoDVar, progress: Progress = quiet) -> "GapTrial":
         plain = mapped(outage, method.unfilled(), part_of(progress, 0, 0.4))
         filled = mapped(outage, method, part_of(progress, 0.4, 1))
-        known = reference(outage, method, np.flatnonzero(tide_hours(outage)))
-        return cls(outage, method, plain, filled, _tide(outage, known))
+        return cls(outage, method, plain, filled)
+
+    @cached_property
+    def reference_tide(self) -> Complexes:
+        """Without a truth, it takes a third set of maps."""
+        hours = np.flatnonzero(tide_hours(self.outage))
+        return _tide(self.outage, reference(self.outage, self.method, hours))
 
     @property
     def score(self) -> str:
         """The error that matters most."""
-        return "velocity" if "velocity" in self.plain.errors else "withheld"
+        return _main_score(self.outage)
 
     def both(self, hours: Mask | slice = slice(None), score: str = "") -> tuple[float, float]:
         """An error without filling and with it."""
@@ -56,13 +62,44 @@ class GapTrial:
         return plain.over(hours), filled.over(hours)
 
 
+@dataclass(frozen=True, eq=False)
+class TrialSample:
+    """The trial's main `score` without filling and with it, at a few `hours` with gaps."""
+
+    hours: Indices
+    score: str
+    plain: float
+    filled: float
+
+    @classmethod
+    def of(cls, outage: Outage, method: EofTwoDVar) -> "TrialSample":
+        gappy, score = np.flatnonzero(outage.loss), _main_score(outage)
+        parts = np.array_split(gappy, min(_SAMPLE_HOURS, gappy.size))
+        hours = np.array([part[part.size // 2] for part in parts])
+
+        def error(one: TwoDVar) -> float:
+            states = _analysed(outage.given, one, hours)
+            return _errors(outage, states, hours)[score].over()
+
+        return cls(hours, score, error(method.unfilled()), error(method))
+
+
 def mapped(outage: Outage, method: TwoDVar, progress: Progress = quiet) -> Mapped:
+    states = _analysed(outage.given, method, np.arange(len(outage.given.times)), progress)
+    return Mapped(_errors(outage, states, slice(None)), _tide(outage, states[tide_hours(outage)]))
+
+
+def _errors(outage: Outage, states: Floats, hours: Indices | slice) -> dict[str, Ratio]:
     case, grid = outage.case, outage.given.grid
-    states = _whole_record(outage.given, method, progress)
-    errors = {"withheld": radial_error(outage.predicted(states), outage.withheld.velocity)}
-    if truth := case.truth:
-        errors |= field_errors(grid, states, truth.at(case.times), covered_points(case.problem))
-    return Mapped(errors, _tide(outage, states[tide_hours(outage)]))
+    errors = {"withheld": radial_error(outage.predicted(states), outage.withheld.velocity[hours])}
+    if case.truth:
+        truth = case.truth.at(case.times[hours])
+        errors |= field_errors(grid, states, truth, covered_points(case.problem))
+    return errors
+
+
+def _main_score(outage: Outage) -> str:
+    return "velocity" if outage.case.truth else "withheld"
 
 
 def reference(outage: Outage, method: EofTwoDVar, hours: Indices) -> Floats:
@@ -85,9 +122,12 @@ def _tide(outage: Outage, states: Floats) -> Complexes:
     return fit_tides(times, states, latitude, [TIDE]).amplitudes[0]
 
 
-def _whole_record(problem: Problem, method: TwoDVar, progress: Progress) -> Floats:
-    hours = np.arange(len(problem.times))
-    tasks = np.array_split(hours, -(-len(hours) // _HOURS_PER_TASK))
+def _analysed(
+    problem: Problem, method: TwoDVar, hours: Indices, progress: Progress = quiet
+) -> Floats:
+    # No core is left idle in the last round.
+    rounds = -(-len(hours) // (WORKERS * _HOURS_PER_TASK))
+    tasks = np.array_split(hours, min(rounds * WORKERS, len(hours)))
     parts: list[Floats] = []
     progress(0.0, method.title)
     for part in map_jobs(lambda some: method.analyse(problem, some).state, tasks, local=True):

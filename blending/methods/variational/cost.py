@@ -6,13 +6,14 @@ Distances are in km. The current is zero at land nodes, and has no gradient acro
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Mask
 from blending.core.grid import Grid
 from blending.errors import SeablendError
+from blending.methods.variational.banded import solve_banded
 
 # Up to this many entries, a banded factor is several times quicker than a general sparse one.
 _LARGEST_BAND = 20_000_000
@@ -61,6 +62,11 @@ class Minimiser:
             self._prior += weight * square
         self._band = _Band.of(self._prior, self._H)
 
+    @property
+    def nbytes(self) -> int:
+        """Of its largest array."""
+        return (self._band.prior if self._band else self._prior.data).nbytes
+
     def __call__(self, departures: Floats, variances: Floats) -> Floats:
         """From one hour's d and σ² at each cell. A cell whose d is NaN takes no part."""
         present, H = np.isfinite(departures), self._H
@@ -107,10 +113,8 @@ class _Band:
         band = self.prior.copy()
         band.ravel()[self.places] += self.products @ weight
         try:
-            return linalg.solveh_banded(
-                band.T, right, overwrite_ab=True, lower=True, check_finite=False
-            )
-        except linalg.LinAlgError:
+            return solve_banded(band, right)
+        except np.linalg.LinAlgError:
             raise SeablendError(
                 "The radials and these weights leave the current undetermined. Shorten the reach."
             ) from None

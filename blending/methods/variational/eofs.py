@@ -32,8 +32,8 @@ class Eofs:
     def normal(self, present: Mask) -> Floats:
         """The normal matrix of eq. 5 for one time."""
         if 2 * present.sum() < present.size:
-            return (seen := self.patterns[present]).T @ seen
-        return np.eye(self.modes) - (unseen := self.patterns[~present]).T @ unseen
+            return (seen := self.patterns.compress(present, axis=0)).T @ seen
+        return np.eye(self.modes) - (unseen := self.patterns.compress(~present, axis=0)).T @ unseen
 
     def amplitudes(self, series: Floats, damping: float = 1.0) -> Floats:
         """On (time, mode), fitted to the observed points of a series on (time, cell)."""

@@ -11,7 +11,7 @@ from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.settings import Choice, Quantity
 from blending.methods.base import Method
-from blending.methods.variational.cost import Minimiser
+from blending.methods.variational.cost import Minimiser, Weights
 from blending.methods.variational.record import RadialTable, Scales, scales_of
 
 Window = tuple[int, int]
@@ -19,6 +19,7 @@ Window = tuple[int, int]
 
 # Chosen with withheld radials of the real records in view.
 _REACH_IN_STEPS = 2.5
+_KEPT_BYTES = 200e6
 
 
 class TwoDVar(Method):
@@ -137,7 +138,13 @@ class TwoDVar(Method):
     def minimiser(self, problem: Problem, window: Window) -> Minimiser:
         grid, scales = problem.grid, self.scales(problem, window)
         weights = scales.weights(grid, self.reach_km(problem), self.smoothing)
-        return Minimiser(grid, self.record(problem).H, weights)
+        return _minimiser(self.record(problem), weights)
+
+
+# Maps with and without filling share one, and so do all hours.
+@cached(_KEPT_BYTES, lambda minimiser: max(minimiser.nbytes, _KEPT_BYTES / 4))
+def _minimiser(record: RadialTable, weights: Weights) -> Minimiser:
+    return Minimiser(record.grid, record.H, weights)
 
 
 @cached(16)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from blending.compute.disk_arrays import blocks, large_empty
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Indices
 from blending.core.geometry import look_from
 from blending.core.grid import Grid, components
@@ -93,7 +94,9 @@ def scales_of(record: RadialTable, reach_km: float) -> Scales:
     full = np.flatnonzero(counts >= np.median(counts[counts > 0]))
     minimise = Minimiser(grid, record.H, trial.weights(grid, reach_km, 1.0))
     hours = full[:: -(-full.size // _TRIAL_MAPS)]
-    maps = np.array([minimise(departures[t], record.variances[t]) for t in hours])
+    maps = np.array(
+        list(map_jobs(lambda t: minimise(departures[t], record.variances[t]), hours, local=True))
+    )
     speed = np.linalg.norm(np.hypot(*components(maps))[:, covered])
     rates = (1000 * np.linalg.norm(of(grid, maps)[:, covered]) for of in (divergence, vorticity))
     by_divergence, by_curl = (float(np.clip(speed / (x or 1), step, 30 * step)) for x in rates)

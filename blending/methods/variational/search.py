@@ -1,11 +1,13 @@
 """The EOFs of a series with gaps, and how many of them are signal (eqs. 2 and 3)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg
 
 from blending.compute.disk_arrays import blocks
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats, Indices, Mask
 from blending.methods.variational.blockwise import column_means, mean_square, tabulated
 from blending.methods.variational.eofs import Eofs
@@ -88,13 +90,21 @@ def first_covariance_modes(anomalies: Floats, count: int) -> tuple[Floats, Float
     values = tabulated(anomalies.shape, lambda rows: np.nan_to_num(anomalies[rows]), np.float32)
     present = tabulated(anomalies.shape, lambda rows: np.isfinite(anomalies[rows]), np.float32)
 
+    def by_block(vectors: Floats, first: int) -> Floats:
+        """The matrix is symmetric, so some rows from the diagonal on serve as columns too."""
+        cells = slice(first, first + _CELLS_AT_ONCE)
+        block = values[:, cells].T @ values[:, first:]
+        shared_times = present[:, cells].T @ present[:, first:]
+        block /= shared_times.clip(1, out=shared_times)
+        product = np.zeros(vectors.shape)
+        product[cells] = block @ vectors[first:]
+        product[cells.stop :] = block[:, _CELLS_AT_ONCE:].T @ vectors[cells]
+        return product
+
     def applied(vectors: Floats) -> Floats:
-        parts, single = [], vectors.astype(np.float32)
-        for first in range(0, values.shape[1], _CELLS_AT_ONCE):
-            cells = slice(first, first + _CELLS_AT_ONCE)
-            shared_times = (present[:, cells].T @ present).clip(1)
-            parts.append((values[:, cells].T @ values / shared_times) @ single)
-        return np.vstack(parts).astype(float)
+        task = partial(by_block, vectors.astype(np.float32))
+        firsts = range(0, len(vectors), _CELLS_AT_ONCE)
+        return sum(map_jobs(task, firsts, local=True), start=np.zeros(vectors.shape))
 
     start = np.random.default_rng(0).standard_normal((values.shape[1], count))
     basis = _leading(values, _leading(values, start)[1])[1]

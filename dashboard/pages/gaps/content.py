@@ -10,7 +10,7 @@ from blending.core.times import stamp
 from blending.drawing.maps import Layer
 from blending.drawing.scene import Scene
 from blending.experiments.gaps.outage import Outage
-from blending.experiments.gaps.trial import GapTrial
+from blending.experiments.gaps.trial import GapTrial, TrialSample
 from blending.prepare.gaps import record_hours
 from blending.runs.case import Case
 from dashboard.pages.common.page import Content, Page
@@ -27,6 +27,8 @@ from dashboard.widgets.text import LiveText
 
 # Mapping the whole record waits this many seconds, so that a moving slider has the cores.
 _SETTLE = 0.5
+# In a shorter record, the EOFs are found too soon for the other maps to be sent ahead.
+_FEWEST_SLOW_TIMES = 48
 
 
 class _Picture(NamedTuple):
@@ -34,14 +36,15 @@ class _Picture(NamedTuple):
     hour: int
     layers: list[Layer]
     boxes: list[Box]
-    statistics: results.Statistics
+    statistics: results.Statistics | None
+    """None until the gaps have been filled."""
 
 
 class GapsContent(Content):
     def __init__(self, page: Page, case: Case, scene: Scene) -> None:
         super().__init__(page)
         self._case, self._scene = case, scene
-        self._pictures = self._keyed_job(self._draw, quick=True)
+        self._pictures = self._keyed_job(self._draw, quick=True, every_stage=True)
         self._trial = self._keyed_job(self._got_trial, headline=True)
         self._moving_player = False
         self._drawn: _Picture | None = None
@@ -79,7 +82,9 @@ class GapsContent(Content):
         if self._trial.expect(chosen.trial_key):
             self._draw_trial()
         self.sidebar.follow(drawing=self._boxes.drawing)
-        trial = self._trial.current[0] if self._trial.current and view.maps == "Ellipses" else None
+        scored, trial = self._trial.current, None
+        if isinstance(scored, results.Scored) and view.maps == "Ellipses":
+            trial = scored.trial
         key = view.key, chosen.trial_key, trial
         self._pictures.follow(key, partial(self._picture, chosen, trial))
 
@@ -108,8 +113,11 @@ class GapsContent(Content):
             results.telling_hour(outage, self._scene.first_hour) if view.hour is None else view.hour
         )
         frame = maps.Frame(self._scene, outage, method, min(hour, last), trial)
-        found = results.statistics(outage, method, frame.hour)
-        yield _Picture(chosen, frame.hour, maps.MAPS[view.maps](frame), frame.boxes(), found)
+        if self._drawn is None and view.maps == "Currents" and last >= _FEWEST_SLOW_TIMES:
+            layers = maps.currents_without_filling(frame)
+            yield _Picture(chosen, frame.hour, layers, frame.boxes(), None)
+        layers, found = maps.MAPS[view.maps](frame), results.statistics(outage, method, frame.hour)
+        yield _Picture(chosen, frame.hour, layers, frame.boxes(), found)
 
     def _draw(self, picture: _Picture) -> None:
         before, self._drawn, time = self._drawn, picture, self._case.times[picture.hour]
@@ -119,10 +127,6 @@ class GapsContent(Content):
         if before is None or picture.boxes != before.boxes:
             self._maps.overlay("boxes", [outlines(picture.boxes)])
         self._errors.point_at(time)
-        drawn = charts.statistics(self._case, picture.statistics)
-        for pane, chart in zip(self._statistics, drawn, strict=True):
-            pane.show(chart)
-        self._estimates.html = summary.estimates(picture.statistics)
         # A slider that is being dragged is ahead of the picture, and must not be pulled back.
         if chosen_on(self._page).view.hour != self.player.hour:
             self._moving_player = True
@@ -131,15 +135,24 @@ class GapsContent(Content):
         # The whole record follows the maps, whose statistics it shares.
         if (key := picture.chosen.trial_key) == chosen_on(self._page).trial_key:
             work = partial(results.trials, self._case, picture.chosen.gaps, picture.chosen.method)
-            self._trial.follow(key, work, after=_SETTLE)
+            self._trial.follow(key, work, after=_SETTLE if self._trial.result else 0.0)
+        if picture.statistics is None:
+            return
+        drawn = charts.statistics(self._case, picture.statistics)
+        for pane, chart in zip(self._statistics, drawn, strict=True):
+            pane.show(chart)
+        self._estimates.html = summary.estimates(picture.statistics)
 
-    def _got_trial(self, found: tuple[GapTrial, list[str]]) -> None:
+    def _got_trial(self, found: TrialSample | results.Scored) -> None:
+        if isinstance(found, TrialSample):
+            self._page.notice.say(summary.first_look(found), stale=True)
+            return
         self._page.notice.say(summary.sentence(*found))
         self._draw_trial()
         self.follow()
 
     def _draw_trial(self) -> None:
-        if self._trial.result:
-            trial, stale = self._trial.result[0], self._trial.stale
+        if isinstance(self._trial.result, results.Scored):
+            trial, stale = self._trial.result.trial, self._trial.stale
             self._errors.show(charts.errors(trial, stale=stale))
             self._table.show(*summary.score_table(trial, stale=stale))

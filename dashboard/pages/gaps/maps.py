@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blending.compute.cache import cached
+from blending.compute.jobs import map_jobs
 from blending.core.arrays import Floats
 from blending.core.geometry import Box
 from blending.core.grid import Grid, components
@@ -46,9 +47,9 @@ class Frame:
         return known, PLAIN, FILLED
 
     def states(self) -> Floats:
-        hours, given = np.array([self.hour]), self.outage.given
-        mapped = [m.analyse(given, hours).state for m in (self.method.unfilled(), self.method)]
-        return np.vstack([reference(self.outage, self.method, hours), *mapped])
+        """One for each title."""
+        filled = self.method.analyse(self.outage.given, np.array([self.hour])).state
+        return np.vstack([_without_filling(self.outage, self.method, self.hour), filled])
 
     def boxes(self) -> list[Box]:
         """Those that are blank at this time."""
@@ -71,8 +72,19 @@ class Frame:
 
 
 def currents(frame: Frame) -> list[Layer]:
+    return _currents(frame, frame.states())
+
+
+def currents_without_filling(frame: Frame) -> list[Layer]:
+    """The two maps that need not wait for the EOFs."""
+    known, plain = _without_filling(frame.outage, frame.method, frame.hour)
+    *ready, awaited = _currents(frame, np.array([known, plain, plain + np.nan]))
+    return [*ready, replace(awaited, message="Learning the radials’ patterns…")]
+
+
+def _currents(frame: Frame, states: Floats) -> list[Layer]:
     basemap, scale = frame.scene.basemap, frame.scene.speed
-    pairs = zip(frame.titles, frame.states(), strict=True)
+    pairs = zip(frame.titles, states, strict=True)
     return _with_loss(frame, [basemap.currents(f"{title} (m/s)", x, scale) for title, x in pairs])
 
 
@@ -153,6 +165,18 @@ MAPS: dict[str, Callable[[Frame], list[Layer]]] = {
     "Ellipses": ellipses,
     "Modes": modes,
 }
+
+
+@cached(4, key=lambda outage, method, hour: (outage, method.key, hour))
+def _without_filling(outage: Outage, method: EofTwoDVar, hour: int) -> Floats:
+    """The states of the first two maps."""
+    hours = np.array([hour])
+    tasks = [
+        lambda: method.unfilled().analyse(outage.given, hours).state,
+        lambda: reference(outage, method, hours),
+    ]
+    plain, known = map_jobs(lambda task: task(), tasks, local=True)
+    return np.vstack([known, plain])
 
 
 def _with_loss(frame: Frame, layers: list[Layer]) -> list[Layer]:

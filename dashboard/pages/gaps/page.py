@@ -1,10 +1,13 @@
 """The Gaps page: it loads the chosen case."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 from blending.compute.progress import Progress
 from blending.drawing.scene import Scene, scene_of
+from blending.errors import SeablendError
+from blending.experiments.gaps.outage import Outage
 from blending.experiments.papers.monterey import CASE
 from blending.methods.variational import EofTwoDVar
 from blending.prepare.gaps import Gaps
@@ -13,7 +16,7 @@ from blending.runs.inputs import DEFAULT_CASE
 from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Page
 from dashboard.pages.common.place import place_of
-from dashboard.pages.gaps.choices import chosen_on, first_choices
+from dashboard.pages.gaps.choices import Chosen, chosen_on, first_choices
 from dashboard.pages.gaps.content import GapsContent
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
@@ -50,7 +53,8 @@ class GapsPage(Page):
         if self.showing and loader is not self._opened:
             self._opened = loader
             self.close_content()
-            self.load(loader.label, partial(_loaded, loader), lambda loaded: self._show(*loaded))
+            work = partial(_loaded, loader, chosen_on(self))
+            self.load(loader.label, work, lambda loaded: self._show(*loaded))
         super().follow()
 
     def _show(self, case: Case, scene: Scene) -> None:
@@ -62,6 +66,9 @@ class GapsPage(Page):
         content.follow()
 
 
-def _loaded(loader: CaseLoader, progress: Progress) -> Iterator[tuple[Case, Scene]]:
+def _loaded(loader: CaseLoader, chosen: Chosen, progress: Progress) -> Iterator[tuple[Case, Scene]]:
     case = loader.run(progress).case
     yield case, scene_of(case)
+    # The maps will need this, and the page takes as long to build. Their job reports any failure.
+    with suppress(SeablendError):
+        chosen.method.record(Outage.of(case, chosen.gaps).given)

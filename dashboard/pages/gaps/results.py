@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from blending.compute.cache import Cache
+from blending.compute.cache import Cache, last
 from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.experiments.gaps.outage import Outage
-from blending.experiments.gaps.trial import GapTrial
+from blending.experiments.gaps.trial import GapTrial, TrialSample
 from blending.methods.variational import EofTwoDVar
 from blending.methods.variational.filling import Filling
 from blending.methods.variational.record import Scales
@@ -18,8 +18,18 @@ from blending.prepare.gaps import Gaps, record_hours
 from blending.runs.case import Case
 
 _RANGES_DRAWN = 8
+# With fewer sea points times hours than this, the whole trial takes a second or two.
+_FEWEST_FOR_A_SAMPLE = 250_000
+
+
+class Scored(NamedTuple):
+    trial: GapTrial
+    notes: list[str]
+    """The method's."""
+
+
 # Each keeps its gappy copy of a case alive.
-_trials: Cache[GapTrial] = Cache(8)
+_trials: Cache[TrialSample | Scored] = Cache(8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +57,20 @@ def statistics(outage: Outage, method: EofTwoDVar, hour: int) -> Statistics:
 
 def trials(
     case: Case, gaps: Gaps, method: EofTwoDVar, progress: Progress
-) -> Iterator[tuple[GapTrial, list[str]]]:
-    """The trial, with the method's notes."""
-    key = case, gaps.key, method.key
-    trial = _trials.compute(key, partial(GapTrial.of, Outage.of(case, gaps), method), progress)
-    yield trial, method.notes(trial.outage.given)
+) -> Iterator[TrialSample | Scored]:
+    """The trial, and before that a sample of a long one."""
+
+    def stages(report: Progress) -> Iterator[TrialSample | Scored]:
+        outage = Outage.of(case, gaps)
+        if outage.total_loss and len(case.times) * case.problem.grid.size >= _FEWEST_FOR_A_SAMPLE:
+            yield TrialSample.of(outage, method)
+        yield Scored(GapTrial.of(outage, method, report), method.notes(outage.given))
+
+    return _trials.stages((case, gaps.key, method.key), stages, progress)
+
+
+def finished_trial(case: Case, gaps: Gaps, method: EofTwoDVar, progress: Progress) -> GapTrial:
+    return cast(Scored, last(trials(case, gaps, method, progress))).trial
 
 
 def telling_hour(outage: Outage, otherwise: int) -> int:

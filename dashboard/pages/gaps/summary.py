@@ -3,7 +3,7 @@
 import numpy as np
 
 from blending.core.arrays import Mask
-from blending.experiments.gaps.trial import GapTrial
+from blending.experiments.gaps.trial import GapTrial, TrialSample
 from dashboard.pages.gaps.maps import FILLED, PLAIN
 from dashboard.pages.gaps.results import Statistics
 from dashboard.widgets.text import Table, figure_or_dash, small_print
@@ -14,6 +14,7 @@ _SCORES = {
     "vorticity": "Vorticity error, e_c",
     "withheld": "At withheld radials (m/s)",
 }
+_ERRORS = {"velocity": "the velocity error", "withheld": "the error at the hidden radials"}
 _RELATIVE = "The three errors are their mean size over that of the truth."
 
 
@@ -23,15 +24,24 @@ def sentence(trial: GapTrial, notes: list[str]) -> str:
         return " ".join(notes)
     if not lost:
         return "Nothing is hidden. Choose a scenario, switch a radar off, or draw a box."
-    what = "the velocity error" if trial.score == "velocity" else "the error at the hidden radials"
-    words = f"With {100 * lost:.2g}\xa0% of the radials hidden, filling takes {what} "
-    words += _change(trial, slice(None))
+    words = (
+        f"With {100 * lost:.2g}\xa0% of the radials hidden, filling takes {_ERRORS[trial.score]} "
+    )
+    words += _change(trial.score, *trial.both())
     if notes:
         return " ".join([words + ".", *notes])
     if worst := _hard_times(trial):
         period, hours = list(worst.items())[-1]
-        words += f"; {period.lower()}, {_change(trial, hours)}"
+        words += f"; {period.lower()}, {_change(trial.score, *trial.both(hours))}"
     return words + "."
+
+
+def first_look(sample: TrialSample) -> str:
+    change = _change(sample.score, sample.plain, sample.filled)
+    return (
+        f"First look, at {sample.hours.size} of the times: with filling, {_ERRORS[sample.score]} "
+        f"goes {change}. Refining…"
+    )
 
 
 def score_table(trial: GapTrial, *, stale: bool) -> tuple[Table, str]:
@@ -66,8 +76,7 @@ def _hard_times(trial: GapTrial) -> dict[str, Mask]:
     return {period: hours for period, hours in periods.items() if hours.any()}
 
 
-def _change(trial: GapTrial, hours: Mask | slice) -> str:
-    plain, filled = trial.both(hours)
-    if trial.score == "velocity":
+def _change(score: str, plain: float, filled: float) -> str:
+    if score == "velocity":
         return f"from {100 * plain:.0f} to {100 * filled:.0f}\xa0% of the true speed"
     return f"from {plain:.3f} to {filled:.3f}\xa0m/s"

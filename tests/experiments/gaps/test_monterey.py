@@ -9,9 +9,11 @@ from blending.core.grid import components
 from blending.core.operator import as_seen_by
 from blending.errors import SeablendError
 from blending.experiments.gaps.outage import Outage
+from blending.experiments.gaps.trial import TrialSample
 from blending.experiments.papers.monterey import PAPER
 from blending.prepare.gaps import Gaps
 from blending.runs.case import prepare_case
+from blending.scores.coverage import covered_points
 from blending.scores.metrics import field_errors
 from tests.samples import open_sea, random_problem
 
@@ -52,6 +54,17 @@ def test_filling_finds_the_noise_and_cuts_the_error_with_one_radar_left(case):
     assert len(hours) == 24
     assert plain.mean() > 1.5 * filled.mean()
     assert PAPER.estimated_noise(outage.given, (0, 301)) == pytest.approx(0.3, rel=0.15)
+
+
+def test_a_sample_of_the_trial_has_the_errors_of_its_own_hours(case):
+    outage = Outage.of(case, Gaps(scenario="all"))
+    sample = TrialSample.of(outage, PAPER)
+    assert sample.hours.tolist() == [25, 76, 126, 176, 226, 276]
+    truth, covered = case.truth.state[sample.hours], covered_points(case.problem)
+    for method, error in ((PAPER.unfilled(), sample.plain), (PAPER, sample.filled)):
+        state = method.analyse(outage.given, sample.hours).state
+        missed, speed = (np.hypot(*components(x))[:, covered] for x in (state - truth, truth))
+        assert error == pytest.approx(missed.sum() / speed.sum())
 
 
 def test_what_is_hidden_takes_no_part_in_preparing_the_rest(case):
