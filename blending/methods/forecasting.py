@@ -7,6 +7,7 @@ import param
 
 from blending.compute.cache import cached
 from blending.core.arrays import Floats, Indices, Times
+from blending.core.currents import Currents
 from blending.core.problem import Problem
 from blending.core.times import HOUR, parse_time, span, stamp, typical_step
 from blending.errors import SeablendError
@@ -26,6 +27,10 @@ class Forecasting(Method):
         label="Forecast length",
         doc="Hours for which the written currents continue beyond the last radial.",
     )
+
+    def draft(self, problem: Problem, hours: Indices) -> Currents:
+        """A rough `analyse`, to be shown until that is done. A method may trade skill for speed."""
+        return self.analyse(problem, hours)
 
     def known(self, problem: Problem) -> Problem:
         return problem if self.data_stop is None else until(problem, self.data_stop)

@@ -35,9 +35,12 @@ def sea():
     precision = rng.uniform(1, 5, radials.shape) * (rng.random(radials.shape) < 0.6)
     precision[EMPTY] = 0
     system = StateSpace(components, HOURS)
-    gains, news = kalman.run_filter(
-        system, lambda step, z: (seen, radials[step] - seen @ z, precision[step])
-    )
+
+    def observe(step, z):
+        root, cells = np.sqrt(precision[step]), precision[step] > 0
+        return (root[:, None] * seen)[cells], (root * (radials[step] - seen @ z))[cells]
+
+    gains, news = kalman.run_filter(system, observe)
 
     def dense(steps):
         used = (precision * (np.arange(len(HOURS)) < steps)[:, None]).ravel() > 0
@@ -72,3 +75,9 @@ def test_errors_on_simulated_seas_have_the_posterior_variance(sea):
     truth, news = kalman.simulated(system, gains, 8000, np.random.default_rng(0))
     errors = summed(system, kalman.estimates(system, gains, news, past_only=False) - truth)
     assert (errors**2).mean(axis=2) == pytest.approx(dense(len(HOURS))[1], rel=0.07)
+
+
+def test_a_square_is_added_across_the_blocks():
+    J = np.random.default_rng(0).standard_normal((5, 300))
+    kalman._add_square(total := np.ones((300, 300)), J)
+    np.testing.assert_allclose(total, 1 + J.T @ J, atol=1e-12)

@@ -8,11 +8,11 @@ import param
 from blending.compute.cache import cached
 from blending.compute.jobs import map_jobs
 from blending.compute.progress import Progress, quiet, reported
-from blending.core.arrays import Floats
+from blending.core.arrays import Floats, Times
 from blending.core.settings import Settings
 from blending.errors import SeablendError
 from blending.experiments.compare.comparison import GUESS
-from blending.experiments.forecast.start import Start, start_at, start_times
+from blending.experiments.forecast.start import DRAFT_STEPS, Start, start_at, start_times
 from blending.methods import METHODS
 from blending.methods.base import Method
 from blending.methods.forecasting import Forecasting
@@ -52,11 +52,7 @@ def lead_scores(
             raise SeablendError(
                 f"{one.title} cannot forecast. These can: {', '.join(forecasting_methods())}."
             )
-    times = start_times(case, settings.starts)
-    # In the order of the golden ratio's multiples, the first few already span the record.
-    times = times[np.argsort(np.arange(len(times)) * (np.sqrt(5) - 1) / 2 % 1)]
-    if not (times := times[times >= _first_report(case, sites)]).size:
-        raise SeablendError(f"{', '.join(sites)} reported too late for a forecast to be tested.")
+    times = _times_to_score(case, sites, settings)
 
     def scored(time: np.datetime64) -> dict[str, Floats]:
         start = start_at(case, sites, time)
@@ -69,13 +65,31 @@ def lead_scores(
         yield LeadScores.of(found, len(found) / len(times))
 
 
-def _first_report(case: Case, sites: tuple[str, ...]) -> np.datetime64:
-    return case.times[case.problem.only(sites).reported_steps[0]]
+def draft_scores(
+    case: Case, sites: tuple[str, ...], methods: Mapping[str, Forecasting], settings: Starts
+) -> LeadScores:
+    """Of the first start's drafts. They count as no part of `lead_scores`, so `done` is 0."""
+    start = start_at(case, sites, _times_to_score(case, sites, settings)[0], DRAFT_STEPS)
+    sums = {
+        name: _sums(start, start.predicted(start.draft(method).state[1:]))
+        for name, method in methods.items()
+    }
+    return LeadScores.of({start.time: sums | _of_baselines(start)}, done=0.0)
+
+
+def _times_to_score(case: Case, sites: tuple[str, ...], settings: Starts) -> Times:
+    times = start_times(case, settings.starts)
+    # In the order of the golden ratio's multiples, the first few already span the record.
+    times = times[np.argsort(np.arange(len(times)) * (np.sqrt(5) - 1) / 2 % 1)]
+    first_report = case.times[case.problem.only(sites).reported_steps[0]]
+    if not (times := times[times >= first_report]).size:
+        raise SeablendError(f"{', '.join(sites)} reported too late for a forecast to be tested.")
+    return times
 
 
 @cached(2000, key=lambda start, method: (start.token, method.key))
 def _of_method(start: Start, method: Forecasting) -> Floats:
-    return _sums(start, start.predicted(start.forecast(method).state[1:]))
+    return _sums(start, start.predicted(start.ahead(method)))
 
 
 @cached(400, key=lambda start: start.token)

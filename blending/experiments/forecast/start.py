@@ -23,6 +23,10 @@ from blending.scores.withholding import Split
 
 # Of hourly radials that is 15 days, which tell the main tides apart.
 HISTORY_STEPS = 360
+# A draft knows this many steps, at about this many cells of all sites together.
+DRAFT_STEPS, _DRAFT_CELLS = 24, 2500
+# With fewer radials than this, a forecast comes about as soon as its draft.
+_FEWEST_FOR_DRAFTS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +46,33 @@ class Start(Split):
 
     def forecast(self, method: Forecasting, *, spread: bool = False) -> Currents:
         """From the start itself on."""
+        return self._checked(method).analyse(self.given, self._from_the_start, spread=spread)
+
+    def ahead(self, method: Forecasting) -> Floats:
+        """The states of `forecast` after the start, which are all that is scored."""
+        return self._checked(method).analyse(self.given, self.hours).state
+
+    def draft(self, method: Forecasting) -> Currents:
+        """A rough `forecast`, from a sample of the cells."""
+        sites = self.given.radials
+        stride = -(-sum(radials.lon.size for radials in sites) // _DRAFT_CELLS)
+        sample = tuple(r.at_cells(np.arange(0, r.lon.size, stride)) for r in sites)
+        return self._checked(method).draft(
+            replace(self.given, radials=sample), self._from_the_start
+        )
+
+    @property
+    def _from_the_start(self) -> Indices:
+        return np.r_[self.hours[0] - 1, self.hours]
+
+    def _checked(self, method: Forecasting) -> Forecasting:
         plain = method.changed(stop="", forecast_hours=0)
         plain.check(self.given)
-        return plain.analyse(self.given, np.r_[self.hours[0] - 1, self.hours], spread=spread)
+        return plain
+
+
+def needs_drafts(case: Case) -> bool:
+    return sum(radials.count for radials in case.problem.radials) >= _FEWEST_FOR_DRAFTS
 
 
 def start_times(case: Case, count: int) -> Times:

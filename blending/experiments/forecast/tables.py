@@ -48,6 +48,11 @@ def sentence(scores: LeadScores, methods: Mapping[str, Method], name: str) -> st
         return f"No radial follows within {HEADLINE_HOURS} h of a start."
     rivals = {x: scores.rms(x, 1, HEADLINE_HOURS).value for x in others}
     errors = ", ".join(f"{title(x, methods).lower()} {number(rivals[x], '.3f')}" for x in others)
+    if not scores.done:
+        return (
+            f"First look, from one rough forecast: the error in the first {HEADLINE_HOURS}\xa0h is "
+            f"{error:.3f}\xa0m/s ({errors}). Refining…"
+        )
     hours = scores.hours_ahead_of(name, others)
     better = [x for x in others if rivals[x] < error]
     reach = "Over those hours it beats them all, but not at the shortest lead"

@@ -9,10 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from blending.core.arrays import Floats
 from blending.methods.spacetime.system import StateSpace
+
+_ROWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,37 +30,48 @@ class Gain:
     J: Floats
 
 
-Observe = Callable[[int, Floats], tuple[Floats, Floats, Floats]]
-"""From a step and its forecast of z: the rows of `seen`, their innovations and precisions."""
+Observe = Callable[[int, Floats], tuple[Floats, Floats]]
+"""From a step and its forecast of z: the rows of `seen` and their innovations, each divided by
+its radial's standard deviation."""
 
 
 def run_filter(system: StateSpace, observe: Observe) -> tuple[list[Gain], Floats]:
     """The gains, and the whitened innovations on (step, mode, 1)."""
     x = np.zeros(system.size, np.float32)
     explained = np.zeros((system.size, system.size), np.float32)
-    identity, scratch = np.eye(system.modes), np.empty_like(explained)
-    whitened = np.empty((len(system.hours), system.modes), np.float32)
+    whitened = np.zeros((len(system.hours), system.modes), np.float32)
     # A few large arrays go back to the operating system. Many small ones stay with their thread.
-    squares = np.empty((2, *whitened.shape, system.modes), np.float32).mT
-    gains = list(map(Gain, *squares, np.empty((*whitened.shape, system.size), np.float32)))
+    squares = np.zeros((2, *whitened.shape, system.modes), np.float32).mT
+    gains = list(map(Gain, *squares, np.zeros((*whitened.shape, system.size), np.float32)))
+    identity = np.eye(system.modes)
     for step, (decay, gain) in enumerate(zip(system.decay, gains, strict=True)):
         x *= decay[:, 0]
-        explained *= decay
-        explained *= decay.T
-        GP = system.summed(step, system.stationary) - system.summed(step, explained)
-        seen, innovations, precision = observe(step, system.summed(step, x))
-        weighted = seen * np.sqrt(precision)[:, None]
-        A = (weighted.T @ weighted).astype(float)
+        explained *= system.decay_of_pairs(step)
+        seen, innovations = observe(step, system.summed(step, x))
+        if not innovations.size:
+            gain.R[:] = identity
+            continue
+        GP = system.summed_stationary(step) - system.summed(step, explained)
+        A = (seen.T @ seen).astype(float)
         # The jitter gives a factor also to a step with fewer radials than modes.
-        L = _factor(A + identity * (1e-5 * A.diagonal() + 1e-7 * A.diagonal().max() + 1e-12))
+        np.fill_diagonal(A, (1 + 1e-5) * A.diagonal() + 1e-7 * A.diagonal().max() + 1e-12)
+        L = np.linalg.cholesky(A)
         Lt = L.T.astype(np.float32)
-        R = _factor(identity + Lt @ system.summed(step, GP.T) @ Lt.T).astype(np.float32)
-        gain.R[:], gain.E[:] = R, (E := _solved(R, Lt))
-        J = np.matmul(E, GP, out=gain.J)
-        whitened[step] = _solved(R, _solved(L, seen.T @ (precision * innovations)))
+        gain.R[:] = np.linalg.cholesky(identity + Lt @ system.summed(step, GP.T) @ Lt.T)
+        gain.E[:] = _solved(gain.R, Lt)
+        J = np.matmul(gain.E, GP, out=gain.J)
+        whitened[step] = _solved(gain.R, _solved(L, seen.T @ innovations))
         x += whitened[step] @ J
-        explained += np.matmul(J.T, J, out=scratch)
+        _add_square(explained, J)
     return gains, whitened[..., None]
+
+
+def _add_square(total: Floats, J: Floats) -> None:
+    """Adds Jᵀ J to a symmetric matrix, in blocks that stay in the processor's cache."""
+    for first in range(0, len(total), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        total[rows, first:] += J[:, rows].T @ J[:, first:]
+        total[rows.stop :, rows] = total[rows, rows.stop :].T
 
 
 def adjoints(system: StateSpace, gains: Sequence[Gain], whitened: Floats) -> Floats:
@@ -91,7 +104,7 @@ def simulated(
 ) -> tuple[Floats, Floats]:
     """Simulated true states, and the whitened innovations of their radials under these gains."""
     white = rng.standard_normal((len(gains), system.size, draws), np.float32)
-    roots = [_factor(one.covariance) for one in system.components]
+    roots = [np.linalg.cholesky(one.covariance) for one in system.components]
     truth = _accumulated(system, system.renewed(system.each_times(roots, white)))
     noise = rng.standard_normal((len(gains), system.modes, draws), np.float32)
     signal = np.array([system.summed(*pair) for pair in enumerate(truth)])
@@ -118,9 +131,6 @@ def _accumulated(system: StateSpace, moves: Floats) -> Floats:
     return moves
 
 
-def _factor(matrix: Floats) -> Floats:
-    return linalg.cholesky(matrix, lower=True, check_finite=False)
-
-
 def _solved(lower: Floats, right: Floats) -> Floats:
-    return linalg.solve_triangular(lower, right, lower=True, check_finite=False)
+    """SciPy's own `solve_triangular` takes longer to check so small a system than to solve it."""
+    return lapack.get_lapack_funcs("trtrs", (lower, right))(lower, right, lower=True)[0]

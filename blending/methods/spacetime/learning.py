@@ -19,7 +19,12 @@ from blending.methods.spacetime.modes import MOST_MODES, Modes
 from blending.methods.spacetime.noise import SMALLEST_VARIANCE, Noise, pooled
 from blending.methods.spacetime.passes import Pass
 from blending.methods.spacetime.patterns import Patterns, sides_of_land
-from blending.methods.spacetime.timescales import Timescale, first_timescales, total_variance
+from blending.methods.spacetime.timescales import (
+    Timescale,
+    current_of,
+    first_timescales,
+    total_variance,
+)
 
 # Further rounds raise the likelihood, but no longer the skill on withheld data.
 _ROUNDS = 2
@@ -41,7 +46,7 @@ class Steady:
 
     @property
     def flow(self) -> Floats:
-        return (self.timescale.to_grid @ self.amplitudes).astype(np.float32)
+        return current_of([self.timescale], self.amplitudes[:, None])[:, 0]
 
     def variance(self, rng: np.random.Generator) -> Floats:
         to_grid = self.timescale.to_grid
@@ -113,8 +118,9 @@ class Learnt:
     def nbytes(self) -> float:
         """Its weight in the cache: about its size, but never so much that two do not fit."""
         modes = self.timescales[0].modes
-        arrays = modes.seen, modes.shapes, modes.mixtures, self.steady.timescale.to_grid
-        return float(np.clip(2 * sum(x.nbytes for x in arrays), _KEPT_BYTES / 40, _KEPT_BYTES / 2))
+        to_grid = 4 * self.record.H.shape[1] * modes.count
+        own = to_grid + sum(x.nbytes for x in (modes.seen, modes.shapes, modes.mixtures))
+        return float(np.clip(2 * own, _KEPT_BYTES / 40, _KEPT_BYTES / 2))
 
     def steady_without(self, cells: Mask) -> Steady:
         return self.prior.fitted(

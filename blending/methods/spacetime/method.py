@@ -1,5 +1,7 @@
 """The settings of the space-time smoother, and its analysis of a problem."""
 
+from dataclasses import replace
+
 import numpy as np
 import param
 
@@ -17,6 +19,7 @@ _DETAIL_IS_DOUBTFUL = (
     "radials, but is largely that radar's error, so the spread counts it as error and the stated "
     "resolution leaves it out. For the cleanest current and divergence, set detail to off."
 )
+_DRAFT_MODES = 24
 
 
 class Spacetime(Forecasting):
@@ -46,20 +49,28 @@ class Spacetime(Forecasting):
     )
 
     def analyse(self, problem: Problem, hours: Indices, *, spread: bool = False) -> Currents:
-        return self._analysed(problem, hours, spread, "")
+        return self._analysed(problem, hours, self._options(problem), spread=spread)
+
+    def draft(self, problem: Problem, hours: Indices) -> Currents:
+        options = replace(self._options(problem), detail=False, modes=_DRAFT_MODES)
+        return self._analysed(problem, hours, options)
 
     def analyse_without(self, problem: Problem, site: str, hours: Indices) -> Floats:
         """Only the few variances are still learnt with the site, which spares most of the work."""
-        return self._analysed(problem, hours, False, site).state
+        return self._analysed(problem, hours, self._options(problem, site)).state
 
-    def _analysed(self, problem: Problem, hours: Indices, spread: bool, without: str) -> Currents:
+    def _analysed(
+        self, problem: Problem, hours: Indices, options: Options, *, spread: bool = False
+    ) -> Currents:
         grid, times = problem.grid, problem.times[hours]
         if not problem.radials:
             return Currents(grid, times, self.first_guess_at(problem, hours))
         state = np.empty((len(hours), 2 * grid.size), np.float32)
         deviation = np.empty_like(state) if spread else None
 
-        known, options = self.known(problem), self._options(problem, without)
+        known = self.known(problem)
+        if options.detail and _forecast_without_outage(known, hours):
+            options = replace(options, rehearse=False)
         inside = {
             window: rows
             for window in windows(known, past_only=self.past_only)
@@ -87,3 +98,9 @@ class Spacetime(Forecasting):
 
     def memory_hours(self, problem: Problem) -> float:
         return float(MARGIN_STEPS * typical_step(problem.times) / HOUR)
+
+
+def _forecast_without_outage(problem: Problem, hours: Indices) -> bool:
+    """Whether the hours end without radials, and at each of them all sites report or none."""
+    reporting = np.array([radials.measured[hours].any(axis=1) for radials in problem.radials])
+    return not reporting[:, -1:].any() and bool((reporting == reporting[0]).all())

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy import linalg, sparse
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from blending.core.arrays import Floats
 from blending.core.geometry import cartesian_km
@@ -12,6 +11,7 @@ from blending.methods.spacetime.departures import Departures
 from blending.methods.spacetime.patterns import Patterns
 
 MOST_MODES = 200
+_OSCILLATING_MODES = 30
 _STEADY_PER_MOVING = 2.25
 # The least signal-to-noise ratios in one step, at the first guess of the variances.
 _LEAST_STEADY_SNR, _LEAST_MOVING_SNR = 0.002, 0.1
@@ -49,19 +49,37 @@ class Modes:
         size = min(round(_STEADY_PER_MOVING * most), patterns.count, *record.H.shape)
         span = pulled_back(rng.standard_normal((len(information), size), np.float32))
         span = pulled_back(weighted @ patterns.combine(span))
-        seen = weighted @ patterns.combine(span)
+        states = patterns.combine(span)
+        seen = weighted @ states
         strength, rotation = linalg.eigh((seen.T @ seen).astype(float))
         strength, rotation = strength[::-1], rotation[:, ::-1].astype(np.float32)
 
         self.count = max(1, int(np.sum(strength > _LEAST_STEADY_SNR)))
         self.moving = int(np.clip(np.sum(strength > _LEAST_MOVING_SNR), 1, most))
+        self.oscillating = min(self.moving, _OSCILLATING_MODES)
         self.mixtures = span @ rotation[:, : self.count]
         """On (pattern, mode), orthonormal."""
-        self.seen = record.H @ patterns.combine(self.mixtures)
+        self.seen = record.H @ (states @ rotation[:, : self.count])
         """On (cell, mode)."""
         fit = (self.seen * information[:, None] / strength[: self.count]).astype(np.float32)
         own = [self.mixtures[group].T @ self.mixtures[group] for group in patterns.groups]
         self.shapes = np.array(own + _error_covariances(record, fit))
+        self.oscillating_shapes = self._of_oscillations(self.oscillating)
+
+    def _of_oscillations(self, count: int) -> Floats:
+        """The shapes of the first modes' cosines and sines, in the order of a `Timescale`'s."""
+        patterns, mixtures = self.patterns, self.mixtures[:, :count]
+        shapes, turned = self.shapes[:, :count, :count], patterns.turned(mixtures)
+        plain = [linalg.block_diag(shape, shape) for shape in shapes[: len(patterns.groups)]]
+        lags = [
+            mixtures[patterns.groups[g]].T @ turned[patterns.groups[g]] for g in patterns.turning
+        ]
+        circles = [
+            np.block([[shapes[g], sense * lag], [sense * lag.T, shapes[g]]])
+            for sense in (1, -1)
+            for g, lag in zip(patterns.turning, lags, strict=True)
+        ]
+        return np.array(plain + circles)
 
 
 def _error_covariances(record: Departures, fit: Floats) -> list[Floats]:
@@ -90,13 +108,22 @@ def _of_each_site(record: Departures, fit: Floats, share: float, degrees: float)
                 np.column_stack([np.sin(heading), np.cos(heading)]) / np.radians(degrees),
             ]
         )
+        places -= places.mean(axis=0)
         for first in range(0, len(own), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
             # The matrix is symmetric, so its blocks on the diagonal count half and the rest once.
-            alike = np.exp(-cdist(places[rows], places[first:]).astype(np.float32).clip(max=20))
+            alike = _fading(places[rows], places[first:])
             alike[:, :_ROWS_AT_ONCE] /= 2
             total += own[rows].T @ (alike @ own[first:])
     return total + total.T
+
+
+def _fading(some: Floats, others: Floats) -> Floats:
+    """exp(-distance) for each pair. One matrix product gives all the squared distances."""
+    left = np.column_stack([-2 * some, np.vecdot(some, some), np.ones(len(some))])
+    right = np.column_stack([others, np.ones(len(others)), np.vecdot(others, others)])
+    squares = (left @ right.T).astype(np.float32).clip(0, 400)
+    return np.exp(-np.sqrt(squares))
 
 
 def _subgrid(problem: Problem, fit: Floats) -> Floats:

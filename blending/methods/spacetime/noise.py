@@ -7,6 +7,7 @@ import numpy as np
 
 from blending.core.arrays import Floats, Indices
 from blending.methods.spacetime.departures import Departures, Stretch
+from blending.prepare.quality import median_of_finite
 
 _CLASSES = 8
 # A cell's variance is shrunk toward its site's, which counts as this many samples.
@@ -57,8 +58,10 @@ class Noise:
 
     def _classes(self, stretch: Stretch) -> Indices:
         site = self.record.site
-        above = (stretch.error > edge[site] for edge in self.edges.T)
-        return sum(above, start=_CLASSES * site)
+        above = np.zeros(stretch.error.shape, np.int8)
+        for edge in self.edges.T:
+            above += stretch.error > edge[site]
+        return _CLASSES * site + above
 
 
 def pooled(record: Departures, squares: Floats, counts: Floats) -> Floats:
@@ -78,5 +81,5 @@ def student_weights(squares: Floats) -> Floats:
 
 def innovation_weights(squares: Floats) -> Floats:
     """When most of a step's radials miss the forecast, it is the forecast that is wrong."""
-    usual = np.median(squares) / _MEDIAN_OF_SQUARED_NORMAL if squares.size else 1
+    usual = median_of_finite(squares[:, None])[0] / _MEDIAN_OF_SQUARED_NORMAL if squares.size else 1
     return student_weights(squares / max(1, usual))

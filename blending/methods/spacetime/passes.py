@@ -10,7 +10,7 @@ from blending.methods.spacetime import kalman
 from blending.methods.spacetime.departures import Stretch
 from blending.methods.spacetime.noise import innovation_weights
 from blending.methods.spacetime.system import StateSpace
-from blending.methods.spacetime.timescales import Timescale
+from blending.methods.spacetime.timescales import Timescale, current_of
 
 _PROBES, _DRAWS = 8, 32
 _STEPS_AT_ONCE = 8
@@ -28,12 +28,14 @@ class Pass:
         self.precision = np.zeros_like(noise)
         """Of each radial, after outliers have lost their weight."""
 
-        def observe(step: int, forecast: Floats) -> tuple[Floats, Floats, Floats]:
+        def observe(step: int, forecast: Floats) -> tuple[Floats, Floats]:
             cells = np.flatnonzero(stretch.measured[step])
-            seen, variance = self._seen[cells], noise[step, cells]
+            seen, variance = self._seen.take(cells, axis=0), noise[step, cells]
             innovations = stretch.departures[step, cells] - steady[cells] - seen @ forecast
-            self.precision[step, cells] = innovation_weights(innovations**2 / variance) / variance
-            return seen, innovations, self.precision[step, cells]
+            precision = innovation_weights(innovations**2 / variance) / variance
+            self.precision[step, cells], root = precision, np.sqrt(precision)
+            seen *= root[:, None]
+            return seen, root * innovations
 
         self._gains, self._whitened = kalman.run_filter(self._system, observe)
 
@@ -45,13 +47,13 @@ class Pass:
     def currents(self, *, past_only: bool) -> Floats:
         """The variations of the current on (step, state)."""
         x = self._estimates(self._whitened, past_only=True) if past_only else self._smoothed
-        return self._system.amplitudes(x)[..., 0] @ self._to_grid().T
+        return current_of(self._timescales, self._system.amplitudes(x)[..., 0].T).T
 
     def variance(self, rng: np.random.Generator, *, past_only: bool) -> Floats:
         """Of the error of `currents` that comes from the modes, from simulated truths."""
         truth, whitened = kalman.simulated(self._system, self._gains, _DRAWS, rng)
         errors = self._system.amplitudes(self._estimates(whitened, past_only=past_only) - truth)
-        to_grid = self._to_grid()
+        to_grid = np.hstack([timescale.to_grid for timescale in self._timescales])
         return np.concatenate(
             [
                 np.mean(np.tensordot(some, to_grid, (1, 1)) ** 2, axis=1)
@@ -66,7 +68,7 @@ class Pass:
         signal = np.tile(fitted.astype(np.float32), (len(self._gains), 1, 1))
         whitened = kalman.innovations_of(self._system, self._gains, signal, np.zeros_like(signal))
         amplitudes = self._system.amplitudes(self._estimates(whitened, past_only=past_only))
-        return (self._to_grid() @ amplitudes[step]).T
+        return current_of(self._timescales, amplitudes[step]).T
 
     def evidence(self, rng: np.random.Generator) -> list[Floats]:
         """For each timescale, the two sums that `Timescale.learnt` takes."""
@@ -83,9 +85,6 @@ class Pass:
 
     def _estimates(self, whitened: Floats, *, past_only: bool) -> Floats:
         return kalman.estimates(self._system, self._gains, whitened, past_only=past_only)
-
-    def _to_grid(self) -> Floats:
-        return np.hstack([timescale.to_grid for timescale in self._timescales])
 
 
 def _squared(r: Floats) -> Floats:

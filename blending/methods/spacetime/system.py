@@ -48,10 +48,19 @@ class StateSpace:
         self.components, self.hours = components, hours
         self.modes = max(one.modes for one in components)
         blocks = [np.kron(one.coupling, one.covariance) for one in components]
-        self.stationary = linalg.block_diag(*blocks).astype(np.float32)
-        self.size = len(self.stationary)
+        self._stationary = linalg.block_diag(*blocks).astype(np.float32)
+        self.size = len(self._stationary)
         self._parts = slices([len(block) for block in blocks])
         self._sets = slices([c.modes for c in components for _ in c.carriers(0) * len(c.memories)])
+        self._part_of_set = [
+            part
+            for one, part in zip(components, self._parts, strict=True)
+            for _ in one.carriers(0) * len(one.memories)
+        ]
+        self._carriers = [
+            [c for one in components for c in one.carriers(hour) * len(one.memories)]
+            for hour in hours
+        ]
 
         steps = np.diff(hours, prepend=-np.inf)[:, None]
         decays = [np.exp(-steps / one.memories) for one in components]
@@ -61,10 +70,24 @@ class StateSpace:
         ]
         repeats = [len(one.covariance) for one in components for _ in one.memories]
         self.decay = np.repeat(np.hstack(decays), repeats, axis=1).astype(np.float32)[:, :, None]
+        self._steps, self._pairs = steps[:, 0], (np.nan, self._stationary)
+
+    def decay_of_pairs(self, step: int) -> Floats:
+        """What a step multiplies the state's covariance by. Most steps are as long as the last."""
+        if self._pairs[0] != self._steps[step]:
+            self._pairs = self._steps[step], self.decay[step] * self.decay[step].T
+        return self._pairs[1]
+
+    def summed_stationary(self, step: int) -> Floats:
+        """G times the covariance that the state has without radials, which is block-diagonal."""
+        z = np.zeros((self.modes, self.size), np.float32)
+        for (rows, carrier), part in zip(self._carried(step), self._part_of_set, strict=True):
+            z[: rows.stop - rows.start, part] += carrier * self._stationary[rows, part]
+        return z
 
     def summed(self, step: int, x: Floats) -> Floats:
         """z = G x."""
-        z = np.zeros((self.modes, *x.shape[1:]), x.dtype)
+        z = np.zeros_like(x[: self.modes])
         for rows, carrier in self._carried(step):
             z[: rows.stop - rows.start] += x[rows] if carrier == 1 else carrier * x[rows]
         return z
@@ -105,9 +128,7 @@ class StateSpace:
         return np.hstack(parts)
 
     def _carried(self, step: int) -> Iterator[tuple[slice, float]]:
-        hour = self.hours[step]
-        carriers = [c for one in self.components for c in one.carriers(hour) * len(one.memories)]
-        return zip(self._sets, carriers, strict=True)
+        return zip(self._sets, self._carriers[step], strict=True)
 
 
 def _root(matrices: Floats) -> Floats:

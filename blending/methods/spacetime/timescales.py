@@ -10,13 +10,12 @@ from scipy import linalg
 from blending.core.arrays import Floats
 from blending.core.geometry import coriolis
 from blending.methods.spacetime.modes import KIND_VARIANCE, Modes
-from blending.methods.spacetime.patterns import Patterns
+from blending.methods.spacetime.patterns import Patterns, slices
 from blending.methods.spacetime.system import Component
 
 # The memories were chosen by withheld radials of the real records, and by the twins' truths.
 _DRIFT_HOURS: list[tuple[float] | tuple[float, float]] = [(2.5,), (14.0,), (25.0, 100.0)]
 _TIDAL_HOURS, _TIDAL_MEMORY, _INERTIAL_MEMORY = (12.42, 24.0), 60.0, 30.0
-_OSCILLATING_MODES = 30
 # First guesses, as shares of the variance of the radials.
 _DRIFT_SHARE, _OSCILLATION_SHARE = 0.13, 0.02
 # A variance's present value counts as this many degrees of freedom, which damps noise.
@@ -40,23 +39,11 @@ class Timescale:
     period: float | None
     variances: Floats
 
-    @cached_property
+    @property
     def shapes(self) -> Floats:
-        shapes = self.modes.shapes[:, : self.count, : self.count]
-        if not self.period:
-            return shapes
-        patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
-        turned = patterns.turned(mixtures)
-        plain = [linalg.block_diag(shape, shape) for shape in shapes[: len(patterns.groups)]]
-        lags = [
-            mixtures[patterns.groups[g]].T @ turned[patterns.groups[g]] for g in patterns.turning
-        ]
-        circles = [
-            np.block([[shapes[g], sense * lag], [sense * lag.T, shapes[g]]])
-            for sense in (1, -1)
-            for g, lag in zip(patterns.turning, lags, strict=True)
-        ]
-        return np.array(plain + circles)
+        if self.period:
+            return self.modes.oscillating_shapes
+        return self.modes.shapes[:, : self.count, : self.count]
 
     @cached_property
     def component(self) -> Component:
@@ -64,18 +51,24 @@ class Timescale:
         covariance += np.diag(1e-5 * covariance.diagonal())
         return Component(self.memories, self.period, covariance)
 
-    @cached_property
-    def to_grid(self) -> Floats:
-        """On (state, amplitude): the current that goes with the amplitudes, errors left out."""
+    def to_patterns(self, amplitudes: Floats) -> Floats:
+        """From (amplitude, column) to (pattern, column): the sea's share, errors left out."""
         patterns, mixtures = self.modes.patterns, self.modes.mixtures[:, : self.count]
         in_phase, lagged = self.by_group()
-        together = patterns.by_pattern(in_phase) * mixtures
+        weights = self._inverse @ amplitudes.astype(np.float32)
+        found = patterns.by_pattern(in_phase) * (mixtures @ weights[: self.count])
         if self.period:
-            together = np.hstack(
-                [together, patterns.by_pattern(lagged) * patterns.turned(mixtures)]
-            )
-        inverse = linalg.inv(self.component.covariance).astype(np.float32)
-        return patterns.combine(together) @ inverse
+            found += patterns.by_pattern(lagged) * patterns.turned(mixtures @ weights[self.count :])
+        return found
+
+    @cached_property
+    def to_grid(self) -> Floats:
+        """On (state, amplitude): the current that goes with each amplitude."""
+        return current_of([self], np.eye(len(self._inverse)))
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        return linalg.inv(self.component.covariance).astype(np.float32)
 
     def unexplained(self, rng: np.random.Generator) -> Floats:
         """The variance of the current that would remain were the amplitudes known exactly."""
@@ -123,6 +116,16 @@ class Timescale:
         return total, lagged
 
 
+def current_of(timescales: Sequence[Timescale], amplitudes: Floats) -> Floats:
+    """From the amplitudes of one timescale after another, in rows, to (state, column)."""
+    parts = slices([len(one.component.covariance) for one in timescales])
+    patterns = timescales[0].modes.patterns
+    total = np.zeros((patterns.count, amplitudes.shape[1]), np.float32)
+    for one, part in zip(timescales, parts, strict=True):
+        total += one.to_patterns(amplitudes[part])
+    return patterns.combine(total)
+
+
 def total_variance(timescales: Sequence[Timescale], rng: np.random.Generator) -> Floats:
     """On the state: the variance of the current that they make up together."""
     patterns = timescales[0].modes.patterns
@@ -145,8 +148,10 @@ def first_timescales(modes: Modes, variance: float, latitude: float) -> list[Tim
     inertial_hours = 2 * np.pi / 3600 / max(abs(float(coriolis(latitude))), 1e-9)
     bands = [(_TIDAL_MEMORY, period) for period in _TIDAL_HOURS]
     bands += [(_INERTIAL_MEMORY, inertial_hours)]
-    few = min(modes.moving, _OSCILLATING_MODES)
     return [
         *(Timescale(modes, modes.moving, hours, None, drifting) for hours in _DRIFT_HOURS),
-        *(Timescale(modes, few, (memory,), period, oscillating) for memory, period in bands),
+        *(
+            Timescale(modes, modes.oscillating, (tau,), period, oscillating)
+            for tau, period in bands
+        ),
     ]

@@ -48,6 +48,10 @@ class Options:
     seed: int
     without: str = ""
     """A site whose radials are left out, though the variances were learnt with them."""
+    modes: int | None = None
+    """At most this many, in place of the usual number."""
+    rehearse: bool = True
+    """Whether the detail rehearses outages, which changes only the steps that lie in one."""
 
 
 def windows(problem: Problem, *, past_only: bool) -> list[Window]:
@@ -90,7 +94,7 @@ def analysed(
 
     state, given = without(options.without), problem.only(set(problem.sites) - {options.without})
     known = kept.start + 1 if options.past_only else None
-    rehearse = None if options.past_only or options.without else without
+    rehearse = without if options.rehearse and not (options.past_only or options.without) else None
     return (state + detail(given, steps, state, options.error_factor, known, rehearse))[
         kept
     ].copy(), None
@@ -127,7 +131,9 @@ def _joined(
     whole = np.zeros((3 if spread else 1, len(times), 2 * problem.grid.size), np.float32)
 
     def smoothed(tile: Tile) -> Floats:
-        own = options if options.without in tile.problem.sites else replace(options, without="")
+        # Options that make no difference to the tile must not keep it from being shared.
+        without = options.without if options.without in tile.problem.sites else ""
+        own = replace(options, without=without, rehearse=False)
         return _smoothed(tile.problem, window, own, shared_error_factor, spread)
 
     parts = map_jobs(smoothed, tiles, local=True)
@@ -152,7 +158,7 @@ def _joined(
 
 def _learnt(problem: Problem, window: Window, options: Options) -> Learnt | None:
     modes = _MODES_WITH_DETAIL if options.detail else MOST_MODES
-    return learn(problem, window.known, options.seed, modes)
+    return learn(problem, window.known, options.seed, options.modes or modes)
 
 
 # Blends that leave out different sites share most of their tiles.

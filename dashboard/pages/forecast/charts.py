@@ -32,6 +32,8 @@ def charts(
 
     count = len(scores.starts)
     heading = f"Mean of {count} forecasts" if count > 1 else "Mean of 1 forecast"
+    if not scores.done:
+        heading = "First look: 1 rough forecast"
     errors = [series(name, LEADS, scores.curve(name)[0]) for name in scores.sums]
     yield Chart(heading, _AHEAD, Axis("RMS error", "m/s"), errors, stale=stale)
 

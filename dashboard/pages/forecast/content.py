@@ -16,8 +16,13 @@ from blending.errors import SeablendError
 from blending.experiments.forecast import tables
 from blending.experiments.forecast.cloud import cloud_in, for_drifters
 from blending.experiments.forecast.output import forecast_dataset
-from blending.experiments.forecast.skill import Starts, forecasting_methods, lead_scores
-from blending.experiments.forecast.start import start_at, start_times
+from blending.experiments.forecast.skill import (
+    Starts,
+    draft_scores,
+    forecasting_methods,
+    lead_scores,
+)
+from blending.experiments.forecast.start import needs_drafts, start_times
 from blending.methods import name_of
 from blending.methods.base import Method
 from blending.methods.forecasting import parse_stop
@@ -31,7 +36,7 @@ from dashboard.pages.common.run_files import dataset_file, file_stem
 from dashboard.pages.forecast import maps
 from dashboard.pages.forecast.charts import charts
 from dashboard.pages.forecast.choices import Shown, method_group
-from dashboard.pages.forecast.maps import MappedForecast, forecast_of
+from dashboard.pages.forecast.maps import MappedForecast
 from dashboard.pages.forecast.sidebar import Sidebar
 from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
@@ -42,7 +47,6 @@ from dashboard.widgets.saver import File
 from dashboard.widgets.text import LiveText, Table, small_print
 
 _SETTLE = 0.3
-_DRAFT_STEPS = 12
 _TOTALS = "totals"
 _Scores = tuple[LeadScores, Mapping[str, Method]]
 
@@ -101,17 +105,20 @@ class ForecastContent(Content):
         self._player.go_to(shown.lead)
         start, method = self._follow_start(), methods[self._name]
         self._page.notice.name_source(place_of(run.case), method.paper)
-        after = _SETTLE if self._forecast.result else 0.0
-        work = partial(_forecast, run, start, method, shown.place)
+        drawn = self._forecast.result
+        after = _SETTLE if drawn else 0.0
+        # While a setting is tried, the forecast on screen is a better stand-in than a draft.
+        with_draft = drawn is None or drawn.start.time != start
+        work = partial(_forecast, run, start, method, shown.place, with_draft)
         key = start, method.key, shown.place
         if self._forecast.follow(key, work, after=after, undo=self._score):
             self._page.notice.clear_error()
             # The visitor waits for this forecast. The starts that were scored are kept.
             self._scores.cancel()
-        if not (after and self._forecast.job.busy):
-            self._score()
-        else:
+        if self._forecast.job.busy and self._forecast.stale:
             self._scores.expect(self._scores_key)
+        else:
+            self._score()
         self._draw_maps()
         self._draw_scores()
 
@@ -123,13 +130,15 @@ class ForecastContent(Content):
         if self._page.showing:
             run = replace(self._run, method=self._methods[self._name])
             work = partial(_scores, run, self._page.choices["run"])
-            self._scores.follow(self._scores_key, work, after=_SETTLE)
+            after = _SETTLE if self._scores.result else 0.0
+            self._scores.follow(self._scores_key, work, after=after)
 
     def _got_forecast(self, forecast: MappedForecast) -> None:
         self._draw_maps()
+        self._draw_headline()
         if forecast.cloud:
             self._maps.zoom_to(maps.around(forecast.cloud))
-        if forecast.cloud or not self._shown.place:
+        if forecast.cloud or forecast.is_draft or not self._shown.place:
             self._score()
 
     def pause(self) -> None:
@@ -200,12 +209,19 @@ class ForecastContent(Content):
         self._errors.point_at(lead)
         self._drift.html = small_print(maps.drift_sentence(forecast, step))
 
+    def _draw_headline(self) -> None:
+        """It also marks what is exported, and so is stale until maps and scores are finished."""
+        if self._scores.result:
+            (scores, methods), forecast = self._scores.result, self._forecast.result
+            stale = self._scores.stale or scores.done < 1 or forecast is None or forecast.is_draft
+            sentence = tables.sentence(scores, methods, next(iter(methods)))
+            self._page.notice.say(sentence, stale=stale, warnings=self._run.case.warnings)
+
     def _draw_scores(self, *_: object) -> None:
+        self._draw_headline()
         if self._scores.result:
             scores, methods = self._scores.result
             stale = self._scores.stale or scores.done < 1
-            sentence = tables.sentence(scores, methods, next(iter(methods)))
-            self._page.notice.say(sentence, stale=stale, warnings=self._run.case.warnings)
             drawn = charts(scores, methods, self._run.case.times, stale=stale)
             for pane, chart in zip(self._charts, drawn, strict=True):
                 pane.show(chart)
@@ -216,24 +232,25 @@ class ForecastContent(Content):
 
 
 def _scores(run: Run, starts: Starts, progress: Progress) -> Iterator[_Scores]:
-    methods = {name_of(run.method): run.method}
-    key = "leads", run.method_key, run.sites, starts.starts
-    stages = partial(lead_scores, run.case, run.sites, methods, starts)
-    for stage in kept(run, key, stages, progress):
+    methods: dict[str, Any] = {name_of(run.method): run.method}
+
+    def stages(report: Progress) -> Iterator[LeadScores]:
+        if needs_drafts(run.case):
+            with suppress(SeablendError):
+                yield draft_scores(run.case, run.sites, methods, starts)
+        yield from lead_scores(run.case, run.sites, methods, starts, report)
+
+    for stage in kept(run, ("leads", run.method_key, run.sites, starts.starts), stages, progress):
         yield stage, methods
 
 
 def _forecast(
-    run: Run, time: np.datetime64, method: Any, place: str, progress: Progress
+    run: Run, time: np.datetime64, method: Any, place: str, with_draft: bool, progress: Progress
 ) -> Iterator[MappedForecast]:
     progress(0.0, "Forecasting")
-    # The latest start has most to learn from, and so takes longest.
-    if time == run.case.times[-1] and len(run.case.times) > 3 * _DRAFT_STEPS and not place:
-        with suppress(SeablendError):
-            draft = forecast_of(start_at(run.case, run.sites, time, _DRAFT_STEPS), method)
-            yield replace(draft, is_draft=True)
-    forecast = forecast_of(start_at(run.case, run.sites, time), method)
-    yield forecast
+    for forecast in maps.forecasts(run, time, method, with_draft=with_draft):
+        yield forecast
+        progress(0.0, "Forecasting")
     if position := place_in(place):
         cloud = cloud_in(for_drifters(forecast.start, forecast.currents), position)
         yield replace(forecast, cloud=cloud)

@@ -1,10 +1,13 @@
 """One forecast: its three maps, and its cloud of drifters."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blending.compute.cache import cached
+from blending.compute.cache import Cache
+from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
 from blending.core.geometry import Box
@@ -15,10 +18,12 @@ from blending.core.times import hours_since, stamp
 from blending.drawing import style
 from blending.drawing.maps import Layer, cell_outlines, paths
 from blending.drawing.scene import Scene
+from blending.errors import SeablendError
 from blending.experiments.forecast.cloud import Cloud
-from blending.experiments.forecast.start import Start
+from blending.experiments.forecast.start import DRAFT_STEPS, Start, needs_drafts, start_at
 from blending.methods.forecasting import Forecasting
 from blending.methods.least_squares import LeastSquares
+from blending.runs.run import Run
 from dashboard.widgets.text import position
 
 _COMPASS = (
@@ -43,17 +48,36 @@ class MappedForecast:
     totals: Floats
     cloud: Cloud | None = None
     is_draft: bool = False
-    """Whether it was made from the last hours alone, to be shown sooner."""
+    """Whether it was made from a sample of the last hours' radials, to be shown sooner."""
 
     def step_at(self, lead: int) -> int:
         return int(abs(hours_since(self.currents.times, self.start.time) - lead).argmin())
 
 
-@cached(8, key=lambda start, method: (start, method.key))
-def forecast_of(start: Start, method: Forecasting) -> MappedForecast:
+_forecasts: Cache[MappedForecast] = Cache(8)
+
+
+def forecasts(
+    run: Run, time: np.datetime64, method: Forecasting, *, with_draft: bool
+) -> Iterator[MappedForecast]:
+    """Any draft, and then the forecast. One that is at hand comes alone."""
+
+    def stages(progress: Progress) -> Iterator[MappedForecast]:
+        if with_draft and needs_drafts(run.case):
+            # The last hours may hold no radial, though earlier ones do.
+            with suppress(SeablendError):
+                start = start_at(run.case, run.sites, time, DRAFT_STEPS)
+                draft = start.draft(method)
+                yield MappedForecast(start, method, draft, _totals(start), is_draft=True)
+        start = start_at(run.case, run.sites, time)
+        yield MappedForecast(start, method, start.forecast(method, spread=True), _totals(start))
+
+    return _forecasts.stages((run.case, run.sites, time, method.key), stages)
+
+
+def _totals(start: Start) -> Floats:
     later = Problem(start.given.grid, start.by_site[0].times, start.by_site)
-    totals = LeastSquares().totals(later, np.arange(len(later.times))).state
-    return MappedForecast(start, method, start.forecast(method, spread=True), totals)
+    return LeastSquares().totals(later, np.arange(len(later.times))).state
 
 
 def layers(forecast: MappedForecast, scene: Scene, step: int, site: str, name: str) -> list[Layer]:
@@ -90,7 +114,9 @@ def layers(forecast: MappedForecast, scene: Scene, step: int, site: str, name: s
     elif step and any(one.measured[step - 1].any() for one in forecast.start.by_site):
         nothing = "No beams cross at this time."
     third = Layer("Uncertainty (m/s)", "Spread", scene.change)
-    if currents.spread is None:
+    if forecast.is_draft:
+        third = replace(third, message="It comes with the finished forecast.")
+    elif currents.spread is None:
         third = replace(third, message=f"{forecast.method.title} gives no spread.")
     else:
         third = replace(third, values=np.hypot(*components(currents.spread[step]))[basemap.shown])

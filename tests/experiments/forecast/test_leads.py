@@ -9,11 +9,18 @@ import blending
 from blending.compute.cache import last
 from blending.core.currents import Currents
 from blending.core.geometry import plane_km
-from blending.core.operator import as_seen_by
+from blending.core.operator import as_seen_by, interpolation
 from blending.experiments.forecast.cloud import MEMORY_HOURS, cloud_in
-from blending.experiments.forecast.skill import Starts, forecasting_methods, lead_scores
-from blending.experiments.forecast.start import start_at
+from blending.experiments.forecast.skill import (
+    Starts,
+    draft_scores,
+    forecasting_methods,
+    lead_scores,
+)
+from blending.experiments.forecast.start import DRAFT_STEPS, start_at
+from blending.experiments.forecast.tables import sentence
 from blending.methods.nudging import Nudging
+from blending.methods.spacetime import Spacetime
 from blending.scores.leads import LeadScores
 from tests import made_up_sea as sea
 from tests.samples import HOUR, START, open_sea
@@ -39,6 +46,7 @@ def test_radials_after_a_start_change_no_forecast(model):
         one, other = (start.forecast(kind()) for start in starts)
         assert len(one.times) == 25
         assert np.array_equal(one.state, other.state)
+        assert np.array_equal(*(start.draft(kind()).state for start in starts))
     assert np.array_equal(starts[0].removed_tide.amplitudes, starts[1].removed_tide.amplitudes)
 
 
@@ -58,6 +66,36 @@ def test_the_curve_is_the_error_of_blends_whose_data_stop():
         assert found.curve(run)[0, 4] == pytest.approx(
             np.sqrt(np.mean(np.hstack(some) ** 2)), rel=1e-3
         )
+
+
+def test_a_forecast_skips_only_the_rehearsals_that_change_nothing():
+    first, *others = sea.radars(TRUTH)
+    outage = (np.arange(80) // 10 == 3)[:, None]
+    case = sea.case_of((first.without(outage), *others), None, grid_km=8)
+    for now in (35, STOP):
+        start = start_at(case, case.sites, START + now * HOUR)
+        # Backward in time the hours are no forecast, and so every outage is rehearsed.
+        whole = Spacetime().analyse(start.given, np.arange(now + 25)[::-1]).state[::-1]
+        assert start.forecast(Spacetime()).state == pytest.approx(whole[now:], abs=1e-6)
+        assert start.ahead(Spacetime()) == pytest.approx(whole[now + 1 :], abs=1e-6)
+
+
+def test_a_draft_of_few_cells_resembles_the_sea_and_its_scores_say_what_they_are(monkeypatch):
+    monkeypatch.setattr("blending.experiments.forecast.start._DRAFT_CELLS", 100)
+    case, methods = sea.case_of(sea.radars(TRUTH), None, grid_km=8), {"spacetime": Spacetime()}
+    draft = start_at(case, case.sites, START + STOP * HOUR, DRAFT_STEPS).draft(Spacetime())
+    assert (draft.times == case.times[STOP : STOP + 25]).all()
+    mapped = interpolation(draft.grid, *sea.GRID.points)[sea.INSIDE] @ sea.as_complex(
+        draft.state[0]
+    )
+    true = TRUTH[STOP, sea.INSIDE]
+    assert np.linalg.norm(mapped - true) < 0.5 * np.linalg.norm(true)
+
+    scores = draft_scores(case, case.sites, methods, Starts())
+    assert scores.done == 0
+    words = sentence(scores, methods, "spacetime")
+    assert words.startswith("First look")
+    assert not any(verdict in words for verdict in ("beats", "worse"))
 
 
 def test_intervals_hold_the_true_ratio_about_as_often_as_they_say():
