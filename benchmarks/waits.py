@@ -4,6 +4,8 @@ Each checkout has a cache of its own, which holds the built twin and the coast b
 """
 
 import os
+import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,12 +18,16 @@ from playwright.sync_api import sync_playwright
 from benchmarks.repaint import median_repaint_ms
 from benchmarks.report import report
 from tests.browser.chromium import launch
-from tests.browser.driver import Visit, serving
+from tests.browser.driver import SEABLEND, Visit, serving
 from tests.conftest import REAL_DATA
 
 CASES = {"sunda": ("sunda",), "Catalan": ("--radials", REAL_DATA / "catalan-coast.tar.xz")}
 PAGES = {"Data": "data0.cells", "Forecast": "forecast0.points", "Gaps": "gap1.points"}
-PAGES |= {"Compare": ""}
+PAGES |= {"Compare": "", "Radars": ""}
+# These show a twin of their own, whichever case is loaded.
+STUDIES = ("Gauges", "Tides")
+OTHER_METHODS = {"nudging": "Nudging time", "spacetime": "Radar variance"}
+_PAUSE_MILLISECONDS = 6000
 
 
 def timed(visit: Visit, what: str, condition: Callable[[], object], since: float) -> None:
@@ -40,11 +46,20 @@ def blend_page(visit: Visit, name: str) -> None:
 
 
 def sliders(visit: Visit) -> None:
-    for slider, moves in (("Time:", 9), ("Representativity error", 9), ("Ensemble size", 1)):
-        visit.settle().page.wait_for_timeout(6000)
-        repaint = median_repaint_ms(visit, slider, moves=moves)
+    for slider in ("Time:", "Representativity error"):
+        visit.settle().page.wait_for_timeout(_PAUSE_MILLISECONDS)
+        repaint = median_repaint_ms(visit, slider, moves=15)
         report(f"... {slider.strip(':')} slider to repainted maps", repaint, "ms")
+    steps_after_pauses(visit.settle(), "Ensemble size")
     visit.settle()
+
+
+def steps_after_pauses(visit: Visit, slider: str) -> None:
+    times = []
+    for _ in range(3):
+        visit.page.wait_for_timeout(_PAUSE_MILLISECONDS)
+        times.append(median_repaint_ms(visit, slider, moves=1))
+    report(f"... a step of {slider.lower()} after a pause", statistics.median(times), "ms")
 
 
 def other_page(visit: Visit, title: str, source: str) -> None:
@@ -55,10 +70,10 @@ def other_page(visit: Visit, title: str, source: str) -> None:
         timed(visit, f"... {title}, first maps", lambda: visit.column(source, "value").size, began)
 
     def said(words: str) -> bool:
-        return visit.sentence != before and words in visit.sentence
+        return visit.sentence != before and re.search(words, visit.sentence) is not None
 
-    if title in ("Forecast", "Compare"):
-        timed(visit, f"... {title}, first figures", lambda: said("m/s"), began)
+    if title != "Data":
+        timed(visit, f"... {title}, first figures", lambda: said(r"\d\s(m/s|%|cm|m\b)"), began)
     if title in ("Forecast", "Gaps"):
         timed(visit, f"... {title}, complete", lambda: said("") and visit.scores_are_final(), began)
 
@@ -78,7 +93,20 @@ def measure(checkout: Path, cases: dict[str, tuple[object, ...]]) -> None:
                     other_page(visit, title, source)
                 visit.context.close()
         with serving(**environment) as server:
-            blend_page(Visit(browser, server.address), f"{checkout.name}, second start of sunda")
+            visit = Visit(browser, server.address, reduced_motion="reduce")
+            blend_page(visit, f"{checkout.name}, second start of sunda")
+            for title in STUDIES:
+                other_page(visit, title, "")
+            visit.context.close()
+        for method, slider in OTHER_METHODS.items():
+            with serving("sunda", "--method", method, **environment) as server:
+                visit = Visit(browser, server.address, reduced_motion="reduce")
+                visit.until(lambda visit=visit: "m/s" in visit.sentence, "first figures")
+                steps_after_pauses(visit, slider)
+                visit.context.close()
+        began = time.perf_counter()
+        subprocess.run([SEABLEND, "--help"], env=os.environ | environment, capture_output=True)
+        report("seablend --help", time.perf_counter() - began, "s")
 
 
 if __name__ == "__main__":

@@ -105,11 +105,14 @@ def time_chart(run: Run, validation: Validation, site: str, *, stale: bool = Fal
         window = max(1, round(24 * HOUR / typical_step(times)))
     if window > 1:
         title += ", daily means"
-    if strays := len(times) - len(without_strays(times)):
+    usual = without_strays(times)
+    if strays := len(times) - len(usual):
         title += f" ({strays} off the axis)"
     marker = "circle" if len(times) == 1 else None
     series = [
-        Series(kind, label, kind, *_thinned(times, hourly, window), marker, kind == "observed")
+        Series(
+            kind, label, kind, *_thinned(times, usual, hourly, window), marker, kind == "observed"
+        )
         for kind, (label, hourly) in lines.items()
     ]
     stop = run.method.data_stop
@@ -185,13 +188,13 @@ def _observed_std(radials: Radials) -> Floats:
     return rms(radials.velocity - mean_of_finite(radials.velocity, 1)[:, None], 1)
 
 
-def _thinned(times: Times, values: Floats, window: int) -> tuple[Times, Floats]:
+def _thinned(times: Times, usual: Times, values: Floats, window: int) -> tuple[Times, Floats]:
     """Means over `window` steps, with a break in the line wherever the time axis jumps."""
     starts = np.arange(0, len(times), window)
     padded = np.pad(values, (0, -len(values) % window), constant_values=np.nan)
     middles = times[np.minimum(starts + window // 2, len(times) - 1)]
     means = mean_of_finite(padded.reshape(-1, window), axis=1)
-    shown = np.isin(middles, without_strays(times))
+    shown = np.isin(middles, usual)
     middles, means = middles[shown], means[shown]
     jumps = np.flatnonzero(np.diff(middles) > 2 * window * typical_step(times)) + 1
     return np.insert(middles, jumps, middles[jumps]), np.insert(means, jumps, np.nan)

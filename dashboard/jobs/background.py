@@ -1,12 +1,14 @@
 """`BackgroundJob`, the one way in which a page starts work and draws its results."""
 
+import asyncio
 import logging
 import math
 import threading
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -54,11 +56,16 @@ def _next_update() -> float:
     return time.monotonic() + pause
 
 
-def _later(seconds: float, action: Callable[[], None]) -> threading.Timer:
-    timer = threading.Timer(seconds, action)
-    timer.daemon = True
-    timer.start()
-    return timer
+@cache
+def _clock() -> asyncio.AbstractEventLoop:
+    """One thread keeps all delays. A move has several, and a thread for each would be slow."""
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, name="delays", daemon=True).start()
+    return loop
+
+
+def _later(seconds: float, action: Callable[[], None]) -> None:
+    _clock().call_soon_threadsafe(_clock().call_later, seconds, action)
 
 
 class Reporter(Protocol):
@@ -114,8 +121,10 @@ class BackgroundJob:
         superseded = self._superseded = threading.Event()
 
         def start() -> None:
-            if not superseded.is_set():
-                self._pool.submit(self._work, work, show, undo, superseded)
+            # The pool refuses work once the server has begun to end.
+            with suppress(RuntimeError):
+                if not superseded.is_set():
+                    self._pool.submit(self._work, work, show, undo, superseded)
 
         if after:
             _later(after, start)
@@ -153,8 +162,13 @@ class BackgroundJob:
             if self.busy:
                 self._reporter.working(self, math.nan, "Computing")
 
+        def report_if_unfinished() -> None:
+            if superseded in _under_way:
+                self._post(superseded, still_working)
+
         # Quick work reports no progress, but a method may first have to learn from the record.
-        slow = self._quick and _later(_SLOW_SECONDS, partial(self._post, superseded, still_working))
+        if self._quick:
+            _later(_SLOW_SECONDS, report_if_unfinished)
         _under_way.add(superseded)
         try:
             if not wanted():
@@ -173,8 +187,6 @@ class BackgroundJob:
             last = [undo or (lambda: None), partial(self._reporter.fail, sentence)]
         finally:
             _under_way.discard(superseded)
-            if slow:
-                slow.cancel()
         self._post(superseded, *last, self._finish)
 
     def _finish(self) -> None:

@@ -14,7 +14,10 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer as Container
-from bokeh.model import util
+from bokeh.core.serialization import Ref, Serializer
+from bokeh.document.models import DocumentModelManager
+from bokeh.model import Model, util
+from bokeh.protocol.messages.patch_doc import patch_doc
 from bokeh.util import callback_manager
 from panel.custom import ReactiveESM
 from panel.io import document as panel_document
@@ -37,6 +40,7 @@ def patch_bokeh() -> None:
         _remember_defaults()
         _make_empty_defaults_when_read()
         _read_only_given_values()
+        _look_up_references_when_met()
         # It inspects the signature of each of the hundreds of callbacks that Panel registers.
         callback_manager._check_callback = lambda *arguments, **options: None
     if panel.__version__ in PANEL_WITH_SHORTCUTS:
@@ -135,6 +139,31 @@ def _read_only_given_values() -> None:
 
     util.visit_immediate_value_references = visit
     HasProps.properties_with_values = values
+
+
+def _look_up_references_when_met() -> None:
+    """For each message, however small, Bokeh first lists all the models that the browser has."""
+
+    class WithLookUp(Serializer):
+        def __init__(self, *, models: DocumentModelManager) -> None:
+            super().__init__()
+            self._models = models
+
+        def get_ref(self, obj: Any) -> Ref | None:
+            known = self._models
+            if isinstance(obj, Model) and obj.id in known and obj not in known._new_models:
+                return obj.ref
+            return super().get_ref(obj)
+
+    def create(kind: type[patch_doc], events: list[Any], **metadata: Any) -> patch_doc:
+        (document,) = {event.document for event in events}
+        serializer = WithLookUp(models=document.models)
+        message = kind(kind.create_header(), metadata, {"events": serializer.encode(events)})
+        document.models.flush_synced(lambda model: not serializer.has_ref(model))
+        message.add_buffers(*serializer.buffers)
+        return message
+
+    patch_doc.create = classmethod(create)
 
 
 def _strand_no_message() -> None:

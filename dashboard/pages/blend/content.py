@@ -11,10 +11,12 @@ from blending.drawing.scene import Scene
 from blending.reports import curves, maps
 from blending.reports.subject import when
 from blending.runs.assessment import Assessment
+from blending.runs.results import known_patch_curve
 from blending.runs.run import Run
 from blending.scores.coverage import sites_can_score_each_other
 from blending.scores.patches import Withheld
 from blending.scores.sweep import Sweep
+from dashboard.jobs import crowd
 from dashboard.jobs.keyed import KeyedJob
 from dashboard.pages.blend import overlays, results, summary
 from dashboard.pages.blend.choices import Overlay, View, first_choices
@@ -50,8 +52,8 @@ class BlendContent(Content):
         self._begun = self._closed = False
         self._map_job = self._job(quick=True)
         self._fade_job = self._job()
-        self._sweep: KeyedJob[Sweep] = self._keyed_job(self._draw_curves, processes=True)
-        self._withheld: KeyedJob[Withheld] = self._keyed_job(self._draw_curves, processes=True)
+        self._sweep: KeyedJob[Sweep] = self._keyed_job(self._draw_sweep, processes=True)
+        self._withheld: KeyedJob[Withheld] = self._keyed_job(self._got_patches, processes=True)
         self._scores = self._keyed_job(self._got_scores, headline=True, processes=True)
         self._by_patches = not sites_can_score_each_other(run.case.problem)
         self.state = BlendState(page, run, first_choices(loader.experiment), self._refuse)
@@ -153,8 +155,7 @@ class BlendContent(Content):
         if not self._scores.expect(results.validation_key(run)) and self._scores.current:
             return
         self._notice.name_source(place_of(run.case), run.method.paper)
-        if self._scores.result and (estimate := summary.estimate(run)):
-            self._notice.estimate(estimate)
+        self._estimate()
         self._frames.allow_costly(False)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
@@ -164,18 +165,34 @@ class BlendContent(Content):
             self._patches.clear()
         # A method with memory works in long batches, which a further move could not stop.
         wait = 0.0 if run.method.hours_are_independent else 2 * after
-        later = wait if self._by_patches else 3 * after
+        rest = crowd.seconds_of_rest() if after else 0.0
+        # In a crowd this curve comes first, as all who have the same settings share its figures.
+        later = wait if self._by_patches or rest else 3 * after
         patches = partial(results.withheld_curves, run)
         self._withheld.follow(results.patches_key(run), patches, after=later)
-        sweeps = partial(results.sweeps, run)
-        if not self._by_patches and self._sweep.follow(results.sweep_key(run), sweeps, after=wait):
+        sweeps, key = partial(results.sweeps, run), results.sweep_key(run)
+        if not self._by_patches and self._sweep.follow(key, sweeps, after=wait + rest):
             after *= 2
+        after += rest
         self._scores.follow(results.validation_key(run), partial(results.scores, run), after=after)
         # A twin's instruments tell less than its truth, so they wait for the scores.
         self.instruments.job.expect(results.validation_key(run))
         if not run.case.truth:
             self.instruments.compute(run, after)
         self._fade_job.run(lambda progress: [None], lambda _: self._fade(), after=_FADE)
+
+    def _estimate(self) -> None:
+        if self._scores.result and self._scores.stale:
+            run = self.state.run
+            curve = known_patch_curve(run)
+            if curve is None and self._withheld.is_for(results.patches_key(run)):
+                curve = self._withheld.result
+            if curve and (sentence := summary.estimate(run, curve)):
+                self._notice.estimate(sentence)
+
+    def _got_patches(self, curve: Withheld) -> None:
+        self._estimate()
+        self._draw_patches()
 
     def _got_scores(self, scored: Assessment) -> None:
         self._say()
@@ -222,6 +239,7 @@ class BlendContent(Content):
 
     def _draw_maps(self) -> None:
         state, hour = self.state, self.player.hour
+        crowd.note_move(self._page.visitor)
         self._history.point_at(state.run.case.times[hour])
         if state.view == maps.RMS_VIEW:
             shown = self._scores.result
@@ -255,18 +273,26 @@ class BlendContent(Content):
         self._draw_curves()
         self._draw_scores()
 
-    def _draw_curves(self, *_: object) -> None:
-        run, ready = self.state.run, False
+    def _draw_curves(self) -> None:
+        self._draw_sweep()
+        self._draw_patches()
+
+    def _draw_sweep(self, *_: object) -> None:
         if sweep := self._sweep.result:
-            stale = self._sweep.stale
+            run, stale = self.state.run, self._sweep.stale
             self._curves.show(curves.sweep_chart(run, sweep, self.state.site, stale=stale))
-            ready = not stale and sweep.done == 1 and bool(sweep.best)
+        self._offer_best()
+
+    def _draw_patches(self) -> None:
         if curve := self._withheld.result:
-            stale = self._withheld.stale
+            run, stale = self.state.run, self._withheld.stale
             chart = curves.patch_chart(run, curve, judged_by=self._by_patches, stale=stale)
             self._patches.show(chart)
-            ready |= self._by_patches and not stale and curve.done == 1 and curve.best is not None
-        self.sidebar.best.disabled = not ready
+        self._offer_best()
+
+    def _offer_best(self) -> None:
+        curve = (self._withheld if self._by_patches else self._sweep).current
+        self.sidebar.best.disabled = not curve or curve.done < 1 or curve.best in (None, {})
 
     def _draw_scores(self) -> None:
         if assessment := self.assessment:

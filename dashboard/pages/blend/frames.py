@@ -17,6 +17,7 @@ from blending.drawing.maps import Layer
 from blending.errors import SeablendError
 from blending.methods.base import Method
 from blending.runs.run import Run
+from dashboard.jobs import crowd
 from dashboard.jobs.background import BackgroundJob, others_are_waiting
 from dashboard.plots.frames import PackedLayer, packed
 from dashboard.widgets.controls import Control
@@ -168,7 +169,7 @@ class FramesAhead(JSComponent):
         self._start()
 
     def _start(self) -> None:
-        if self._planned:
+        if self._planned and crowd.has_time_for_frames():
             plan, layers = self._planned
             plan = plan if self._costly_too else replace(plan, costly=[])
             work = partial(_batches, plan, layers, self.drawn["context"], set(self._held))

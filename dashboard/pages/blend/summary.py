@@ -6,9 +6,9 @@ from blending.core.cautions import Caution
 from blending.prepare.notes import tide_notes
 from blending.reports import curves, score_text
 from blending.runs.assessment import Assessment
-from blending.runs.results import known_patch_curve
 from blending.runs.run import Run
 from blending.scores.coverage import why_patches
+from blending.scores.patches import Withheld
 from dashboard.widgets.text import Table, small_print
 
 
@@ -21,10 +21,10 @@ def sentence(assessment: Assessment) -> str:
     )
 
 
-def estimate(run: Run) -> str | None:
-    """From the curve of these settings, if anyone has had it. frames.js words it alike."""
-    curve, value = known_patch_curve(run), getattr(run.method, run.method.tuned)
-    if curve is None or value is None or run.method.per_site:
+def estimate(run: Run, curve: Withheld) -> str | None:
+    """Read off the run's curve, where that has its value. frames.js words it alike."""
+    value = getattr(run.method, run.method.tuned)
+    if value is None or run.method.per_site:
         return None
     chart = curves.patch_chart(run, curve, judged_by=False)
     before, after = curve.first_guess_rms, curves.height_at(chart, chart.series[-1], value)

@@ -13,11 +13,23 @@ from tornado.websocket import WebSocketHandler
 from dashboard.patches.bokeh import PANEL_THAT_STRANDS_MESSAGES, patch_bokeh
 
 BEFORE_AND_AFTER = """
+import re
 from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.models import ColorBar, LinearColorMapper
 from bokeh.plotting import figure
+from bokeh.protocol import Protocol
 from dashboard.patches.bokeh import patch_bokeh
+
+def messages(plot, first):
+    events, document = [], plot.document
+    document.to_json()
+    document.on_change(events.append)
+    plot.title.text = "changed"
+    plot.scatter([1], [2], name="new").view = plot.renderers[0].view
+    sent = [Protocol().create("PATCH-DOC", [event]).content_json for event in events]
+    assert len(sent) > 2
+    return re.sub(r'"p(\\d+)"', lambda found: str(int(found[1]) - first), str(sent))
 
 def described(theme):
     plot = figure(tools="pan,hover")
@@ -28,7 +40,7 @@ def described(theme):
     models = sorted(plot.references(), key=lambda model: int(model.id[1:]))
     first = int(models[0].id[1:])
     Model.__repr__ = lambda model: f"{type(model).__name__} {int(model.id[1:]) - first}"
-    return [
+    return [messages(plot, first)] + [
         repr((model, sorted(model.properties_with_values(include_defaults=all).items())))
         for all in (False, True)
         for model in models
