@@ -16,7 +16,7 @@ from blending.prepare.notes import tides_held
 from blending.prepare.pipeline import Prepared
 from blending.prepare.tides import TidalFit
 from blending.prepare.timeline import without_strays
-from blending.runs.case import Case
+from blending.runs.case import Case, prepare_each
 from blending.runs.tide_field import mapped_tide
 from blending.scores.leads import LONGEST_LEAD
 from blending.scores.withholding import Split
@@ -103,7 +103,8 @@ def start_at(
         max(now + 1 - history_steps, 0) :
     ]
     future = (case.times[rows] > time)[:, None]
-    early = [case.prepared_without(site, future, rows) for site in sites]
+    records = [case.prepared[site].raw for site in sites]
+    early = prepare_each(lambda raw: case.prepared_without(raw.site, future, rows), records)
     early = [one for one in early if one.radials.count]
     if not early:
         raise SeablendError(f"No forecast can start at {stamp(time)}: no radial precedes it.")

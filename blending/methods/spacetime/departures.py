@@ -64,8 +64,8 @@ class Departures:
         return Stretch(
             hours_since(problem.times[steps], problem.times[0]),
             np.nan_to_num(departures),
-            np.isfinite(departures),
-            np.hstack([radials.error[steps] for radials in problem.radials]),
+            np.isfinite(departures, order="C"),
+            np.ascontiguousarray(np.hstack([radials.error[steps] for radials in problem.radials])),
         )
 
     def seen(self, states: Floats) -> Floats:

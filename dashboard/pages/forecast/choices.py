@@ -1,9 +1,13 @@
 """What a visitor chooses on the Forecast page."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import param
 
 from blending.core.settings import Settings
 from blending.experiments.forecast.skill import Starts, forecasting_methods
+from blending.methods.forecasting import Forecasting
 from blending.scores.leads import LONGEST_LEAD
 from dashboard.pages.common.place import WithPlace
 
@@ -27,6 +31,11 @@ class Shown(WithPlace):
 def method_group(name: str) -> str:
     """In older links, `nudging` is the group of what is now the Galway page."""
     return f"{name}_method"
+
+
+def chosen_method(choices: Mapping[str, Any]) -> Forecasting:
+    name = choices["run"].method
+    return choices[method_group(name if name in forecasting_methods() else "spacetime")]
 
 
 def first_choices() -> dict[str, Settings]:

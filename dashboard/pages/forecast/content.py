@@ -19,13 +19,11 @@ from blending.experiments.forecast.output import forecast_dataset
 from blending.experiments.forecast.skill import (
     Starts,
     draft_scores,
-    forecasting_methods,
     lead_scores,
 )
-from blending.experiments.forecast.start import needs_drafts, start_times
+from blending.experiments.forecast.start import needs_drafts
 from blending.methods import name_of
 from blending.methods.base import Method
-from blending.methods.forecasting import parse_stop
 from blending.runs.results import kept
 from blending.runs.run import Run
 from blending.scores.leads import LONGEST_LEAD, LeadScores
@@ -35,9 +33,10 @@ from dashboard.pages.common.place import place_of, place_text
 from dashboard.pages.common.run_files import dataset_file, file_stem
 from dashboard.pages.forecast import maps
 from dashboard.pages.forecast.charts import charts
-from dashboard.pages.forecast.choices import Shown, method_group
+from dashboard.pages.forecast.choices import Shown, chosen_method
 from dashboard.pages.forecast.maps import MappedForecast
 from dashboard.pages.forecast.sidebar import Sidebar
+from dashboard.pages.forecast.starts import starts_on_offer
 from dashboard.plots.charts import ChartPane
 from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
 from dashboard.plots.maps import MapRow
@@ -91,19 +90,14 @@ class ForecastContent(Content):
         return self._page.choices["shown"]
 
     @property
-    def _methods(self) -> dict[str, Any]:
-        return {name: self._page.choices[method_group(name)] for name in forecasting_methods()}
-
-    @property
-    def _name(self) -> str:
-        chosen = self._page.choices["run"].method
-        return chosen if chosen in self._methods else "spacetime"
+    def _method(self) -> Any:
+        return chosen_method(self._page.choices)
 
     def follow(self) -> None:
-        run, methods, shown = self._run, self._methods, self._shown
-        self.sidebar.follow(self._name)
+        run, method, shown = self._run, self._method, self._shown
+        self.sidebar.follow(name_of(method))
         self._player.go_to(shown.lead)
-        start, method = self._follow_start(), methods[self._name]
+        start = self._follow_start()
         self._page.notice.name_source(place_of(run.case), method.paper)
         drawn = self._forecast.result
         after = _SETTLE if drawn else 0.0
@@ -124,11 +118,11 @@ class ForecastContent(Content):
 
     @property
     def _scores_key(self) -> object:
-        return self._page.choices["run"].starts, self._methods[self._name].key
+        return self._page.choices["run"].starts, self._method.key
 
     def _score(self) -> None:
         if self._page.showing:
-            run = replace(self._run, method=self._methods[self._name])
+            run = replace(self._run, method=self._method)
             work = partial(_scores, run, self._page.choices["run"])
             after = _SETTLE if self._scores.result else 0.0
             self._scores.follow(self._scores_key, work, after=after)
@@ -166,35 +160,14 @@ class ForecastContent(Content):
         self._choose(start=stamp(times[abs(times - time).argmin()]))
 
     def _follow_start(self) -> np.datetime64:
-        """The scored starts are on offer, and the record's end, on which real data open."""
-        end, scored, chosen = self._run.case.times[-1], [], None
-        with suppress(SeablendError):
-            scored = list(start_times(self._run.case, self._page.choices["run"].starts))
-        with suppress(SeablendError):
-            chosen = parse_stop(self._shown.start)
-        first = self._first_well_seen(scored[:3] or [end])
-        case, model = self._run.case, self._run.case.problem.model
-        can_go_on = model is None or model.times[-1] > end
-        opens_on_latest = can_go_on and not case.simulated and self._shown.latest
-        start = (end if opens_on_latest else first) if chosen is None else chosen
-        reporting = self._reporting_after(first)
+        offer = starts_on_offer(self._run, self._page.choices["run"].starts, self._shown)
         # One radar makes no totals, and the page would open on an empty map.
-        if len(reporting) == 1 and not self._run.given.site(reporting[0]).totals:
-            self._first_site = reporting[0]
-        texts = map(stamp, sorted({*scored, start, end}))
-        options = {f"{text} (latest)" if text == stamp(end) else text: text for text in texts}
-        self._start.show(stamp(start), options=options)
-        return start
-
-    def _first_well_seen(self, starts: list[np.datetime64]) -> np.datetime64:
-        """The earliest whose first map can be set beside the radials of as many sites as any."""
-        return max(starts, key=lambda start: len(self._reporting_after(start)))
-
-    def _reporting_after(self, start: np.datetime64) -> list[str]:
-        """The sites that measured at the time of the first map shown."""
-        problem, time = self._run.given, start + Shown.param.lead.default * HOUR
-        row = min(int(np.searchsorted(problem.times, time)), len(problem.times) - 1)
-        return [radials.site for radials in problem.radials if radials.measured[row].any()]
+        if len(offer.reporting) == 1 and not self._run.given.site(offer.reporting[0]).totals:
+            self._first_site = offer.reporting[0]
+        end, texts = stamp(self._run.case.times[-1]), map(stamp, offer.starts)
+        options = {f"{text} (latest)" if text == end else text: text for text in texts}
+        self._start.show(stamp(offer.shown), options=options)
+        return offer.shown
 
     def _draw_maps(self, *_: object) -> None:
         lead, sites = self._shown.lead, list(self._sites.values())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blending.compute.cache import Cache
+from blending.compute.cache import Cache, cached
 from blending.compute.progress import Progress
 from blending.core.arrays import Floats
 from blending.core.currents import Currents
@@ -63,16 +63,22 @@ def forecasts(
     """Any draft, and then the forecast. One that is at hand comes alone."""
 
     def stages(progress: Progress) -> Iterator[MappedForecast]:
-        if with_draft and needs_drafts(run.case):
-            # The last hours may hold no radial, though earlier ones do.
-            with suppress(SeablendError):
-                start = start_at(run.case, run.sites, time, DRAFT_STEPS)
-                draft = start.draft(method)
-                yield MappedForecast(start, method, draft, _totals(start), is_draft=True)
+        if with_draft and (draft := draft_of(run, time, method)):
+            yield draft
         start = start_at(run.case, run.sites, time)
         yield MappedForecast(start, method, start.forecast(method, spread=True), _totals(start))
 
     return _forecasts.stages((run.case, run.sites, time, method.key), stages)
+
+
+@cached(8, key=lambda run, time, method: (run.case, run.sites, time, method.key))
+def draft_of(run: Run, time: np.datetime64, method: Forecasting) -> MappedForecast | None:
+    """None if the case is small, or if the last hours alone allow no forecast."""
+    if needs_drafts(run.case):
+        with suppress(SeablendError):
+            start = start_at(run.case, run.sites, time, DRAFT_STEPS)
+            return MappedForecast(start, method, start.draft(method), _totals(start), is_draft=True)
+    return None
 
 
 def _totals(start: Start) -> Floats:

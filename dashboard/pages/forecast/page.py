@@ -8,8 +8,10 @@ from blending.drawing.scene import Scene, scene_of
 from blending.runs.run import Run
 from dashboard.pages.common.case_page import CasePage
 from dashboard.pages.common.page import FileMaker
-from dashboard.pages.forecast.choices import Shown, first_choices
+from dashboard.pages.forecast.choices import Shown, chosen_method, first_choices
 from dashboard.pages.forecast.content import ForecastContent
+from dashboard.pages.forecast.maps import draft_of
+from dashboard.pages.forecast.starts import starts_on_offer
 from dashboard.visitor.cases import CaseLoader
 from dashboard.visitor.visitor import Visitor
 
@@ -27,7 +29,7 @@ class ForecastPage(CasePage):
         self.sidebar.objects, self.toolbar.objects, self.body.objects = [self.picker], [], []
         # Times and places belong to the case before.
         self.choose_all({"shown": Shown()})
-        self.load(loader.label, partial(_opened, loader), lambda opened: self._show(*opened))
+        self.load(loader.label, partial(self._open, loader), lambda opened: self._show(*opened))
 
     def _show(self, run: Run, scene: Scene) -> None:
         self.notice.label_simulated(run.case.simulated)
@@ -36,7 +38,10 @@ class ForecastPage(CasePage):
         self.sidebar.extend(self.content.sidebar.widgets)
         self.follow()
 
-
-def _opened(loader: CaseLoader, progress: Progress) -> Iterator[tuple[Run, Scene]]:
-    run = loader.run(progress)
-    yield run.with_some_site(), scene_of(run.case)
+    def _open(self, loader: CaseLoader, progress: Progress) -> Iterator[tuple[Run, Scene]]:
+        run = loader.run(progress).with_some_site()
+        yield run, scene_of(run.case)
+        # The first maps are computed while the page is built, which takes about as long.
+        choices = self.choices
+        offer = starts_on_offer(run, choices["run"].starts, choices["shown"])
+        draft_of(run, offer.shown, chosen_method(choices))
