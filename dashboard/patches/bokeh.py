@@ -45,7 +45,8 @@ def patch_bokeh() -> None:
         callback_manager._check_callback = lambda *arguments, **options: None
     if panel.__version__ in PANEL_WITH_SHORTCUTS:
         # Panel looks on disk for each kind of widget's script, hundreds of times for each visitor.
-        ReactiveESM._bundle_path = classproperty(cache(vars(ReactiveESM)["_bundle_path"].f))
+        find = vars(ReactiveESM)["_bundle_path"].f
+        ReactiveESM._bundle_path = classproperty(cache(find))  # type: ignore[method-assign]
     if panel.__version__ in PANEL_THAT_STRANDS_MESSAGES:
         _strand_no_message()
 

@@ -13,6 +13,9 @@ from blending.drawing.style import FONT, INK
 # Heights are CSS, so that a row of maps and one of charts fill the window under the toolbar.
 MAP_HEIGHT = "max(280px, min(0.57 * (100vh - 175px), 25vw))"
 CHART_HEIGHT = "clamp(220px, 0.43 * (100vh - 175px), 270px)"
+# Fewer and wider charts need less height, and leave it to the maps.
+TALL_MAP_HEIGHT = "max(280px, min(0.61 * (100vh - 175px), 30vw))"
+LOW_CHART_HEIGHT = "clamp(220px, 0.39 * (100vh - 175px), 270px)"
 _GRID = """:host {{
     display: grid !important; height: auto !important; flex: none !important;
     grid-template-columns: repeat(auto-fit, minmax(170px, 1fr)); grid-auto-rows: {height};

@@ -14,9 +14,7 @@ from blending.runs.inputs import FILE_KINDS
 from blending.runs.results import sweep_of
 from dashboard.jobs.resources import use_one_heap
 from dashboard.server.network import Access
-from dashboard.visitor.cases import CaseLoader, Catalogue
-
-_WORKSHOP_CASE = "challenge"
+from dashboard.visitor.cases import WORKSHOP_CASE, CaseLoader, Catalogue
 
 
 def serve(options: argparse.Namespace, default_port: int) -> None:
@@ -56,7 +54,7 @@ def serve(options: argparse.Namespace, default_port: int) -> None:
 def _first_case(options: argparse.Namespace) -> tuple[CaseLoader, dict[str, Any]]:
     """With the page that a workshop adds."""
     if options.workshop and not any(getattr(options, kind) for kind in ("case", *FILE_KINDS)):
-        options.case = _WORKSHOP_CASE
+        options.case = WORKSHOP_CASE
     experiment = experiment_from(options)
     if experiment.inputs.case and options.rep_error != BEST and not options.workshop:
         # A twin may take a while to build, which the page shows with a progress bar.

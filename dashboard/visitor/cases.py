@@ -19,6 +19,8 @@ from blending.runs.experiment import DEFAULT_METHOD, Experiment
 from blending.runs.inputs import DEFAULT_CASE, Inputs, RawData, gather
 from blending.runs.run import Run
 
+WORKSHOP_CASE = "challenge"
+
 
 class CaseLoader:
     """An experiment, which gives a page its first settings, and its case once loaded.
@@ -110,7 +112,8 @@ class Catalogue:
     def __init__(self, first: CaseLoader, *, public: bool = False) -> None:
         use_one_blas_thread()
         self.public = public
-        others = [_bundled(name) for name in TWINS if name != first.experiment.inputs.case]
+        left_out = first.experiment.inputs.case, WORKSHOP_CASE
+        others = [_bundled(name) for name in TWINS if name not in left_out]
         self.loaders = {loader.label: loader for loader in (first, *others)}
         self.first = first
         self.twins = {loader.experiment.inputs.case: loader for loader in (first, *others)}

@@ -1,4 +1,4 @@
-"""Reads the colours off a map's own canvas."""
+"""Reads the colours off a map's own canvas, and the values that it shows on hover."""
 
 import numpy as np
 
@@ -43,3 +43,13 @@ def assert_colours_are_of_values(page, name):
     wanted = np.clip((value[seen] - low) / (high - low), 0, 1)
     assert without_ink.sum() > 50
     assert np.percentile(abs(shown - wanted)[without_ink], 90) < 0.05
+
+
+def assert_hover_gives_value(page, name):
+    """That of one of the points nearest to the middle of the sea."""
+    x, y, value = (page.column(f"{name}.points", column) for column in ("x", "y", "value"))
+    middle = np.hypot(x - np.median(x), y - np.median(y)).argmin()
+    nearest = np.hypot(x - x[middle], y - y[middle]).argsort()[:5]
+    page.page.mouse.move(*page.on_screen(name, [(x[middle], y[middle])])[0], steps=2)
+    said = page.page.locator(".bk-tooltip-row-value:visible").first.inner_text()
+    assert abs(value[nearest] - float(said.split()[0])).min() < 6e-4

@@ -8,7 +8,7 @@ import blending
 from blending.core.grid import components
 from blending.core.operator import as_seen_by
 from blending.methods import METHODS
-from tests.browser.colours import assert_colours_are_of_values
+from tests.browser.colours import assert_colours_are_of_values, assert_hover_gives_value
 
 
 @contextmanager
@@ -48,6 +48,7 @@ def test_sliders_repaint_from_held_frames_while_the_server_is_paused(visit, smal
         assert abs(wanted - first).max() > 0.02
         assert blended(page) == pytest.approx(wanted, abs=0.01)
         assert_colours_are_of_values(page, "map1")
+        assert_hover_gives_value(page, "map1")
         assert page.column("patches.now", "x") == pytest.approx([error])
         assert f"to about {page.column('patches.now', 'y')[0]:.3f} m/s" in page.sentence
     page.until(lambda: not page.shows_a_frame() and "about" not in page.sentence)

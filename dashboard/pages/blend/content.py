@@ -28,7 +28,13 @@ from dashboard.pages.common.form import Form
 from dashboard.pages.common.page import Content, Page
 from dashboard.pages.common.place import place_of
 from dashboard.plots.charts import ChartPane
-from dashboard.plots.layout import CHART_HEIGHT, MAP_HEIGHT, PlotRow
+from dashboard.plots.layout import (
+    CHART_HEIGHT,
+    LOW_CHART_HEIGHT,
+    MAP_HEIGHT,
+    TALL_MAP_HEIGHT,
+    PlotRow,
+)
 from dashboard.plots.maps import MapRow
 from dashboard.visitor.cases import CaseLoader
 from dashboard.widgets.controls import folded, view_buttons, view_select
@@ -62,7 +68,8 @@ class BlendContent(Content):
 
         self._overlay, self._overlaid = Form(page, "overlay"), Overlay()
         self.overlays = folded("On the maps", *self._overlay.controls(())[1])
-        self._maps = MapRow(scene.basemap, 3, height=MAP_HEIGHT)
+        height = TALL_MAP_HEIGHT if self._by_patches else MAP_HEIGHT
+        self._maps = MapRow(scene.basemap, 3, height=height)
         names = [one.plot.name for one in self._maps.maps]
         self._frames = FramesAhead(self._job(every_stage=True), self.player, names)
         self._curves, self._patches = (
@@ -74,7 +81,8 @@ class BlendContent(Content):
         )
         # Where one site cannot score another, its curves would cost much and mean little.
         tuning = [self._patches] if self._by_patches else [self._curves, self._patches]
-        charts = PlotRow([*tuning, self._history], CHART_HEIGHT)
+        height = LOW_CHART_HEIGHT if self._by_patches else CHART_HEIGHT
+        charts = PlotRow([*tuning, self._history], height)
         self._curves_for = type(run.method)
         self._table = LiveText(sizing_mode="stretch_width", margin=(4, 24, 12, 24))
         checks = Instruments(page, run.case, scene.guess, self._maps, self._got_checks)

@@ -1,0 +1,21 @@
+import pytest
+from cachetools import TTLCache
+
+from dashboard.jobs import crowd
+
+
+def test_only_many_visitors_who_move_at_once_hold_back_frames_and_scores(monkeypatch):
+    now = [0]
+    monkeypatch.setattr(crowd, "_moving", TTLCache(1000, 5, lambda: now[0]))
+    visitors = [object() for _ in range(80)]
+    for _ in range(200):
+        crowd.note_move(visitors[0])
+    assert (crowd.has_time_for_frames(), crowd.seconds_of_rest()) == (True, 0)
+    for visitor in visitors[:30]:
+        crowd.note_move(visitor)
+    assert (crowd.has_time_for_frames(), crowd.seconds_of_rest()) == (False, 0)
+    for visitor in visitors:
+        crowd.note_move(visitor)
+    assert crowd.seconds_of_rest() == pytest.approx(10)
+    now[0] = 6
+    assert (crowd.has_time_for_frames(), crowd.seconds_of_rest()) == (True, 0)
