@@ -73,7 +73,7 @@ def other_page(visit: Visit, title: str, source: str) -> None:
         return visit.sentence != before and re.search(words, visit.sentence) is not None
 
     if title != "Data":
-        timed(visit, f"... {title}, first figures", lambda: said(r"\d\s(m/s|%|cm|m\b)"), began)
+        timed(visit, f"... {title}, first figures", lambda: said(r"\d\s(m/s|%|cm|km|m\b)"), began)
     if title in ("Forecast", "Gaps"):
         timed(visit, f"... {title}, complete", lambda: said("") and visit.scores_are_final(), began)
 

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 from blending.compute.jobs import using
 from blending.compute.progress import Cancelled, Progress, wanted_while
 from blending.errors import SeablendError
+from dashboard.jobs import crowd
 from dashboard.jobs.pool import PROCESSES
 from dashboard.jobs.resources import lower_priority
 from dashboard.visitor.upload_store import UploadStore
@@ -80,7 +81,7 @@ class BackgroundJob:
 
     It cancels the work under way, unless the job is `quick`: that finishes and is shown first, so
     that a slider that is being dragged keeps the picture moving. With `processes`, what the work
-    hands to `map_jobs` runs outside the server. With `every_stage`, no partial result is skipped.
+    hands to `map_jobs` may leave the server. With `every_stage`, no partial result is skipped.
     """
 
     def __init__(
@@ -92,6 +93,7 @@ class BackgroundJob:
         processes: bool = False,
         every_stage: bool = False,
     ) -> None:
+        crowd.note_presence(visitor.gone)
         self._every_stage = every_stage
         self._executor = PROCESSES if processes else None
         self._visitor, self._reporter, self._quick = visitor, reporter, quick

@@ -1,6 +1,7 @@
-"""How many visitors are moving controls. In a crowd, work that can wait leaves them the cores."""
+"""How many visitors there are, and how many move controls. Long work yields to a crowd."""
 
 import threading
+from weakref import WeakSet
 
 from cachetools import TTLCache
 
@@ -14,7 +15,19 @@ _MOST_SCORED_AT_ONCE = 30
 _SECONDS_FOR_EACH_FURTHER = 0.2
 
 _moving: TTLCache[int, None] = TTLCache(_MOST_COUNTED, _SECONDS_COUNTED)
+_departures: WeakSet[threading.Event] = WeakSet()
 _lock = threading.Lock()
+
+
+def note_presence(gone: threading.Event) -> None:
+    """Of a visitor, until `gone` is set."""
+    with _lock:
+        _departures.add(gone)
+
+
+def several_are_present() -> bool:
+    with _lock:
+        return sum(not gone.is_set() for gone in _departures) > 1
 
 
 def note_move(visitor: object) -> None:

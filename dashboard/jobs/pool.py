@@ -10,6 +10,7 @@ from typing import Any
 
 from blending.compute.jobs import WORKERS, in_order
 from blending.errors import SeablendError
+from dashboard.jobs import crowd
 from dashboard.jobs.scheduler import Scheduler
 from dashboard.jobs.worker import Worker, WorkerDied
 
@@ -21,9 +22,15 @@ _ATTEMPTS = 3
 
 
 class ProcessPool:
-    """Processes start with the first job, which runs in the server rather than wait for them."""
+    """Processes start with the first job, which runs in the server rather than wait for them.
 
-    def __init__(self, size: int = MOST_PROCESSES) -> None:
+    While they are not `needed`, jobs take the same turns in the server.
+    """
+
+    def __init__(
+        self, size: int = MOST_PROCESSES, needed: Callable[[], bool] = lambda: True
+    ) -> None:
+        self._needed = needed
         self._size, self._scheduler = size, Scheduler(WORKERS)
         self._threads = ThreadPoolExecutor(4 * WORKERS, "worker call")
         self._changed = threading.Condition()
@@ -75,6 +82,8 @@ class ProcessPool:
 
     def _worker_for(self, key: object, task: object) -> Worker | None:
         with self._changed:
+            if self._assigned.get(key) is None and not self._needed():
+                return None
             wanted = min(self._size, (len(self._assigned) - 1) // _MAPS_PER_PROCESS + 1)
             if len(self.workers) < max(wanted, 1) and not self._starting:
                 self._starting = True
@@ -103,4 +112,5 @@ class ProcessPool:
                 self._changed.notify_all()
 
 
-PROCESSES = ProcessPool()
+# A lone visitor's scores are a third quicker in the server, where they share the maps' caches.
+PROCESSES = ProcessPool(needed=crowd.several_are_present)

@@ -43,14 +43,16 @@ class Painter {
 
   showFrame(columns, message) {
     this.showsFrame = true
-    this.show(columns, message)
+    // A slider often leaves a map as it is, but for the frame's rounding.
+    this.show(columns, message, 1e-4 * (this.colours.high - this.colours.low))
     this.request()
   }
 
-  show(columns, message) {
+  show(columns, message, tolerance = 0) {
     if (this.message.text != message) quietly(this.message, {text: message, visible: Boolean(message)})
     const names = Object.keys({...columns, ...this.columns})
-    if (!names.every((name) => equal(columns[name], this.columns[name]))) this.columns = {...columns}
+    const same = (one, other) => Object.is(one, other) || Math.abs(one - other) <= tolerance
+    if (!names.every((name) => equal(columns[name], this.columns[name], same))) this.columns = {...columns}
     this.fillSource()
   }
 
@@ -170,4 +172,5 @@ function asPixels(palette) {
   return new Uint32Array(Uint8Array.from(bytes).buffer)
 }
 
-const equal = (one, other) => one === other || (one?.length == other?.length && one.every((x, n) => Object.is(x, other[n])))
+const equal = (one, other, same = Object.is) =>
+  one === other || (one?.length == other?.length && one.every((x, n) => same(x, other[n])))

@@ -49,6 +49,7 @@ def test_sliders_repaint_from_held_frames_while_the_server_is_paused(visit, smal
         assert blended(page) == pytest.approx(wanted, abs=0.01)
         assert_colours_are_of_values(page, "map1")
         assert_hover_gives_value(page, "map1")
+        page.until(lambda: "about" in page.sentence, "the estimate")
         assert page.column("patches.now", "x") == pytest.approx([error])
         assert f"to about {page.column('patches.now', 'y')[0]:.3f} m/s" in page.sentence
     page.until(lambda: not page.shows_a_frame() and "about" not in page.sentence)

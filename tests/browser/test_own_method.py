@@ -32,6 +32,8 @@ def test_a_registered_method_has_sliders_scores_and_a_row(visit, small, tmp_path
     script.write_text("".join(code_cells("own_method.ipynb")[0]["source"]) + _REST)
     with running([sys.executable, script, small, in_a_worker]) as server:
         page = visit(server).settle()
+        # A lone visitor's work stays in the server.
+        visit(server, link="?page=Data")
 
         def moved_in_a_worker():
             with page.changing("map1.points", "u"):

@@ -164,7 +164,8 @@ class BlendContent(Content):
             return
         self._notice.name_source(place_of(run.case), run.method.paper)
         self._estimate()
-        self._frames.allow_costly(False)
+        if self._scores.result:
+            self._frames.follow_scores(0)
         self._draw_maps()
         if type(run.method) is not self._curves_for:
             self._curves_for = type(run.method)
@@ -207,7 +208,7 @@ class BlendContent(Content):
         self._draw_scores()
         if scored.validation.done == 1:
             self.instruments.compute(scored.run)
-            self._frames.allow_costly(True)
+        self._frames.follow_scores(scored.validation.done)
         if self.state.view == maps.RMS_VIEW:
             self._draw_maps()
 

@@ -1,7 +1,7 @@
 // Draws a held frame as soon as a slider moves, until the server's own maps catch up with it.
 export function render({model, el}) {
   const store = new FrameStore(), watched = new WeakSet()
-  let sliders = []
+  let sliders = [], curvesFollow
   const positions = () => sliders.map((slider) => slider?.data.value)
   const named = (name) => [...Bokeh.documents[0].all_models].findLast((one) => one.name == name)
   const maps = () => (model.drawn.maps ?? []).map((name) => painters.get(name)).filter(Boolean)
@@ -19,8 +19,16 @@ export function render({model, el}) {
   function moved(slider) {
     if (!sliders.includes(slider)) return
     showFrame()
-    const {slider: number, values, dots} = model.drawn.main
-    if (slider != sliders[number]) return
+    if (slider != sliders[model.drawn.main.slider]) return
+    // The maps are painted first, and the charts in the frame after.
+    curvesFollow ??= requestAnimationFrame(() => setTimeout(() => {
+      curvesFollow = null
+      if (sliders.includes(slider)) followOnCurves(slider)
+    }))
+  }
+
+  function followOnCurves(slider) {
+    const {values, dots} = model.drawn.main
     const value = values?.[slider.data.value] ?? slider.data.value
     const heights = mapValues(dots, (curves, name) => named(name) ? moveDots(named(name), curves, value) : [])
     const [after] = heights.patches ?? []

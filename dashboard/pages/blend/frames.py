@@ -55,12 +55,17 @@ class Frame:
 
 @dataclass(frozen=True)
 class Plan:
-    """The frames around one choice, the likeliest first. `view` stands for what `layers` draws."""
+    """The frames around one choice. `view` stands for what `layers` draws.
+
+    `settings` come cheap. A step of a slider may take a whole analysis: those of the slider that
+    was moved last are `likely`, and the others `costly`.
+    """
 
     view: Hashable
     layers: Callable[[Run, int], list[Layer]]
     now: Frame
     settings: list[Frame]
+    likely: list[Frame]
     costly: list[Frame]
 
     def frames(self, present_layers: Sequence[Layer]) -> list[Frame]:
@@ -72,7 +77,7 @@ class Plan:
             steps = range(0)
         hours = [now.hour + way * step for step in steps for way in (1, -1)]
         times = [Frame((x, *now.at[1:]), now.present, x) for x in hours if 0 <= x <= last]
-        return [now, *times[:4], *self.settings, *times[4:], *self.costly]
+        return [now, *times[:4], *self.settings, *self.likely, *times[4:], *self.costly]
 
 
 class FramesAhead(JSComponent):
@@ -88,7 +93,9 @@ class FramesAhead(JSComponent):
         self._held: dict[str, list[str]] = {}
         self._context: tuple[object, int] = (None, 0)
         self._planned: tuple[Plan, Sequence[Layer]] | None = None
-        self._costly_too = False
+        self._scored: float | None = None
+        self._at: tuple[float, ...] = ()
+        self._moved_last = 1
 
     def plan(
         self,
@@ -113,14 +120,18 @@ class FramesAhead(JSComponent):
 
         rungs = _rungs(sliders[0].control, method) if sliders else []
         nearest_first = sorted(rungs, key=lambda rung: abs(rung - at[1]))
-        steps = [
-            moved(number, position)
+        steps = {
+            number: [moved(number, position) for position in slider.control.neighbours()]
             for number, slider in enumerate(sliders, 1)
-            for position in slider.control.neighbours()
             if number > 1 or not rungs
-        ]
+        }
+        for number in range(1, min(len(at), len(self._at))):
+            if at[number] != self._at[number]:
+                self._moved_last = number
+        self._at, likely = at, steps.pop(self._moved_last, [])
         settings = [moved(1, rung) for rung in nearest_first if rung != at[1]]
-        plan = Plan(view, layers, Frame(at, run, hour), settings, steps)
+        costly = [frame for frames in steps.values() for frame in frames]
+        plan = Plan(view, layers, Frame(at, run, hour), settings, likely, costly)
         widgets = [self._player.slider, *(slider.control.widget for slider in sliders)]
         for widget in widgets:
             widget.tags = widget.tags or [f"slider {next(_numbers)}"]
@@ -157,10 +168,13 @@ class FramesAhead(JSComponent):
         if self.drawn:
             self.drawn = self.drawn | {"context": next(_numbers)}
 
-    def allow_costly(self, allowed: bool) -> None:
-        """A step of another setting may take a whole analysis, and so waits for the scores."""
-        began, self._costly_too = allowed and not self._costly_too, allowed
-        if began:
+    def follow_scores(self, done: float) -> None:
+        """The likely steps wait for first scores, and the costly ones for all.
+
+        While the page opens, every frame waits for first scores.
+        """
+        before, self._scored = self._scored or 0, done
+        if before == 0 < done or before < done == 1:
             self._start()
 
     def _handle_msg(self, message: Any) -> None:
@@ -169,9 +183,10 @@ class FramesAhead(JSComponent):
         self._start()
 
     def _start(self) -> None:
-        if self._planned and crowd.has_time_for_frames():
+        if self._planned and self._scored is not None and crowd.has_time_for_frames():
             plan, layers = self._planned
-            plan = plan if self._costly_too else replace(plan, costly=[])
+            if self._scored < 1:
+                plan = replace(plan, likely=plan.likely if self._scored else [], costly=[])
             work = partial(_batches, plan, layers, self.drawn["context"], set(self._held))
             self._job.run(work, self._send, after=_SECONDS_OF_REST)
 
@@ -187,7 +202,7 @@ class FramesAhead(JSComponent):
             frames.append(
                 about | {"label": self._player.label(frame.hour), "layers": self._held[name]}
             )
-        complete = batch.is_last and self._costly_too
+        complete = batch.is_last and self._scored == 1
         self._send_msg({"frames": frames, "layers": layers, "keep": keep, "complete": complete})
 
 
@@ -217,7 +232,7 @@ def _batches(
         if name not in held and (row := _row(plan, frame, present)):
             ready.append((name, frame, row))
         size = sum(layer.size for _, _, row in ready for layer in row)
-        if size > _BYTES_PER_MESSAGE or (ready and frame in plan.costly):
+        if size > _BYTES_PER_MESSAGE or (ready and frame in (*plan.likely, *plan.costly)):
             yield _Batch(list(wanted), ready, False)
             ready = []
     yield _Batch(list(wanted), ready, True)
