@@ -17,6 +17,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser import driver
 from tests.browser.chromium import launch
+from tests.browser.colours import assert_colours_are_of_values, assert_colours_reach_the_screen
 from tests.samples import write_small_case
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -77,6 +78,8 @@ def check_dashboard(small):
         with visit.changing("map1.points", "u"):
             visit.slide("Representativity error", "End")
         assert visit.get("map1", "inner_height") > 150, "the maps have no room"
+        assert_colours_are_of_values(visit, "map1")
+        assert_colours_reach_the_screen(visit, "map1")
 
         visit.open("Data")
         visit.until(lambda: "values are kept" in visit.sentence, "the Data page")

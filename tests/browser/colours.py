@@ -1,6 +1,9 @@
 """Reads the colours off a map's own canvas, and the values that it shows on hover."""
 
+import io
+
 import numpy as np
+from PIL import Image
 
 _PAINTED = """async ([name, points]) => {
     await new Promise(requestAnimationFrame)
@@ -43,6 +46,22 @@ def assert_colours_are_of_values(page, name):
     wanted = np.clip((value[seen] - low) / (high - low), 0, 1)
     assert without_ink.sum() > 50
     assert np.percentile(abs(shown - wanted)[without_ink], 90) < 0.05
+
+
+def assert_colours_reach_the_screen(page, name):
+    """Bokeh's canvas lies over the map's own, and must be clear at sea."""
+    x, y = (page.column(f"{name}.points", axis) for axis in "xy")
+    middle = np.hypot(x - np.median(x), y - np.median(y)).argsort()[:100]
+    places = np.column_stack([x, y])[middle]
+
+    def are_alike():
+        screen = np.array(Image.open(io.BytesIO(page.page.screenshot())).convert("RGB"))
+        columns, rows = page.on_screen(name, places).astype(int).T
+        # Single pixels differ, where one reading meets an arrow and the other does not.
+        seen, own = screen[rows, columns], painted(page, name, places)
+        return abs(np.median(seen, axis=0) - np.median(own, axis=0)).max() < 20
+
+    page.until(are_alike, "the colours on screen")
 
 
 def assert_hover_gives_value(page, name):
