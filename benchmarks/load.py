@@ -50,6 +50,7 @@ class Load:
         self._maps: list[float] = []
         self._scores: list[float] = []
         self._own_scores: list[float] = []
+        self._unchanged: list[float] = []
 
     async def run(self, visitors: int, seconds: int, passers: int) -> None:
         # The case loads after the first request, and its page then lacks the sliders.
@@ -94,6 +95,7 @@ class Load:
         ):
             report(f"Slider to {what}, median of {len(waits)}", np.median(waits), "s")
             report("... 95th percentile", _slowest_twentieth(waits), "s", goal)
+        report("Moves that left an estimate as it was, and are not timed", len(self._unchanged), "")
         report(
             "Processor time of the server, without its workers, a move",
             1e3 * cpu / len(self._maps),
@@ -120,7 +122,10 @@ class Load:
                 scores.cancel()
                 own.cancel()
             else:
-                self._scores.append(await _waited(scores, moved, SECONDS_BETWEEN_MOVES))
+                waited = await _waited(scores, moved, SECONDS_BETWEEN_MOVES)
+                # Where the curve is flat the next estimate has the same digits, and is not sent.
+                unchanged = np.isinf(waited) and "about" in visitor.notice
+                (self._unchanged if unchanged else self._scores).append(waited)
                 self._own_scores.append(await _waited(own, moved, SECONDS_BETWEEN_MOVES))
 
     async def _move(self, visitor: SocketVisitor, label: str) -> None:
@@ -157,11 +162,12 @@ class Load:
     async def _beside_slow_methods(self) -> None:
         """One visitor moves a slider while two others wait for long batches of another method."""
         quick, slow = await self._arrival(), [SocketVisitor(PATIENCE) for _ in range(2)]
+        maps = []
         for seed, visitor in enumerate(slow):
             link = f"?v=2&blend.run.method=spacetime&blend.spacetime.seed={seed}"
             await visitor.arrive(self._server.address, link)
-        for visitor in slow:
-            await visitor.new_maps()
+            maps.append(visitor.new_maps())
+        await asyncio.gather(*maps)
         waits = []
         for _ in range(4):
             await asyncio.sleep(2)
