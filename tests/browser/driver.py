@@ -108,15 +108,23 @@ class Visit:
     def on_screen(self, plot, points):
         return np.array(self.page.evaluate(_TO_SCREEN, [plot, np.asarray(points).tolist()]))
 
+    def point_at(self, plot, x, y):
+        """Moves the mouse there, once the plot is at rest and no closing menu lies over it."""
+        area, position = self._place_on(plot, x, y)
+        area.hover(position=position)
+
     def click_at(self, plot, x, y):
-        """Once the plot is at rest, and no closing menu lies over it."""
+        area, position = self._place_on(plot, x, y)
+        area.click(position=position)
+
+    def _place_on(self, plot, x, y):
         area = self.page.evaluate_handle(
             f"(name) => Bokeh.index.find_one({MODEL}).canvas_view.events_el", plot
         ).as_element()
         area.scroll_into_view_if_needed()
         box = area.bounding_box()
         left, top = self.on_screen(plot, [(x, y)])[0] - (box["x"], box["y"])
-        area.click(position={"x": left, "y": top})
+        return area, {"x": left, "y": top}
 
     def slider(self, label):
         control = self.page.locator(".MuiFormControl-root", has_text=label)

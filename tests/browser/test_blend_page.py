@@ -125,9 +125,7 @@ def sites_can_be_withheld_down_to_none(page):
 
 def time_plays_and_an_empty_hour_says_so_and_zoom_is_kept(page):
     home = page.get("map0", "x_range.start")
-    page.page.mouse.move(
-        *page.on_screen("map0", [(home + 5e4, page.get("map0", "y_range.start") + 4e4)])[0]
-    )
+    page.point_at("map0", home + 5e4, page.get("map0", "y_range.start") + 4e4)
     page.page.mouse.wheel(0, -300)
     page.until(lambda: page.get("map2", "x_range.start") > home)
     zoomed, scale = (

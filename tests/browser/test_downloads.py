@@ -81,7 +81,7 @@ def a_figure_follows_the_zoom_and_the_colouring(page, before):
     page.choose("Colour", "divergence")
     page.until(lambda: "divergence" in page.get("map0", "title.text"))
     middle = [np.median(page.column("map0.points", axis)) for axis in "xy"]
-    page.page.mouse.move(*page.on_screen("map0", [middle])[0])
+    page.point_at("map0", *middle)
     page.page.mouse.wheel(0, -900)
     page.until(lambda: "#map0" in page.page.url, "the zoom")
     page.page.locator(".map-tools button:visible", has_text="⤢").nth(1).click()

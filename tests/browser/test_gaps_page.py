@@ -47,9 +47,9 @@ def test_the_gaps_page_hides_radials_and_fills_them(visit, small_server, small):
     page.page.locator("button", has_text="Drag on a map…").wait_for()
     page.until(lambda: page.get("gap1", "toolbar.gestures.pan.active.type") == "BoxSelectTool")
     x, y = (np.percentile(page.column("gap1.points", axis), [35, 65]) for axis in "xy")
-    start, end = page.on_screen("gap1", np.column_stack([x, y]))
+    page.point_at("gap1", x[0], y[0])
+    (end,) = page.on_screen("gap1", [(x[1], y[1])])
     with page.changing("gap.error.loss", "y1"):
-        page.page.mouse.move(*start)
         page.page.mouse.down()
         page.page.mouse.move(*end, steps=3)
         page.page.mouse.up()

@@ -49,7 +49,7 @@ def test_a_link_shows_the_same_numbers_elsewhere_on_every_page(visit, small_serv
 
     home = here.get("map0", "x_range.start")
     middle = [np.median(here.column("map0.points", axis)) for axis in "xy"]
-    here.page.mouse.move(*here.on_screen("map0", [middle])[0])
+    here.point_at("map0", *middle)
     here.page.mouse.wheel(0, -300)
     here.until(lambda: "#map0" in here.page.url, "the zoom")
     zoomed = [here.get("map0", f"x_range.{edge}") for edge in ("start", "end")]

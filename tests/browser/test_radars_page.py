@@ -60,9 +60,9 @@ def test_radars_are_added_dragged_and_removed_in_a_twin_and_an_own_model(
     says(page, "3 radars see")
     assert np.isfinite(page.column("network1.points", "value")).sum() > np.isfinite(gdop).sum()
 
-    start, end = page.on_screen("network0", [sites(page)[2], FURTHER_WEST])
+    page.point_at("network0", *sites(page)[2])
+    (end,) = page.on_screen("network0", [FURTHER_WEST])
     with page.changing("network0.points", "value"), page.changing("truth.blend", "y"):
-        page.page.mouse.move(*start)
         page.page.mouse.down()
         page.page.mouse.move(*end, steps=3)
         page.page.mouse.up()
