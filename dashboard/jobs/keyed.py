@@ -30,11 +30,7 @@ class KeyedJob(Generic[Result]):
     @property
     def stale(self) -> bool:
         """Whether `result` is missing, or belongs to other choices."""
-        return not self.is_for(self._wanted_key)
-
-    def is_for(self, key: object) -> bool:
-        """Whether `result` belongs to this key."""
-        return self.result is not None and self._result_key == key
+        return self.result is None or self._result_key != self._wanted_key
 
     @property
     def current(self) -> Result | None:

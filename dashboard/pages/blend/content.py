@@ -163,7 +163,6 @@ class BlendContent(Content):
         if not self._scores.expect(results.validation_key(run)) and self._scores.current:
             return
         self._notice.name_source(place_of(run.case), run.method.paper)
-        self._estimate()
         if self._scores.result:
             self._frames.follow_scores(0)
         self._draw_maps()
@@ -179,6 +178,7 @@ class BlendContent(Content):
         later = wait if self._by_patches or rest else 3 * after
         patches = partial(results.withheld_curves, run)
         self._withheld.follow(results.patches_key(run), patches, after=later)
+        self._estimate()
         sweeps, key = partial(results.sweeps, run), results.sweep_key(run)
         if not self._by_patches and self._sweep.follow(key, sweeps, after=wait + rest):
             after *= 2
@@ -193,9 +193,7 @@ class BlendContent(Content):
     def _estimate(self) -> None:
         if self._scores.result and self._scores.stale:
             run = self.state.run
-            curve = known_patch_curve(run)
-            if curve is None and self._withheld.is_for(results.patches_key(run)):
-                curve = self._withheld.result
+            curve = known_patch_curve(run) or self._withheld.current
             if curve and (sentence := summary.estimate(run, curve)):
                 self._notice.estimate(sentence)
 
